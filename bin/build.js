@@ -1,0 +1,31 @@
+// Builds dist/, first installing what a fresh clone lacks, so that any npm script works alone.
+import { execSync } from 'node:child_process';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const needed = Object.keys({ ...dependencies, ...devDependencies });
+
+if (!needed.every((name) => existsSync(join(root, 'node_modules', name)))) {
+  console.error('Installing dependencies…');
+  // npm hands its own flags down to scripts, and `npm install -g <git url>` would make this install global too.
+  const flags = '--global=false --location=project --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund';
+  execSync(`npm ci ${flags}`, { cwd: root, stdio: ['ignore', 2, 2] });
+}
+
+const { build } = await import('esbuild');
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints: ['src/cli/main.ts'],
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+});

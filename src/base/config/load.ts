@@ -1,0 +1,85 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseDocument } from 'yaml';
+import { decodeText, placeIn } from '../decode.ts';
+import { messageOf, rejected } from '../errors.ts';
+import { readIfThere } from '../files.ts';
+import { deepMerge, isObject, type JsonObject } from '../json.ts';
+import { closest, sha256 } from '../text.ts';
+import { ConfigFile, type Policy } from './schema.ts';
+import { type Untrusted, untrustedIn } from './trust.ts';
+
+export interface Config {
+  values: ConfigFile;
+  /** Every file's policy holds, so a project cannot loosen the user's. */
+  policies: { file: string; policy: Policy }[];
+  files: string[];
+  /** Settings in the project's file that must pass `requireTrust` before they are used. */
+  untrusted?: Untrusted;
+}
+
+interface Layer {
+  file: string;
+  hash: string;
+  raw: JsonObject;
+  policy?: Policy;
+}
+
+export function loadConfig(named?: string): Config {
+  const userFile = join(homedir(), '.clanker.yaml');
+  const projectFile = resolve('.clanker.yaml');
+  const namedFile = named === undefined ? undefined : resolve(named);
+  const project = [userFile, namedFile].includes(projectFile) ? undefined : readLayer(projectFile);
+  const chosen = namedFile === undefined ? undefined : readLayer(namedFile);
+  if (namedFile !== undefined && !chosen) throw rejected('config/missing', `there is no config file ${named}`);
+  const layers = [readLayer(userFile), project, chosen].filter((layer) => layer !== undefined);
+  return {
+    values: ConfigFile.parse(layers.map((layer) => layer.raw).reduce(deepMerge, {})),
+    policies: layers.flatMap(({ file, policy }) => (policy ? [{ file, policy }] : [])),
+    files: layers.map((layer) => layer.file),
+    untrusted: project && untrustedIn(project),
+  };
+}
+
+function readLayer(file: string): Layer | undefined {
+  const bytes = readIfThere(file);
+  if (!bytes) return undefined;
+  const text = decodeText(bytes, file).replace(/\r\n?/g, '\n');
+  const document = parseDocument(text, { prettyErrors: false, merge: true });
+  const refuse = (offset: number | undefined, cause: string, hint?: string): never => {
+    throw rejected('config/invalid', `${placeIn(file, text, offset ?? 0)}: ${cause}`, hint);
+  };
+  const [fault] = document.errors;
+  if (fault) refuse(fault.pos[0], fault.message);
+  let data: unknown;
+  try {
+    data = document.toJS() ?? {};
+  } catch (error) {
+    refuse(0, messageOf(error));
+  }
+  if (!isObject(data)) return refuse(0, 'expected settings such as "ai:" and "infra:"');
+
+  const misplaced = Object.keys(data).find((key) => key !== 'policy' && closest(key, ['policy', 'policies', 'deny']));
+  if (misplaced)
+    refuse(text.indexOf(misplaced), `unknown key "${misplaced}"`, 'rules go under "policy:", then "deny:"');
+  // A blank setting is no setting, but a blank policy is most likely a slip of indentation.
+  const raw = { ...withoutBlanks(data), ...('policy' in data && { policy: data.policy ?? null }) };
+  const parsed = ConfigFile.safeParse(raw);
+  if (parsed.success) return { file, hash: sha256(bytes), raw, policy: parsed.data.policy };
+  const { path = [], message = '' } = parsed.error.issues[0] ?? {};
+  const node: unknown = document.getIn(path, true);
+  const offset = isObject(node) && Array.isArray(node.range) ? Number(node.range[0]) : undefined;
+  return refuse(
+    offset,
+    `${path.join('.')}: ${message}`,
+    path[0] === 'policy' ? 'nothing runs until it is mended' : undefined,
+  );
+}
+
+function withoutBlanks(data: JsonObject): JsonObject {
+  return Object.fromEntries(
+    Object.entries(data)
+      .filter(([, value]) => value !== null && value !== '')
+      .map(([key, value]) => [key, isObject(value) ? withoutBlanks(value) : value]),
+  );
+}

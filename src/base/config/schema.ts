@@ -1,0 +1,46 @@
+import { z } from 'zod';
+
+// Sections are loose so that a file written for Clanker, with keys we have no use for, still opens.
+
+const text = z.union([z.string(), z.number().transform(String)]).optional();
+
+const Provider = z.looseObject({
+  type: z.enum(['openai', 'anthropic', 'command']).optional(),
+  model: text,
+  api_key: text,
+  api_key_env: text,
+  base_url: text,
+  local_model_inference_url: text,
+  command: z.union([z.string(), z.array(z.string()).min(1)]).optional(),
+  max_tokens: z.int().positive().optional(),
+  timeout: text,
+});
+export type ProviderConfig = z.infer<typeof Provider>;
+
+const Environment = z.looseObject({ profile: text, region: text, endpoint_url: text });
+
+const patterns = (form: RegExp, example: string): z.ZodOptional<z.ZodArray<z.ZodString>> =>
+  z.array(z.string().regex(form, `expected something like "${example}"`)).optional();
+
+// Strict, since a misspelt key must not quietly allow what it was meant to deny.
+export const Policy = z.strictObject({
+  deny: z.strictObject({
+    operations: patterns(/^[\w*-]+[ :][\w*-]+$/, 'iam create-user'),
+    services: patterns(/^[a-z0-9*-]+$/, 'organizations'),
+    regions: patterns(/^[a-z*][a-z0-9*-]*$/, 'eu-*'),
+  }),
+});
+export type Policy = z.infer<typeof Policy>;
+
+export const ConfigFile = z.looseObject({
+  ai: z.looseObject({ default_provider: text, providers: z.record(z.string(), Provider).optional() }).optional(),
+  infra: z
+    .looseObject({
+      default_provider: text,
+      default_environment: text,
+      aws: z.looseObject({ environments: z.record(z.string(), Environment).optional() }).optional(),
+    })
+    .optional(),
+  policy: Policy.optional(),
+});
+export type ConfigFile = z.infer<typeof ConfigFile>;

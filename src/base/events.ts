@@ -1,0 +1,89 @@
+import type { Json } from './json.ts';
+
+export type Effect = 'read' | 'create' | 'change' | 'destroy';
+
+export interface Finding {
+  /** Counts from 1; null when the finding is about the whole plan. */
+  step: number | null;
+  severity: 'error' | 'warning' | 'note';
+  code: string;
+  message: string;
+  hint: string | null;
+}
+
+/** Where a run happens. */
+export interface Target {
+  cloud: string;
+  account: string;
+  region: string;
+  endpoint?: string;
+  /** Changes whenever the emulator is emptied. */
+  sandbox?: string;
+}
+
+export interface StepRef {
+  step: number;
+  of: number;
+  title: string;
+  reason: string;
+  effect: Effect;
+}
+
+export interface Problem {
+  code: string;
+  message: string;
+  hint?: string;
+  step?: number;
+}
+
+export interface Made {
+  step: number;
+  title: string;
+  subject: string;
+  values: Record<string, Json>;
+}
+
+export interface Result {
+  type: 'result';
+  status: 'done' | 'failed' | 'rejected' | 'not-ready' | 'needs-decision' | 'interrupted';
+  run: string | null;
+  outputs: Record<string, Json>;
+  /** How many steps this invocation finished. */
+  ran?: number;
+  dryRun?: boolean;
+  made?: Made[];
+  notes?: string[];
+  error?: Problem;
+  resume?: string;
+  log?: string;
+}
+
+export type Event =
+  | { type: 'message'; level: 'debug' | 'info' | 'warning'; text: string }
+  /** Work of unknown length, which the next event ends. */
+  | { type: 'activity'; text: string }
+  | ({ type: 'finding' } & Finding)
+  | { type: 'usage'; model: string; calls: number; inputTokens: number | null; outputTokens: number | null }
+  | { type: 'run'; run: string; target: Target; resumed: boolean; steps: number; finished: number; log: string }
+  | ({ type: 'step-skipped' } & StepRef)
+  | ({ type: 'step-planned'; args: string[] } & StepRef)
+  | ({ type: 'step-started'; args: string[] } & StepRef)
+  | ({ type: 'step-done'; ms: number; values: Record<string, Json>; output?: Json } & StepRef)
+  | ({ type: 'step-failed'; ms: number; message: string } & StepRef)
+  | Result;
+
+/** All that the core knows of its front end. */
+export interface Host {
+  notify(event: Event): void;
+  /** False when there is nobody to ask. */
+  confirm(question: string): Promise<boolean>;
+}
+
+export const say = (host: Host, level: 'debug' | 'info' | 'warning', text: string): void =>
+  host.notify({ type: 'message', level, text });
+
+export function describeTarget(target: Partial<Target>): string {
+  const place = [target.account && `account ${target.account}`, target.region].filter(Boolean).join(', ');
+  if (target.sandbox) return `the sandbox (${place})`;
+  return target.endpoint ? `${place} at ${target.endpoint}` : place;
+}

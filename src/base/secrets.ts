@@ -1,0 +1,37 @@
+import { type Json, mapStrings } from './json.ts';
+
+export const HIDDEN = '[secret]';
+
+// Hiding every "1" or "on" would wreck the output; such values are hidden by name where they are bound.
+const SHORTEST = 4;
+
+/** Knows the secret values that this process has met, and takes them out of any text. */
+export class Secrets {
+  readonly #spellings = new Set<string>();
+  #longestFirst: string[] = [];
+
+  add(value: string): void {
+    if (value.length < SHORTEST || this.#spellings.has(value)) return;
+    const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
+    const base64 = Buffer.from(value).toString('base64');
+    const inUrl = new URLSearchParams({ v: value }).toString().slice(2);
+    for (const form of [value, inJson(value), inJson(inJson(value)), base64, inUrl]) this.#spellings.add(form);
+    this.#longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
+  }
+
+  redact(text: string): string {
+    return this.#longestFirst.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), text);
+  }
+
+  redactJson(value: Json): Json {
+    return this.#longestFirst.length === 0 ? value : mapStrings(value, (text) => this.redact(text));
+  }
+}
+
+export const SECRET_NAME = /(password|passwd|passphrase|secret|token|api[_-]?key|private[_-]?key|access[_-]?key)$/i;
+
+const CREDENTIAL =
+  /\b(?:A[KS]IA[0-9A-Z]{16}|gh[pousr]_\w{30,}|github_pat_\w{30,}|xox[abprs]-[\w-]{10,}|sk-[\w-]{24,}|sk_live_\w{16,})\b|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]+|(?<=:\/\/[^\s:/@]{1,64}:)[^\s/@<$]{4,}(?=@)/g;
+
+/** Text that is a credential by its form alone. */
+export const credentialsIn = (text: string): string[] => text.match(CREDENTIAL) ?? [];

@@ -1,0 +1,122 @@
+import type { Node } from 'jsonc-parser';
+import type { z } from 'zod';
+import { isObject, type Json, type JsonObject, own } from '../base/json.ts';
+import { count, didYouMean } from '../base/text.ts';
+import { type Document, readDocument } from './document.ts';
+import { LIMITS, Plan, Step } from './schema.ts';
+
+const PROGRAMS: Record<string, string> = {
+  gcloud: 'gcp',
+  az: 'azure',
+  wrangler: 'cloudflare',
+  cloudflared: 'cloudflare',
+};
+
+/** Reads a plan in any of the forms that people, models and Clanker save one. */
+export function readPlan(text: string, source: string): Plan {
+  const document = readDocument(text, source);
+  const { fields, pathOf } = unwrap(toValue(document.root, document));
+  const refuse = (path: PropertyKey[], cause: string, hint?: string): never =>
+    document.refuse(pathOf(path), cause, hint);
+
+  const { version, commands, provider, target, notes, outputs, $schema: _, ...rest } = fields;
+  if (![undefined, 0, 1, '1'].some((known) => known === version)) {
+    refuse(['version'], `this release reads plans of version 1, not ${JSON.stringify(version)}`, 'upgrade clanker');
+  }
+  if (Array.isArray(commands) && commands.length > LIMITS.steps) {
+    refuse(['commands'], `the plan has ${count(commands.length, 'step')}; the limit is ${count(LIMITS.steps, 'step')}`);
+  }
+  const steps = Array.isArray(commands) ? commands.map(toStep) : commands;
+  const parsed = Plan.safeParse({
+    ...rest,
+    version: 1,
+    provider: typeof provider === 'string' && provider.trim() ? provider.trim().toLowerCase() : providerOf(steps),
+    commands: steps,
+    ...(target !== undefined && { target: withTextAccount(target) }),
+    ...(notes !== undefined && { notes: typeof notes === 'string' ? [notes] : notes }),
+    ...(outputs !== undefined && { outputs: toMap(outputs, 'value') }),
+  });
+  if (parsed.success) return parsed.data;
+  const { issues } = parsed.error;
+  return refuse(...explain(issues.find((issue) => issue.code === 'unrecognized_keys') ?? issues[0]));
+}
+
+/** Inside `args`, a number or an object stands for its own text: 1.10 must not become 1.1. */
+function toValue(node: Node, document: Document, key?: string): Json {
+  const children = node.children ?? [];
+  if (node.type === 'array') {
+    return children.map((child) =>
+      key === 'args' && !['string', 'null'].includes(child.type) ? compact(child, document) : toValue(child, document),
+    );
+  }
+  if (node.type !== 'object') return node.value;
+  return Object.fromEntries(
+    children.flatMap(({ children: [name, value] = [] }) =>
+      name && value && value.type !== 'null' ? [[name.value, toValue(value, document, name.value)]] : [],
+    ),
+  );
+}
+
+function compact(node: Node, document: Document): string {
+  const parts = (node.children ?? []).map((child) => compact(child, document));
+  if (node.type === 'object') return `{${parts.join(',')}}`;
+  if (node.type === 'array') return `[${parts.join(',')}]`;
+  if (node.type === 'string') return JSON.stringify(node.value);
+  return node.type === 'property' ? parts.join(':') : document.sourceOf(node);
+}
+
+/** Gives a bare list or a bare command its plan, and maps paths in that plan back to the text. */
+function unwrap(value: Json): { fields: JsonObject; pathOf: (path: PropertyKey[]) => PropertyKey[] } {
+  if (isObject(value) && !('args' in value)) return { fields: value, pathOf: (path) => path };
+  const isList = Array.isArray(value) && typeof value[0] !== 'string';
+  return { fields: { commands: isList ? value : [value] }, pathOf: (path) => path.slice(isList ? 1 : 2) };
+}
+
+function toStep(value: Json): Json {
+  if (Array.isArray(value)) return { args: value.map((arg) => (typeof arg === 'number' ? String(arg) : arg)) };
+  if (!isObject(value)) return value;
+  const { produces, stdin, ...rest } = value;
+  const map = produces === undefined ? {} : toMap(produces, 'path');
+  return {
+    ...rest,
+    ...(!(isObject(map) && Object.keys(map).length === 0) && { produces: map }),
+    ...(stdin && { stdin }),
+  };
+}
+
+/** Structured output cannot express an open map, so models give a list of pairs. */
+function toMap(value: Json, field: string): Json {
+  if (!Array.isArray(value)) return value;
+  const pairs = value.flatMap((item): [string, Json][] =>
+    isObject(item) && typeof item.name === 'string' ? [[item.name, item[field] ?? null]] : [],
+  );
+  const map = Object.fromEntries(pairs);
+  return Object.keys(map).length === value.length ? map : value;
+}
+
+function withTextAccount(target: Json): Json {
+  return isObject(target) && typeof target.account === 'number'
+    ? { ...target, account: String(target.account) }
+    : target;
+}
+
+function providerOf(steps: Json | undefined): string {
+  const first = Array.isArray(steps) && isObject(steps[0]) && Array.isArray(steps[0].args) ? steps[0].args[0] : '';
+  return own(PROGRAMS, String(first)) ?? 'aws';
+}
+
+function explain(issue: z.core.$ZodIssue | undefined): [PropertyKey[], string, string?] {
+  const path = issue?.path ?? [];
+  const inStep = path[0] === 'commands' && typeof path[1] === 'number';
+  const place = [inStep && `step ${Number(path[1]) + 1}`, path.slice(inStep ? 2 : 0).join('.')].filter(Boolean);
+  const at = (cause: string): string => [...place, cause].join(': ');
+  if (issue?.code === 'unrecognized_keys') {
+    // Ignoring a field could run a plan without the condition or loop that its author counted on.
+    const [key = ''] = issue.keys;
+    const known = Object.keys(inStep ? Step.shape : Plan.shape);
+    const hint = path[0] === 'target' ? undefined : (didYouMean(key, known) ?? `the fields are ${known.join(', ')}`);
+    return [[...path, key], at(`unknown field "${key}"`), hint];
+  }
+  const message = (issue?.code === 'invalid_key' ? issue.issues[0]?.message : issue?.message) ?? 'not a plan';
+  return [path, at(message.replace(/^Invalid input: /, '').replace(/expected (\w+), received undefined/, 'missing'))];
+}

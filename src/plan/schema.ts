@@ -1,0 +1,52 @@
+import { z } from 'zod';
+
+export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
+
+export const NAME = /^[A-Z][A-Z0-9_]*$/;
+export const BUILT_INS = ['REGION', 'ACCOUNT_ID', 'DEPLOY_ID', 'APP_PORT'];
+
+const Name = z.string().regex(NAME, 'a name is in capitals, digits and underscores, like VPC_ID');
+
+export const Step = z.strictObject({
+  id: z.string().optional().describe('A label that `after` can refer to'),
+  args: z.array(z.string()).min(1, 'a step needs a command').describe('The command, one word an item'),
+  reason: z.string().optional().describe('Why the step is there'),
+  produces: z.record(Name, z.string()).optional().describe('Placeholder name to a path in the output'),
+  stdin: z.string().optional().describe('Text for the standard input of the command'),
+  after: z.array(z.string()).optional().describe('Ids of earlier steps that this one depends on'),
+});
+export type Step = z.infer<typeof Step>;
+
+export const Plan = z.strictObject({
+  version: z.literal(1),
+  id: z.string().min(1).optional().describe('Identifies the plan across edits'),
+  createdAt: z.string().optional(),
+  provider: z.string(),
+  target: z
+    .strictObject({ account: z.string().optional(), region: z.string().optional() })
+    .optional()
+    .describe('The account and region that the plan was made for'),
+  destroyer: z.boolean().optional().describe('The plan means to destroy; applying it still needs consent'),
+  question: z.string().optional(),
+  summary: z.string().optional(),
+  commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),
+  outputs: z.record(z.string(), z.string()).optional().describe('Name to text with placeholders, shown at the end'),
+  notes: z.array(z.string()).optional(),
+  capabilities: z.unknown().optional().describe('Kept from plans that Clanker saved; not used'),
+});
+export type Plan = z.infer<typeof Plan>;
+
+export const withSteps = (plan: Plan, map: (step: Step, index: number) => Step): Plan => ({
+  ...plan,
+  commands: plan.commands.map(map),
+});
+
+/** The plan as a file: a step a line, so that it reads and diffs well. */
+export function formatPlan(plan: Plan): string {
+  const fields = Object.entries(Plan.parse(plan)).flatMap(([key, value]) => {
+    if (value === undefined) return [];
+    const list = Array.isArray(value) && value.length > 0 && value.map((item) => `    ${JSON.stringify(item)}`);
+    return `  "${key}": ${list ? `[\n${list.join(',\n')}\n  ]` : JSON.stringify(value)}`;
+  });
+  return `{\n${fields.join(',\n')}\n}\n`;
+}
