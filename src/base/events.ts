@@ -64,7 +64,7 @@ export type Event =
   | { type: 'activity'; text: string }
   | ({ type: 'finding' } & Finding)
   | { type: 'usage'; model: string; calls: number; inputTokens: number | null; outputTokens: number | null }
-  | { type: 'run'; run: string; target: Target; resumed: boolean; steps: number; finished: number; log: string }
+  | { type: 'run'; run: string | null; target: Target; steps: number; finished: number }
   | ({ type: 'step-skipped' } & StepRef)
   | ({ type: 'step-planned'; args: string[] } & StepRef)
   | ({ type: 'step-started'; args: string[] } & StepRef)

@@ -6,6 +6,7 @@ import {
   linkSync,
   lstatSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -16,7 +17,7 @@ import {
 import { homedir } from 'node:os';
 import { delimiter, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { systemCode } from './errors.ts';
 import { tryJson } from './json.ts';
 
@@ -108,3 +109,22 @@ export function isInside(folder: string, path: string): boolean {
     return false;
   }
 }
+
+/** A cache that cannot be written only costs time. */
+export function writeCache(path: string, data: string | Uint8Array): void {
+  try {
+    replaceFile(path, data);
+  } catch (error) {
+    if (systemCode(error) === undefined) throw error;
+  }
+}
+
+export const listFolder = (path: string): string[] => (existsSync(path) ? readdirSync(path).sort() : []);
+
+/** Where the sandbox installs the programs that PATH lacks. */
+export const toolsFolder = (): string => homePath('sandbox', 'venv', process.platform === 'win32' ? 'Scripts' : 'bin');
+
+export const findTool = (name: string): string | undefined => findProgram(name) ?? findProgram(name, toolsFolder());
+
+export const packageVersion = (): string =>
+  readState(packagePath('package.json'), z.object({ version: z.string() }))?.version ?? '0';

@@ -65,3 +65,9 @@ export function didYouMean(word: string, candidates: Iterable<string>, prefix = 
   const near = closest(word, candidates);
   return near === undefined ? undefined : `did you mean ${prefix}${near}?`;
 }
+
+export const words = (text: string): string[] => text.split(/\s+/).filter(Boolean);
+
+/** Whether a text fits a pattern in which `*` stands for anything. */
+export const matchesGlob = (pattern: string, text: string): boolean =>
+  new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`, 'is').test(text);

@@ -38,3 +38,6 @@ export const namesUsedBy = (step: Pick<Step, 'args' | 'stdin'>): string[] => [
 
 export const namesProducedBy = (steps: Step[]): Set<string> =>
   new Set(steps.flatMap((step) => Object.keys(step.produces ?? {})));
+
+/** Text that means itself when it stands in a plan. */
+export const literal = (text: string): string => text.replace(TOKEN, (token) => `<!${token.slice(1)}`);

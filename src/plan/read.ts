@@ -19,7 +19,7 @@ export function readPlan(text: string, source: string): Plan {
   const refuse = (path: PropertyKey[], cause: string, hint?: string): never =>
     document.refuse(pathOf(path), cause, hint);
 
-  const { version, commands, provider, target, notes, outputs, $schema: _, ...rest } = fields;
+  const { version, commands, provider, target, notes, outputs, vars, $schema: _, ...rest } = fields;
   if (![undefined, 0, 1, '1'].some((known) => known === version)) {
     refuse(['version'], `this release reads plans of version 1, not ${JSON.stringify(version)}`, 'upgrade clanker');
   }
@@ -34,6 +34,7 @@ export function readPlan(text: string, source: string): Plan {
     commands: steps,
     ...(target !== undefined && { target: withTextAccount(target) }),
     ...(notes !== undefined && { notes: typeof notes === 'string' ? [notes] : notes }),
+    ...(vars !== undefined && { vars: toMap(vars) }),
     ...(outputs !== undefined && { outputs: toMap(outputs, 'value') }),
   });
   if (parsed.success) return parsed.data;
@@ -85,11 +86,13 @@ function toStep(value: Json): Json {
 }
 
 /** Structured output cannot express an open map, so models give a list of pairs. */
-function toMap(value: Json, field: string): Json {
+function toMap(value: Json, field?: string): Json {
   if (!Array.isArray(value)) return value;
-  const pairs = value.flatMap((item): [string, Json][] =>
-    isObject(item) && typeof item.name === 'string' ? [[item.name, item[field] ?? null]] : [],
-  );
+  const pairs = value.flatMap((item): [string, Json][] => {
+    if (!isObject(item) || typeof item.name !== 'string') return [];
+    const { name, ...rest } = item;
+    return [[name, field === undefined ? rest : (rest[field] ?? null)]];
+  });
   const map = Object.fromEntries(pairs);
   return Object.keys(map).length === value.length ? map : value;
 }

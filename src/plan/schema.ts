@@ -17,6 +17,12 @@ export const Step = z.strictObject({
 });
 export type Step = z.infer<typeof Step>;
 
+const Variable = z.strictObject({
+  description: z.string().optional(),
+  default: z.union([z.string(), z.number(), z.boolean()]).optional(),
+  secret: z.boolean().optional().describe('The value is given with --secret and never shown'),
+});
+
 export const Plan = z.strictObject({
   version: z.literal(1),
   id: z.string().min(1).optional().describe('Identifies the plan across edits'),
@@ -29,17 +35,13 @@ export const Plan = z.strictObject({
   destroyer: z.boolean().optional().describe('The plan means to destroy; applying it still needs consent'),
   question: z.string().optional(),
   summary: z.string().optional(),
+  vars: z.record(Name, Variable).optional().describe('Values that the user gives at apply'),
   commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),
   outputs: z.record(z.string(), z.string()).optional().describe('Name to text with placeholders, shown at the end'),
   notes: z.array(z.string()).optional(),
   capabilities: z.unknown().optional().describe('Kept from plans that Clanker saved; not used'),
 });
 export type Plan = z.infer<typeof Plan>;
-
-export const withSteps = (plan: Plan, map: (step: Step, index: number) => Step): Plan => ({
-  ...plan,
-  commands: plan.commands.map(map),
-});
 
 /** The plan as a file: a step a line, so that it reads and diffs well. */
 export function formatPlan(plan: Plan): string {

@@ -12,7 +12,7 @@ import sys
 
 ARITY = {None: "one", 0: "none", 1: "one", 2: "two", "?": "optional", "*": "any", "+": "some"}
 # The catalog adds these by rule.
-BY_RULE = {"cli-input-json", "cli-input-yaml", "generate-cli-skeleton", "outfile"}
+BY_RULE = {"cli-input-json", "cli-input-yaml", "generate-cli-skeleton"}
 PAGING = {"starting-token", "max-items", "page-size"}
 
 
@@ -75,7 +75,9 @@ def dump():
             actual = {
                 name: describe(argument)
                 for name, argument in command.arg_table.items()
-                if name not in BY_RULE and not (name in PAGING and type(argument).__name__ == "PageArgument")
+                if name not in BY_RULE
+                and type(argument).__name__ != "StreamingOutputArgument"
+                and not (name in PAGING and type(argument).__name__ == "PageArgument")
             }
             paged = {name for name, argument in command.arg_table.items() if type(argument).__name__ == "PageArgument"}
             flags = {name: spec for name, spec in actual.items() if expected.get(name) != spec}

@@ -1,0 +1,40 @@
+import type { Config } from '../base/config/load.ts';
+import type { Host } from '../base/events.ts';
+import type { Secrets } from '../base/secrets.ts';
+import type { Bounds } from '../check/gate.ts';
+import type { Cloud, Session } from '../clouds/cloud.ts';
+import type { Journal } from '../runs/journal.ts';
+import type { Store } from '../runs/store.ts';
+
+export const CONFIRM_MODES = ['risky', 'always', 'never'] as const;
+
+export interface Applying {
+  cloud: Cloud;
+  host: Host;
+  store: Store;
+  secrets: Secrets;
+  policies: Config['policies'];
+  connect(fallbackRegion: string | undefined): Promise<Session>;
+  vars: Record<string, string>;
+  secretVars: Record<string, string>;
+  confirm: (typeof CONFIRM_MODES)[number];
+  destroyer?: boolean;
+  dryRun?: boolean;
+  fresh?: boolean;
+  retarget?: boolean;
+  timeoutMs?: number;
+  /** Start nothing new. */
+  stopping?: AbortSignal;
+  /** End what is running, too. */
+  abort?: AbortSignal;
+}
+
+/** What is needed to send a command. */
+export interface Sending extends Pick<Applying, 'host' | 'timeoutMs' | 'abort'> {
+  session: Session;
+  bounds: Bounds;
+}
+
+export interface Running extends Applying, Sending {
+  journal: Journal;
+}

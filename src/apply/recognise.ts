@@ -1,0 +1,54 @@
+import type { Target } from '../base/events.ts';
+import { canonical } from '../base/json.ts';
+import { sha256 } from '../base/text.ts';
+import type { Checked } from '../check/check.ts';
+import type { Cloud } from '../clouds/cloud.ts';
+import type { Plan } from '../plan/schema.ts';
+import { leftMark, type RunState } from '../runs/state.ts';
+import type { Store } from '../runs/store.ts';
+
+export function planKeyOf({ id, createdAt, question }: Plan): string | undefined {
+  if (id !== undefined) return `id:${sha256(id)}`;
+  // Go prints an unset time like this, and every plan that has it would be the same plan.
+  return createdAt && !createdAt.startsWith('0001-') && question
+    ? `made:${sha256(`${createdAt}\n${question}`)}`
+    : undefined;
+}
+
+/** The id of the run that applying a plan continues, if there is one. */
+export function findRun(checked: Checked, target: Target, store: Store, cloud: Cloud): string | undefined {
+  if (checked.commands.every(({ effect }) => effect === 'read')) return undefined;
+  const key = planKeyOf(checked.plan);
+  const headers = store
+    .headers()
+    .filter((header) => header.planKey === key && canonical(header.target) === canonical(target));
+  if (key !== undefined) return headers[0]?.id;
+  const identities = new Set(checked.commands.map(({ identity }) => identity));
+  const scored = headers.map(({ id }) => ({ id, score: likeness(store.read(id, true), checked, identities, cloud) }));
+  return scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score)[0]?.id;
+}
+
+/**
+ * How surely a run is of a plan that has no name. All of its changes being in the plan settles it. Some of them may
+ * be an edit of a finished step, which must be refused, or another plan that shares a step, which must not be.
+ */
+function likeness(run: RunState, { plan, commands }: Checked, identities: Set<string>, cloud: Cloud): number {
+  const slots = [...run.slots.values()];
+  const isInPlan = (slot: (typeof slots)[number]): boolean => identities.has(cloud.describe(slot.intent.step).identity);
+  const marks = slots.filter(leftMark);
+  const shared = marks.filter(isInPlan).length;
+  const isOpen = run.status !== 'done';
+  const sameLength = run.applies.at(-1)?.steps === commands.length;
+  const sameQuestion = plan.question !== undefined && plan.question === run.header.question;
+  if (marks.length === 0)
+    return isOpen && (slots.some(isInPlan) || (slots.length === 0 && run.header.digest === digestOf(commands)))
+      ? 0.1
+      : 0;
+  if (shared === marks.length) return 1 + shared;
+  const share = shared / marks.length;
+  const stoppedAtSameStep = isOpen && slots.some((slot) => slot.state === 'failed' && isInPlan(slot));
+  return share > 0.5 || stoppedAtSameStep || (shared > 0 && (sameQuestion || sameLength)) ? 0.2 + share : 0;
+}
+
+export const digestOf = (commands: Checked['commands']): string =>
+  sha256(commands.map(({ identity }) => identity).join('\n'));

@@ -1,0 +1,44 @@
+import type { ClankerError, Status } from '../base/errors.ts';
+import type { Made, Result } from '../base/events.ts';
+import { type Json, mapValues } from '../base/json.ts';
+import type { Values } from '../clouds/cloud.ts';
+import { bindPlain } from '../plan/bind.ts';
+import { placeholdersIn, solePlaceholder } from '../plan/placeholders.ts';
+import type { Plan } from '../plan/schema.ts';
+import { shownLookup, shownValues, type Task } from './tasks.ts';
+
+export const STATUS_NAMES = {
+  done: 'done',
+  failed: 'failed',
+  rejected: 'rejected',
+  notReady: 'not-ready',
+  undecided: 'needs-decision',
+  interrupted: 'interrupted',
+} as const satisfies Record<Status, Result['status']>;
+
+export const failedResult = ({ status, code, message, hint }: ClankerError, step?: number): Result => ({
+  type: 'result',
+  status: STATUS_NAMES[status],
+  run: null,
+  outputs: {},
+  error: { code, message, hint, step },
+});
+
+/** Those of the plan's outputs whose values are known. */
+export function outputsOf(plan: Plan, scope: Values): Record<string, Json> {
+  const lookup = shownLookup(scope);
+  const known = Object.entries(plan.outputs ?? {}).filter(([, text]) =>
+    placeholdersIn(text).every((name) => lookup(name) !== undefined),
+  );
+  return mapValues(Object.fromEntries(known), (text) => lookup(solePlaceholder(text) ?? '') ?? bindPlain(text, lookup));
+}
+
+export const madeBy = (tasks: Task[]): Made[] =>
+  tasks
+    .filter((task) => task.finished && task.command.effect === 'create')
+    .map((task) => ({
+      step: task.ref.step,
+      title: task.ref.title,
+      subject: bindPlain(task.command.subject, shownLookup(task.scope)),
+      values: shownValues(task),
+    }));

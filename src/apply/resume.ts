@@ -1,0 +1,81 @@
+import { rejected } from '../base/errors.ts';
+import { canonical, own, stringsIn } from '../base/json.ts';
+import { clip } from '../base/text.ts';
+import { asText } from '../plan/bind.ts';
+import { namesUsedBy } from '../plan/placeholders.ts';
+import { leftMark, type RunState, type Slot } from '../runs/state.ts';
+import type { Applying, Sending } from './options.ts';
+import { produce, unproduced } from './produce.ts';
+import type { Task } from './tasks.ts';
+
+type Resuming = Pick<Applying, 'cloud' | 'secrets'> & Pick<Sending, 'session'>;
+
+const START_OVER = 'put it back as it was and add a step for the difference, or start a new run with --fresh';
+
+/** Pairs the plan's steps with the journal's by what they run. Returns the journal's steps that the plan lacks. */
+export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] {
+  const waiting = new Map<string, Slot[]>();
+  for (const slot of run.slots.values()) {
+    const { identity } = cloud.describe(slot.intent.step);
+    const twins = waiting.get(identity) ?? [];
+    twins.push(slot);
+    waiting.set(identity, twins);
+  }
+  // Of identical steps, such as two `allocate-address`, each first looks for the one that bound the same names.
+  const names = (produces: object = {}): string => Object.keys(produces).sort().join();
+  for (const isStrict of [true, false]) {
+    for (const task of tasks.filter(({ slot }) => slot === undefined)) {
+      const twins = waiting.get(task.command.identity) ?? [];
+      const at = twins.findIndex(
+        (slot) => !isStrict || names(slot.done?.produces ?? slot.intent.step.produces) === names(task.step.produces),
+      );
+      if (at >= 0) task.slot = twins.splice(at, 1)[0]?.intent.slot;
+    }
+  }
+  return [...waiting.values()].flat();
+}
+
+export function refuseLost(lost: Slot[], run: RunState): void {
+  const { intent } = lost.find(leftMark) ?? {};
+  if (!intent) return;
+  const message = `step ${intent.number} (${`${intent.title} ${intent.subject}`.trim()}) already ran in run ${run.header.id}, and the plan has changed or dropped it`;
+  throw rejected('runs/changed-step', message, START_OVER);
+}
+
+/** Gives finished steps their values back, in order, and refuses a plan that no longer agrees with them. */
+export function restore(tasks: Task[], run: RunState, resuming: Resuming): void {
+  for (const task of tasks) {
+    const slot = run.slots.get(task.slot ?? 0);
+    if (!slot || slot.state === 'failed') continue;
+    const drifted = namesUsedBy(task.step).find((name) => {
+      const [was, now] = [own(slot.intent.inputs, name), task.scope.lookup(name)];
+      return now === undefined || (was !== undefined && canonical(was) !== canonical(now));
+    });
+    if (drifted !== undefined && leftMark(slot)) {
+      const was = own(slot.intent.inputs, drifted);
+      const value = was === undefined ? 'another value' : `"${clip(asText(was), 80)}"`;
+      throw rejected(
+        'runs/changed-value',
+        `step ${task.ref.step} (${task.ref.title}) already ran with ${value} for <${drifted}>, which has changed`,
+        START_OVER,
+      );
+    }
+    if (drifted === undefined && slot.done) restoreValues(task, slot, resuming);
+  }
+}
+
+function restoreValues(task: Task, { done, intent, output }: Slot, { session, secrets }: Resuming): void {
+  const isSameView = output === undefined || canonical(intent.step.args) === canonical(task.step.args);
+  for (const [name, path] of Object.entries(task.step.produces ?? {})) {
+    const value = own(done?.values, name);
+    if (value === undefined || !isSameView || (done?.how !== 'resolved' && own(done?.produces, name) !== path))
+      continue;
+    task.values[name] = value;
+    if (!done?.secret.includes(name)) continue;
+    task.secret.push(name);
+    for (const text of stringsIn(value)) secrets.add(text);
+  }
+  if (unproduced(task).length > 0 && output !== undefined)
+    produce(task, session.prepare(task.step, task.scope), output, secrets);
+  task.finished = unproduced(task).length === 0;
+}

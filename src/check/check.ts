@@ -1,0 +1,56 @@
+import type { Finding } from '../base/events.ts';
+import type { Cloud, Command } from '../clouds/cloud.ts';
+import type { Plan } from '../plan/schema.ts';
+import { applyFixers, type Fix } from './fix.ts';
+import { type Bounds, violations } from './gate.ts';
+import { dollarPlaceholders } from './spelling.ts';
+import { checkWiring } from './wiring.ts';
+
+export interface Checking extends Bounds {
+  cloud: Cloud;
+  /** The names that the user binds. */
+  given: string[];
+  /** Also mend the plan, beyond what keeps its meaning. */
+  fix?: boolean;
+}
+
+export interface Checked {
+  plan: Plan;
+  commands: Command[];
+  findings: Finding[];
+  fixes: Fix[];
+  ok: boolean;
+}
+
+export const errorsIn = (findings: Finding[]): Finding[] => findings.filter(({ severity }) => severity === 'error');
+
+export const byStep = (findings: Finding[]): Finding[] => findings.toSorted((a, b) => (a.step ?? 0) - (b.step ?? 0));
+
+/** The one pipeline behind `--maker`, `--apply`, `check` and `show`. It needs no network and no credentials. */
+export function check(original: Plan, checking: Checking): Checked {
+  const { cloud } = checking;
+  const given = new Set([...checking.given, ...Object.keys(original.vars ?? {}), 'REGION', 'ACCOUNT_ID', 'DEPLOY_ID']);
+  const bounds = { ...checking, region: checking.region ?? original.target?.region };
+  const inspect = (plan: Plan): Pick<Checked, 'commands' | 'findings'> => {
+    const commands = cloud.describeAll(plan.commands);
+    const own = commands.flatMap((command, index) => {
+      // What may not run at all need not be spelt right.
+      const problems = command.refusals.length > 0 ? [] : command.problems;
+      return [...violations(command, bounds), ...problems].map((issue) => ({ step: index + 1, ...issue }));
+    });
+    const wiring = checkWiring(plan, new Set([...given, ...Object.keys(cloud.builtIns(plan))]));
+    return { commands, findings: byStep([...own, ...wiring, ...cloud.findings(plan)]) };
+  };
+  const normalisers = [dollarPlaceholders, ...cloud.normalisers];
+  let fixed = applyFixers({ plan: original, fixes: [] }, normalisers, given);
+  if (checking.fix) {
+    fixed = applyFixers(
+      fixed,
+      [...normalisers, ...cloud.fixers],
+      given,
+      (plan) => errorsIn(inspect(plan).findings).length,
+    );
+  }
+  const { commands, findings } = inspect(fixed.plan);
+  return { ...fixed, commands, findings, ok: errorsIn(findings).length === 0 };
+}

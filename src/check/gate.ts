@@ -1,0 +1,40 @@
+import type { Config } from '../base/config/load.ts';
+import { matchesGlob } from '../base/text.ts';
+import { type Command, error, type Issue } from '../clouds/cloud.ts';
+import { hasPlaceholder } from '../plan/placeholders.ts';
+
+export interface Bounds {
+  policies: Config['policies'];
+  /** The region of steps that name none. */
+  region?: string;
+  destroyer: boolean;
+}
+
+// `iam create-user` and `iam:CreateUser` are the same rule.
+const fold = (title: string): string => title.replace(':', ' ').replaceAll('-', '');
+
+/** Why a command may not run. The checker asks this of the plan, and the executor of every command that it sends. */
+export function violations(command: Command, { policies, region, destroyer }: Bounds): Issue[] {
+  const place = command.region ?? region;
+  const denials = policies.flatMap(({ file, policy: { deny } }) => {
+    const isNamed = (pattern: string): boolean =>
+      command.aliases.some((alias) => matchesGlob(fold(pattern), fold(alias)));
+    const rules = [
+      ['operation', command.title, deny.operations?.find(isNamed)],
+      ['service', command.title, deny.services?.find((service) => isNamed(`${service} *`))],
+      [
+        'region',
+        `the region ${place}`,
+        deny.regions?.find((pattern) => place && !hasPlaceholder(place) && matchesGlob(pattern, place)),
+      ],
+    ];
+    return rules.flatMap(([kind, what, rule]) =>
+      rule === undefined ? [] : error(`policy/denied-${kind}`, `${what} is denied by the rule "${rule}" in ${file}`),
+    );
+  });
+  const destroys = command.effect === 'destroy' && !destroyer;
+  const consent = destroys
+    ? [error('policy/destroy', `${command.title} destroys something`, 'if that is meant, pass --destroyer')]
+    : [];
+  return [...command.refusals, ...denials, ...consent];
+}

@@ -1,0 +1,129 @@
+import { describeTarget, type Effect, type Finding } from '../../base/events.ts';
+import { Secrets } from '../../base/secrets.ts';
+import { count, oneLine, printable } from '../../base/text.ts';
+import type { Command } from '../../clouds/cloud.ts';
+import { namesUsedBy } from '../../plan/placeholders.ts';
+import type { Step } from '../../plan/schema.ts';
+import type { Checked } from '../check.ts';
+import { layOutCommand } from './layout.ts';
+
+export interface Flag {
+  kind: 'destroys' | 'grants' | 'exposes' | 'bills' | 'region' | 'file';
+  text: string;
+}
+
+export interface Row {
+  number: number;
+  effect: Effect;
+  title: string;
+  subject: string;
+  reason: string;
+  flags: Flag[];
+  /** Every argument, laid out over lines. */
+  command: string;
+  /** The numbers of the steps whose values or ids it refers to. */
+  needs: number[];
+}
+
+/** All that a review says, free of secrets and control characters. The three formats only arrange it. */
+export interface Review {
+  title: string;
+  facts: [label: string, text: string][];
+  rows: Row[];
+  findings: Finding[];
+  fixes: Finding[];
+  lists: [heading: string, items: string[]][];
+}
+
+const EFFECTS: Effect[] = ['create', 'change', 'destroy', 'read'];
+const ATTENTION = {
+  destroys: 'destroys',
+  grants: 'grants access',
+  exposes: 'exposes to the internet',
+  bills: 'bills by the hour',
+  file: 'uses local files',
+  region: 'names its own region',
+};
+
+export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
+  const secrets = new Secrets();
+  for (const secret of commands.flatMap((command) => command.secrets)) secrets.add(secret);
+  const line = (text = ''): string => oneLine(secrets.redact(text));
+  const producers = new Map<string, number>();
+  const rows = plan.commands.flatMap((step, index): Row[] => {
+    const command = commands[index];
+    if (!command) return [];
+    const sources = [...namesUsedBy(step), ...(step.after ?? []).map((id) => `#${id}`)].flatMap(
+      (name) => producers.get(name) ?? [],
+    );
+    for (const name of [...Object.keys(step.produces ?? {}), `#${step.id}`]) producers.set(name, index + 1);
+    const hidden: Step = {
+      ...step,
+      args: step.args.map((arg) => secrets.redact(arg)),
+      stdin: step.stdin && secrets.redact(step.stdin),
+    };
+    return [
+      {
+        number: index + 1,
+        effect: command.effect,
+        title: line(command.title),
+        subject: line(command.subject),
+        reason: line(step.reason),
+        flags: flagsOf(command).map(({ kind, text }) => ({ kind, text: line(text) })),
+        command: printable(layOutCommand(hidden)),
+        needs: [...new Set(sources)],
+      },
+    ];
+  });
+  const tally = EFFECTS.flatMap((effect) => {
+    const n = rows.filter((row) => row.effect === effect).length;
+    return n === 0 ? [] : `${n} ${effect}`;
+  });
+  const attention = Object.entries(ATTENTION).flatMap(([kind, label]) => {
+    const numbers = rows.filter((row) => row.flags.some((flag) => flag.kind === kind)).map((row) => row.number);
+    return numbers.length === 0
+      ? []
+      : `${label} (${numbers.length > 8 ? count(numbers.length, 'step') : numbers.join(', ')})`;
+  });
+  const facts: Review['facts'] = [
+    ['Request', line(plan.question)],
+    [
+      'Target',
+      line(`${plan.provider}, ${describeTarget(plan.target ?? {}) || 'whichever account and region it is applied to'}`),
+    ],
+    ['Steps', `${rows.length}: ${tally.join(', ')}`],
+    ['Look at', attention.join('; ')],
+  ];
+  const inputs = Object.entries(plan.vars ?? {}).map(([name, { description, secret, default: fallback }]) => {
+    const source = secret ? 'secret' : fallback === undefined ? 'required' : `default ${fallback}`;
+    return `${name} (${source})${description ? `: ${description}` : ''}`;
+  });
+  const lists: Review['lists'] = [
+    ['Inputs', inputs],
+    ['Outputs', Object.entries(plan.outputs ?? {}).map(([name, value]) => `${name} = ${value}`)],
+    ['Notes', plan.notes ?? []],
+  ];
+  const clean = (finding: Finding): Finding => ({
+    ...finding,
+    message: line(finding.message),
+    hint: finding.hint && line(finding.hint),
+  });
+  return {
+    title: line(plan.summary) || 'Plan',
+    facts: facts.filter(([, text]) => text !== ''),
+    rows,
+    findings: findings.map(clean),
+    fixes: fixes.map(clean),
+    lists: lists.filter(([, items]) => items.length > 0).map(([heading, items]) => [heading, items.map(line)]),
+  };
+}
+
+function flagsOf({ effect, marks, region, files }: Command): Flag[] {
+  const flag = (kind: Flag['kind'], text: string): Flag => ({ kind, text });
+  return [
+    ...(effect === 'destroy' ? [flag('destroys', 'DESTROYS')] : []),
+    ...marks.map(({ kind, text }) => flag(kind, `${kind === 'bills' ? 'bills hourly for' : kind} ${text}`)),
+    ...(region === undefined || region === '<REGION>' ? [] : [flag('region', `in ${region}`)]),
+    ...files.map(({ access, path }) => flag('file', `${access}s ${path}`)),
+  ];
+}

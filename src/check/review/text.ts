@@ -1,0 +1,71 @@
+import type { Effect, Finding } from '../../base/events.ts';
+import type { Colour, Paint } from '../../base/paint.ts';
+import { clip, indent } from '../../base/text.ts';
+import type { Flag, Review, Row } from './model.ts';
+
+export const SIGNS: Record<Effect, string> = { create: '+', change: '~', destroy: '-', read: '·' };
+const EFFECT_COLOURS: Record<Effect, Colour> = { create: 'green', change: 'yellow', destroy: 'red', read: 'dim' };
+const FLAG_COLOURS: Record<Flag['kind'], Colour> = {
+  destroys: 'red',
+  grants: 'magenta',
+  exposes: 'red',
+  bills: 'yellow',
+  region: 'cyan',
+  file: 'cyan',
+};
+const SEVERITY_COLOURS: Record<Finding['severity'], Colour> = { error: 'red', warning: 'yellow', note: 'dim' };
+
+export function formatFinding({ step, severity, code, message, hint }: Finding, paint: Paint): string {
+  const head = `${paint(SEVERITY_COLOURS[severity], `${severity}[${code}]`)} ${step === null ? '' : `step ${step}: `}${message}`;
+  return hint ? `${head}\n${indent(hint, '  ')}` : head;
+}
+
+export interface TextOptions {
+  paint: Paint;
+  width: number;
+  /** Also list every argument of every step. */
+  full: boolean;
+}
+
+export function reviewAsText(review: Review, { paint, width, full }: TextOptions): string {
+  const digits = String(review.rows.length).length;
+  const section = (heading: string, lines: string[]): string[] =>
+    lines.length === 0 ? [] : [[paint('bold', heading), ...lines.map((line) => indent(line, '  '))].join('\n')];
+  const number = (row: Row): string => String(row.number).padStart(digits);
+  const commands = review.rows.map(
+    (row) => `${number(row)}  ${indent(row.command, ' '.repeat(digits + 2)).trimStart()}`,
+  );
+  const blocks = [
+    [
+      paint('bold', review.title),
+      ...review.facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`),
+    ].join('\n'),
+    review.rows.map((row) => `  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`).join('\n'),
+    ...review.lists.flatMap(([heading, items]) =>
+      section(
+        heading,
+        items.map((item) => `- ${item}`),
+      ),
+    ),
+    ...section('Commands', full ? commands : []),
+    ...section(
+      'Fixed',
+      review.fixes.map(({ step, message }) => `- ${step === null ? '' : `step ${step}: `}${message}`),
+    ),
+    review.findings.map((finding) => formatFinding(finding, paint)).join('\n'),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** The reason gives way when the line is full; what needs attention never does. */
+function formatRow({ effect, title, subject, reason, flags }: Row, paint: Paint, width: number): string {
+  const head = `${title} ${clip(subject, 48)}`.trim();
+  const marks = flags.map(({ text }) => `[${text}]`);
+  const room = width - [SIGNS[effect], head, ...marks].join(' ').length - 3;
+  return [
+    paint(EFFECT_COLOURS[effect], SIGNS[effect]),
+    effect === 'read' || effect === 'destroy' ? paint(EFFECT_COLOURS[effect], head) : head,
+    ...flags.map(({ kind }, i) => paint(FLAG_COLOURS[kind], marks[i] ?? '')),
+    ...(reason && room >= 12 ? [paint('dim', `— ${clip(reason, room)}`)] : []),
+  ].join(' ');
+}

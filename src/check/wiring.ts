@@ -1,0 +1,50 @@
+import type { Finding } from '../base/events.ts';
+import { didYouMean } from '../base/text.ts';
+import { error, type Issue } from '../clouds/cloud.ts';
+import { PATH_HELP, parsePath } from '../plan/path.ts';
+import { namesUsedBy, placeholdersIn } from '../plan/placeholders.ts';
+import type { Plan } from '../plan/schema.ts';
+
+/** Each placeholder is bound before its use, each path is in the grammar, and `after` points backwards. */
+export function checkWiring(plan: Plan, given: ReadonlySet<string>): Finding[] {
+  const bound = new Set(given);
+  const ids = new Set<string>();
+  const reported = new Set<string>();
+  const unbound = (names: string[]): Issue[] =>
+    names.flatMap((name) => {
+      if (bound.has(name) || reported.has(name)) return [];
+      reported.add(name);
+      const later = plan.commands.findIndex((step) => Object.hasOwn(step.produces ?? {}, name));
+      if (later >= 0)
+        return error(
+          'wiring/used-too-early',
+          `<${name}> is used before step ${later + 1} produces it`,
+          'move that step up',
+        );
+      const near = didYouMean(name, bound);
+      const ways = `add it to an earlier step's "produces", pass --var ${name}=…, or write <!${name}> for the text itself`;
+      return error('wiring/unbound', `nothing binds <${name}>`, near ? `${near} If not, ${ways}` : ways);
+    });
+  const findings = plan.commands.flatMap((step, index) => {
+    const produces = Object.entries(step.produces ?? {});
+    const issues = [
+      ...unbound([...namesUsedBy(step), ...produces.flatMap(([, path]) => placeholdersIn(path))]),
+      ...produces.flatMap(([name, path]) =>
+        parsePath(path) ? [] : error('wiring/bad-path', `the path for ${name} cannot be read: ${path}`, PATH_HELP),
+      ),
+      ...(step.after ?? []).flatMap((id) =>
+        ids.has(id)
+          ? []
+          : error('wiring/unknown-step', `"after" names "${id}", which is no earlier step's id`, didYouMean(id, ids)),
+      ),
+      ...(step.id !== undefined && ids.has(step.id)
+        ? [error('wiring/duplicate-id', `the id "${step.id}" is used twice`)]
+        : []),
+    ];
+    for (const [name] of produces) bound.add(name);
+    if (step.id !== undefined) ids.add(step.id);
+    return issues.map((issue) => ({ step: index + 1, ...issue }));
+  });
+  const outputs = unbound(Object.values(plan.outputs ?? {}).flatMap(placeholdersIn));
+  return [...findings, ...outputs.map((issue) => ({ step: null, ...issue, message: `outputs: ${issue.message}` }))];
+}

@@ -1,0 +1,15 @@
+import { EXIT } from '../../base/errors.ts';
+import { paintFor } from '../../base/paint.ts';
+import { reviewOf } from '../../check/review/model.ts';
+import { reviewAsText } from '../../check/review/text.ts';
+import type { Action } from '../context.ts';
+import { print, printJson } from '../render/host.ts';
+import { checkArgument } from './check.ts';
+
+export const show: Action = async (context) => {
+  const { stdout } = process;
+  const review = reviewOf(await checkArgument(context, true));
+  if (context.flags.json) printJson(review);
+  else print(reviewAsText(review, { paint: paintFor(stdout), width: stdout.columns || 160, full: true }));
+  return EXIT.done;
+};

@@ -1,0 +1,92 @@
+import { z } from 'zod';
+import { CONFIRM_MODES } from '../apply/options.ts';
+import { rejected } from '../base/errors.ts';
+import { parseDuration } from '../base/text.ts';
+import { NAME } from '../plan/schema.ts';
+
+const text = z.string().optional();
+const on = z.boolean().default(false);
+const list = z.array(z.string()).default([]);
+
+/** Loose, for the per-provider flags such as --openai-key. */
+export const Flags = z.looseObject({
+  json: on,
+  debug: on,
+  config: text,
+  maker: on,
+  apply: on,
+  planFile: text,
+  destroyer: on,
+  dryRun: on,
+  fresh: on,
+  retarget: on,
+  timeout: text,
+  confirm: z.enum(CONFIRM_MODES).default('risky'),
+  var: list,
+  secret: list,
+  state: text,
+  profile: text,
+  region: text,
+  endpointUrl: text,
+  sandbox: on,
+  aiProfile: text,
+  model: text,
+  localModelInferenceUrl: text,
+  fix: on,
+  format: text,
+  done: on,
+  notDone: on,
+});
+export type Flags = z.infer<typeof Flags>;
+
+function requireName(name: string, flag: string): string {
+  if (name === 'REGION' || name === 'ACCOUNT_ID') {
+    throw rejected(
+      'usage/var',
+      `<${name}> comes from the account that the plan is applied to`,
+      'choose that with --region and --profile',
+    );
+  }
+  if (NAME.test(name)) return name;
+  // Not quoted back: it may be a secret that was typed in the wrong place.
+  throw rejected(
+    'usage/var',
+    `${flag} takes a name in capitals, digits and underscores`,
+    'for example --var DOMAIN=example.com or --secret DB_PASSWORD',
+  );
+}
+
+export function varsOf(flags: Flags): Record<string, string> {
+  return Object.fromEntries(
+    flags.var.map((pair) => {
+      const [, name = '', value = ''] = /^([^=]*)=(.*)$/s.exec(pair) ?? [];
+      return [requireName(name, '--var NAME=value'), value];
+    }),
+  );
+}
+
+export const givenNames = (flags: Flags): string[] => [
+  ...Object.keys(varsOf(flags)),
+  ...flags.secret.map((name) => requireName(name, '--secret')),
+];
+
+export function secretsOf(flags: Flags): Record<string, string> {
+  return Object.fromEntries(
+    flags.secret.map((name) => {
+      const value = process.env[requireName(name, '--secret')];
+      if (!value)
+        throw rejected(
+          'usage/secret',
+          `--secret ${name} reads the environment variable ${name}, which is empty or not set`,
+        );
+      return [name, value];
+    }),
+  );
+}
+
+export function timeoutOf({ timeout }: Flags): number | undefined {
+  const ms = timeout === undefined ? undefined : parseDuration(timeout);
+  if (timeout !== undefined && ms === undefined)
+    throw rejected('usage/timeout', `--timeout takes a duration like 90s or 10m, not "${timeout}"`);
+  return ms;
+}

@@ -1,0 +1,144 @@
+import { Command, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import type { Action } from './context.ts';
+
+// Only commander is loaded until a command runs, which keeps --help quick.
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const hidden = (flags: string): Option => new Option(flags).hideHelp();
+
+const withValues = (command: Command): Command =>
+  command
+    .option('--var <NAME=value>', 'a value for the placeholder <NAME>; repeatable', collect)
+    .option('--secret <NAME>', 'a secret for <NAME>, from the environment variable NAME; repeatable', collect);
+
+const withState = (command: Command): Command =>
+  command.option('--state <folder>', 'where runs are kept (default: ~/.clanker/checkpoints)');
+
+const withCloud = (command: Command): Command =>
+  command
+    .optionsGroup('Account:')
+    .option('--profile <name>', 'the AWS profile')
+    .option('--region <name>', 'the region')
+    .option('--endpoint-url <url>', 'send every call to this address')
+    .addOption(new Option('--sandbox', 'use the local emulator, starting it if need be').conflicts('endpointUrl'));
+
+function withModel(command: Command): Command {
+  command
+    .optionsGroup('Model:')
+    .option('--ai-profile <provider>', 'openai, anthropic, gemini, deepseek, ollama, command, or one from the config')
+    .option('--model <id>', "the model; Clanker's --openai-model, --openai-key and their kin work too")
+    .option('--local-model-inference-url <url>', 'an OpenAI-compatible server');
+  for (const name of ['openai', 'anthropic', 'gemini', 'deepseek']) {
+    command.addOption(hidden(`--${name}-model <id>`)).addOption(hidden(`--${name}-key <key>`));
+  }
+  return command;
+}
+
+function runs(command: Command, load: () => Promise<Action>): Command {
+  return command.action(async () => {
+    const [{ perform }, action] = await Promise.all([import('./context.ts'), load()]);
+    process.exitCode = await perform(action, command.args, command.optsWithGlobals());
+  });
+}
+
+export function buildProgram(): Command {
+  const program = new Command('clanker')
+    .description(manifest.description)
+    .version(manifest.version)
+    .option('--json', 'print JSON')
+    .option('--debug', 'print what is sent and why')
+    .option('--config <file>', 'a config file, read after ~/.clanker.yaml and ./.clanker.yaml')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('  see --help')
+    .addHelpText(
+      'after',
+      '\nStart with:\n  clanker ask --maker "a queue with a dead-letter queue" > plan.json\n  clanker ask --apply --sandbox < plan.json',
+    )
+    .exitOverride();
+  addAsk(program);
+  addPlanTools(program);
+  addRuns(program);
+  addSetUp(program);
+  return program;
+}
+
+function addAsk(program: Command): void {
+  const ask = program
+    .command('ask')
+    .description('write a plan (--maker) or run one (--apply)')
+    .argument('[request...]', 'what to build, in plain words')
+    .optionsGroup('Planning:')
+    .option('--maker', 'print a plan for the request; changes nothing')
+    .option('--aws', 'plan for AWS')
+    .optionsGroup('Applying:')
+    .addOption(new Option('--apply', 'check the plan on stdin, then run it or resume it').conflicts('maker'))
+    .option('--plan-file <file>', 'read the plan from a file')
+    .option('--dry-run', 'show what would run, and change nothing')
+    .option('--fresh', 'start a new run, even if the plan ran before')
+    .option('--retarget', 'apply a plan that was made for another account or region')
+    .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
+    .addOption(
+      new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky'),
+    );
+  withState(ask).optionsGroup('Both:').option('--destroyer', 'allow steps that destroy');
+  for (const flag of ['--gcp', '--azure', '--cloudflare', '--gcp-project <id>', '--azure-subscription <id>'])
+    ask.addOption(hidden(flag));
+  runs(withModel(withCloud(withValues(ask))), async () => (await import('./commands/ask.ts')).ask);
+}
+
+function addPlanTools(program: Command): void {
+  const check = program
+    .command('check')
+    .description('find what is wrong with a plan, offline')
+    .argument('<file>', 'the plan, or - for stdin')
+    .option('--fix', 'print the mended plan')
+    .option('--destroyer', 'allow steps that destroy')
+    .option('--region <name>', 'the region to check the policy against');
+  runs(withValues(check), async () => (await import('./commands/check.ts')).checkFile);
+  const show = program
+    .command('show')
+    .description('print the review of a plan')
+    .argument('<file>', 'the plan, or - for stdin')
+    .addOption(
+      new Option('--format <format>', 'for a terminal, a pull request or a browser').choices(['text']).default('text'),
+    );
+  runs(withValues(show), async () => (await import('./commands/show.ts')).show);
+}
+
+function addRuns(program: Command): void {
+  const load = (): Promise<typeof import('./commands/runs.ts')> => import('./commands/runs.ts');
+  const group = withState(program.command('runs').description('list runs, look into one, or free a stuck one'));
+  const sub = (name: string, description: string): Command =>
+    group.command(name).description(description).argument('[run]', 'an id, a prefix of one, or "last" (the default)');
+  runs(group, async () => (await load()).list);
+  runs(sub('show', 'who ran what, when, and what it made'), async () => (await load()).show);
+  runs(sub('verify', 'check that the journal was not altered'), async () => (await load()).verify);
+  const resolve = sub('resolve', 'record whether a step in doubt took effect')
+    .addOption(new Option('--done', 'it did').conflicts('notDone'))
+    .option('--not-done', 'it did not; the next apply sends it again')
+    .option('--var <NAME=value>', 'with --done, a value that the step should have produced', collect);
+  runs(resolve, async () => (await load()).resolve);
+  runs(sub('unlock', 'break a lock held from another machine'), async () => (await load()).unlock);
+}
+
+function addSetUp(program: Command): void {
+  const sandbox = program.command('sandbox').description('the local AWS emulator');
+  const verbs = {
+    start: 'start it and print its address',
+    stop: 'stop it, losing all in it',
+    status: 'say whether it runs',
+    reset: 'empty it',
+  };
+  for (const [verb, description] of Object.entries(verbs)) {
+    runs(sandbox.command(verb).description(description), async () =>
+      (await import('./commands/sandbox.ts')).sandboxAction(verb),
+    );
+  }
+  const doctor = program.command('doctor').description('what is installed and configured, and how to mend what is not');
+  runs(withModel(withCloud(doctor)), async () => (await import('./commands/doctor.ts')).doctor);
+  runs(
+    program.command('trust').description("let this folder's .clanker.yaml name programs, servers and keys"),
+    async () => (await import('./commands/trust.ts')).trustProject,
+  );
+}

@@ -1,0 +1,45 @@
+import { type Paint, paintFor } from '../../base/paint.ts';
+import { clip, formatDuration } from '../../base/text.ts';
+
+const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const FRAME_MS = 100;
+
+/** Lines that stay, and on a terminal one live line under them. */
+export class Screen {
+  readonly paint: Paint;
+  readonly isLive: boolean;
+  #timer: NodeJS.Timeout | undefined;
+  #draw: (() => void) | undefined;
+
+  constructor(readonly stream: NodeJS.WriteStream) {
+    this.paint = paintFor(stream);
+    this.isLive = Boolean(stream.isTTY) && !process.env.CI && process.env.TERM !== 'dumb';
+  }
+
+  line(text: string): void {
+    this.stream.write(`${this.#draw ? '\r\x1b[K' : ''}${text}\n`);
+    this.#draw?.();
+  }
+
+  live(text: string): void {
+    this.clear();
+    if (!this.isLive) return;
+    const began = Date.now();
+    this.#draw = () => {
+      const ms = Date.now() - began;
+      const frame = FRAMES.charAt(Math.floor(ms / FRAME_MS) % FRAMES.length);
+      const elapsed = formatDuration(ms);
+      // A line that wraps cannot be redrawn.
+      const fitted = clip(text, (this.stream.columns || 80) - elapsed.length - 4);
+      this.stream.write(`\r\x1b[K${this.paint('cyan', frame)} ${fitted} ${this.paint('dim', elapsed)}`);
+    };
+    this.#draw();
+    this.#timer = setInterval(this.#draw, FRAME_MS).unref();
+  }
+
+  clear(): void {
+    if (this.#draw) this.stream.write('\r\x1b[K');
+    clearInterval(this.#timer);
+    this.#draw = undefined;
+  }
+}

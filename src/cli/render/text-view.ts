@@ -1,0 +1,133 @@
+import { describeTarget, type Event, type Result, type StepRef } from '../../base/events.ts';
+import type { Json } from '../../base/json.ts';
+import { clip, count, formatDuration, oneLine, printable, shellQuote } from '../../base/text.ts';
+import { formatFinding, SIGNS } from '../../check/review/text.ts';
+import { asText } from '../../plan/bind.ts';
+import type { Screen } from './screen.ts';
+
+const MOST_MADE = 60;
+
+const label = ({ step, of, title }: StepRef): string =>
+  `${String(step).padStart(String(of).length)}/${of} ${oneLine(title)}`;
+
+const withReason = (ref: StepRef): string => `${label(ref)}${ref.reason ? ` — ${oneLine(ref.reason)}` : ''}`;
+
+export const listValues = (values: Record<string, Json>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `${name}=${clip(oneLine(asText(value)), 200)}`)
+    .join(' ');
+
+/** The events, for a person. Data goes to stdout and all else to the screen. */
+export class TextView {
+  readonly #began = Date.now();
+
+  constructor(
+    readonly screen: Screen,
+    readonly stdoutIsTaken: boolean,
+  ) {}
+
+  show(event: Event): void {
+    const { screen } = this;
+    const { paint } = screen;
+    if (event.type !== 'message') screen.clear();
+    switch (event.type) {
+      case 'message': {
+        const text = printable(event.text);
+        screen.line(
+          { debug: paint('dim', `debug: ${text}`), info: text, warning: `${paint('yellow', 'warning:')} ${text}` }[
+            event.level
+          ],
+        );
+        break;
+      }
+      case 'activity':
+        screen.live(oneLine(event.text));
+        break;
+      case 'finding':
+        screen.line(
+          formatFinding({ ...event, message: oneLine(event.message), hint: event.hint && oneLine(event.hint) }, paint),
+        );
+        break;
+      case 'usage': {
+        const tokens =
+          event.inputTokens === null
+            ? 'tokens not reported'
+            : `${count(event.inputTokens, 'token')} in, ${event.outputTokens?.toLocaleString('en-US')} out`;
+        screen.line(paint('dim', `${oneLine(event.model)}: ${count(event.calls, 'call')}, ${tokens}`));
+        break;
+      }
+      case 'run': {
+        const progress =
+          event.finished > 0
+            ? `${event.finished} of ${count(event.steps, 'step')} already done`
+            : count(event.steps, 'step');
+        screen.line(
+          `${paint('bold', event.run ? `Run ${event.run}` : 'A new run')} on ${oneLine(describeTarget(event.target))}: ${progress}`,
+        );
+        break;
+      }
+      case 'step-planned':
+        screen.line(
+          `${SIGNS[event.effect]} ${event.step}/${event.of} ${printable(event.args.map(shellQuote).join(' '))}`,
+        );
+        break;
+      case 'step-started':
+        if (screen.isLive) screen.live(withReason(event));
+        else screen.line(`> ${withReason(event)}`);
+        break;
+      case 'step-done':
+        screen.line(
+          `${paint('green', '✓')} ${label(event)} ${paint('dim', `${formatDuration(event.ms)} ${listValues(event.values)}`.trim())}`,
+        );
+        if (event.output !== undefined)
+          this.#data(typeof event.output === 'string' ? event.output : JSON.stringify(event.output, null, 2));
+        break;
+      case 'step-failed':
+        screen.line(`${paint('red', '✗')} ${label(event)} ${paint('dim', formatDuration(event.ms))}`);
+        break;
+      case 'result':
+        this.#result(event);
+        break;
+    }
+  }
+
+  #data(text: string): void {
+    if (!this.stdoutIsTaken) process.stdout.write(`${printable(text)}\n`);
+  }
+
+  #result({ error, made = [], notes = [], outputs, ran, dryRun, resume, log, status }: Result): void {
+    const { screen } = this;
+    const { paint } = screen;
+    if (made.length > 0 && (ran !== 0 || error)) {
+      screen.line(`\n${paint('bold', error ? 'Made so far' : 'Made')}`);
+      for (const { title, subject, values } of made.slice(0, MOST_MADE))
+        screen.line(`  ${oneLine(`${title} ${subject}`)} ${paint('dim', listValues(values))}`.trimEnd());
+      if (made.length > MOST_MADE) screen.line(`  and ${made.length - MOST_MADE} more; see: clanker runs show`);
+      screen.line('');
+    }
+    if (error) {
+      const severity = status === 'interrupted' ? 'note' : 'error';
+      const finding = {
+        step: error.step ?? null,
+        severity,
+        code: error.code,
+        message: printable(error.message),
+        hint: printable(error.hint ?? ''),
+      } as const;
+      screen.line(formatFinding(finding, paint));
+      if (log) screen.line(paint('dim', `Log: ${log}`));
+      if (resume) screen.line(`${paint('bold', 'Continue with:')} ${printable(resume)}`);
+      return;
+    }
+    if (dryRun) screen.line('Dry run: nothing was changed.');
+    else if (ran === 0)
+      screen.line('Nothing to do: this plan is already applied. --fresh applies it again as a new run.');
+    else {
+      for (const note of notes) screen.line(`note: ${oneLine(note)}`);
+      screen.line(
+        `${paint('green', 'Done:')} ${count(ran ?? 0, 'step')} in ${formatDuration(Date.now() - this.#began)}.`,
+      );
+    }
+    for (const [name, value] of Object.entries(outputs)) this.#data(`${name} = ${asText(value)}`);
+  }
+}

@@ -1,0 +1,115 @@
+import { readdirSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { isInside, readIfThere } from '../../../base/files.ts';
+import { own } from '../../../base/json.ts';
+import { once } from '../../../base/memo.ts';
+import { matchesGlob } from '../../../base/text.ts';
+import { hasPlaceholder } from '../../../plan/placeholders.ts';
+import { error, type Issue, type LocalFile } from '../../cloud.ts';
+import { findOption } from './argv.ts';
+import type { Parsed } from './parse.ts';
+
+const REDIRECTS = 'would send the command somewhere else, or as someone else';
+const REFUSED_GLOBALS: Record<string, string> = {
+  'endpoint-url': REDIRECTS,
+  'iam-endpoint': REDIRECTS,
+  profile: REDIRECTS,
+  'no-sign-request': REDIRECTS,
+  'no-verify-ssl': 'would weaken the connection',
+  'ca-bundle': 'would weaken the connection',
+  debug: 'would print credentials',
+  'v2-debug': 'would change what the CLI prints',
+  'cli-auto-prompt': 'would wait for a person',
+  version: 'would stop the CLI before it runs the command',
+};
+
+const REFUSED_COMMANDS: Record<string, string> = {
+  'reconfigures the CLI or this machine':
+    'configure*,history*,cli-dev*,login*,logout*,sso login,sso logout,codeartifact login,eks update-kubeconfig,' +
+    'codecommit credential-helper*,deploy install,deploy uninstall,deploy register,opsworks register',
+  'starts another program or waits for a person':
+    'help*,* help,* wizard *,emr ssh,emr socks,emr get,emr put,ssm start-session,ecs execute-command,' +
+    'ec2-instance-connect ssh,ec2-instance-connect open-tunnel,lightsail push-container-image,logs start-live-tail',
+};
+
+// Writing to these changes what a later command, or a later run, is allowed to do.
+const CONTROL_FILES = /(^|[\\/])(\.clanker(\.yaml)?|\.aws|\.git|\.mcp\.json)([\\/]|$)/i;
+const SINKS = ['/dev/null', '/dev/stdout', 'NUL'];
+
+/** The ways in which a command would leave what a plan may do. */
+export function refusalsOf(command: Parsed): Issue[] {
+  return [
+    ...refusedFlags(command),
+    ...refusedCommand(command),
+    ...command.files.flatMap((file) => refusedFile(command, file)),
+  ];
+}
+
+function refusedFlags({ globals, spec, options }: Parsed): Issue[] {
+  const redirects = options.filter(({ name }) => name === 'iam-endpoint');
+  const refused = [...globals, ...redirects].flatMap(({ name }) => {
+    const why = own(REFUSED_GLOBALS, name);
+    // The CLI renames a flag that would clash with one of its own: --endpoint is short for --endpoint-url.
+    const renamed = spec?.flags.find((flag) => flag.member && name.startsWith(flag.member.toLowerCase()));
+    const hint = renamed
+      ? `did you mean --${renamed.name}?`
+      : 'the profile and the endpoint are given to clanker, not by a plan';
+    return why ? error('policy/redirect', `--${name} ${why}`, renamed || why === REDIRECTS ? hint : undefined) : [];
+  });
+  const dashes = options.filter(({ name }) => name === '' || name.startsWith('-'));
+  return [...refused, ...dashes.map(({ name }) => error('policy/escape', `"${name || '--'}" is not a flag`))];
+}
+
+function refusedCommand({ title, service, operation, options, positionals }: Parsed): Issue[] {
+  const refuse = (why: string): Issue[] => [error('policy/escape', `a plan may not run "${title}": it ${why}`)];
+  if (hasPlaceholder(title) || !/^[a-z0-9][a-z0-9 .-]*$/i.test(title))
+    return refuse('does not name a command outright');
+  const listed = Object.entries(REFUSED_COMMANDS).find(([, titles]) =>
+    titles.split(',').some((glob) => matchesGlob(glob, title)),
+  );
+  if (listed) return refuse(listed[0]);
+  if (positionals[0] === 'help') return refuse('starts a pager');
+  if (title === 'logs tail' && findOption(options, 'follow')) return refuse('never ends with --follow');
+  return aliases().has(service) || aliases().has(`${service} ${operation}`)
+    ? refuse('is an alias, which can run anything')
+    : [];
+}
+
+const aliases = once(() => {
+  const text = readIfThere(join(homedir(), '.aws', 'cli', 'alias'))?.toString() ?? '';
+  const names = new Set<string>();
+  let prefix = '';
+  for (const [, section, name] of text.matchAll(/^\[([^\]]*)\]|^([^\s=:#;]+)\s*[=:]/gm)) {
+    if (section === undefined) names.add(`${prefix}${name}`);
+    else prefix = section === 'toplevel' ? '' : `${section.replace(/^command\s+/, '')} `;
+  }
+  return names;
+});
+
+function refusedFile(command: Parsed, { path, access }: LocalFile): Issue[] {
+  const refuse = (why: string): Issue[] => [
+    error(
+      'policy/local-file',
+      `the step would ${access} ${path}, which ${why}`,
+      'a plan may use only files under the working directory',
+    ),
+  ];
+  if (access === 'write' && SINKS.includes(path)) return [];
+  if (/\$|^~|%\w+%/.test(path)) return refuse('the CLI expands from the environment');
+  if (!isInside('.', path)) return refuse('is outside the working directory');
+  if (access === 'write' && CONTROL_FILES.test(path)) return refuse('configures tools');
+  const follows = access === 'write' || !findOption(command.options, 'no-follow-symlinks');
+  const link = follows ? linkOutOf(path) : undefined;
+  return link === undefined ? [] : refuse(`holds a link out of the working directory (${link})`);
+}
+
+function linkOutOf(folder: string): string | undefined {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return undefined;
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    const link = entry.isDirectory() ? linkOutOf(path) : entry.isSymbolicLink() && !isInside('.', path) && path;
+    if (link) return link;
+  }
+  return undefined;
+}

@@ -1,0 +1,27 @@
+import type { Step } from '../../../plan/schema.ts';
+import type { Edit } from '../../cloud.ts';
+import type { Option } from '../command/argv.ts';
+import type { Line, Reader } from '../reader.ts';
+
+export interface Scene {
+  lines: Line[];
+  reader: Reader;
+  given: ReadonlySet<string>;
+  /** The region that the plan was made for. */
+  region: string | undefined;
+}
+
+export type AwsFixer = (scene: Scene) => Edit[];
+
+/** A fixer that looks at one step at a time. */
+export const perStep =
+  (code: string, fix: (line: Line, scene: Scene) => [change: Partial<Step>, message: string] | undefined): AwsFixer =>
+  (scene) =>
+    scene.lines.flatMap((line) => {
+      const [change, message = ''] = fix(line, scene) ?? [];
+      return change ? { index: line.index, steps: [{ ...line.step, ...change }], code, message } : [];
+    });
+
+/** A step's arguments with other words in the place of one flag and its values. */
+export const replaceOption = ({ args }: Step, { at }: Option, words: string[]): string[] =>
+  args.flatMap((arg, i) => (i === at[0] ? words : at.includes(i) ? [] : arg));

@@ -1,0 +1,101 @@
+import { mapValues, own } from '../../../base/json.ts';
+import { namesUsedBy } from '../../../plan/placeholders.ts';
+import type { Edit } from '../../cloud.ts';
+import { globalValue } from '../command/parse.ts';
+import type { Line } from '../reader.ts';
+import { type AwsFixer, perStep } from './fixer.ts';
+
+// What makes a plan that Clanker saved mean here what it meant there.
+
+const dropProgram = perStep('syntax/program-name', ({ step: { args } }) =>
+  args.length > 1 && args[0]?.trim().toLowerCase() === 'aws'
+    ? [{ args: args.slice(1) }, 'dropped the leading "aws"']
+    : undefined,
+);
+
+// An empty or padded value may be meant, so they go only where the command is wrong with them.
+const trimWords = perStep('syntax/stray-space', ({ step, parsed }, { reader }) => {
+  const trimmed = step.args.map((arg, i) => (i < 3 || /^\s*--[\w-]+\s*$/.test(arg) ? arg.trim() : arg));
+  const args = [trimmed, trimmed.filter((arg) => arg.trim() !== '')].find(
+    (words) =>
+      parsed.problems.length > 0 && words.length > 0 && reader.parse({ ...step, args: words }).problems.length === 0,
+  );
+  return args && [{ args }, 'removed stray spaces and empty arguments'];
+});
+
+const SPELLINGS: Record<string, string> = {
+  YOUR_ACCOUNT_ID: 'ACCOUNT_ID',
+  AWS_ACCOUNT_ID: 'ACCOUNT_ID',
+  AWS_REGION: 'REGION',
+};
+
+const renameBuiltIns: AwsFixer = (scene) => {
+  const bound = new Set([...scene.given, ...scene.lines.flatMap(({ step }) => Object.keys(step.produces ?? {}))]);
+  return perStep('wiring/placeholder-spelling', ({ step }) => {
+    const name = namesUsedBy(step).find((used) => own(SPELLINGS, used) && !bound.has(used));
+    if (name === undefined) return undefined;
+    const rename = (text: string): string => text.replaceAll(`<${name}>`, `<${SPELLINGS[name]}>`);
+    return [
+      { args: step.args.map(rename), ...(step.stdin && { stdin: rename(step.stdin) }) },
+      `<${name}> is now <${SPELLINGS[name]}>`,
+    ];
+  })(scene);
+};
+
+const bucketName = perStep('wiring/bucket-name', ({ step, parsed }) => {
+  const isMistaken = (path: string, name: string): boolean =>
+    /^(\$\.)?Location$/.test(path.trim()) && !/(LOCATION|URL)$/.test(name);
+  const name = Object.entries(step.produces ?? {}).find(([key, path]) => isMistaken(path, key))?.[0];
+  if (parsed.title !== 's3api create-bucket' || name === undefined) return undefined;
+  const produces = mapValues(step.produces ?? {}, (path, key) => (key === name ? '$.Bucket' : path));
+  return [{ produces }, `<${name}> now holds the bucket's name; $.Location is a path or a URL`];
+});
+
+export const IMPLICIT: Record<string, Record<string, string>> = {
+  IGW_ID: { 'ec2 create-internet-gateway': '$.InternetGateway.InternetGatewayId' },
+  SG_ID: { 'ec2 create-security-group': '$.GroupId' },
+  NAT_GW_ID: { 'ec2 create-nat-gateway': '$.NatGateway.NatGatewayId' },
+  EIP_ALLOC_ID: { 'ec2 allocate-address': '$.AllocationId' },
+  INSTANCE_ID: { 'ec2 run-instances': '$.Instances[0].InstanceId' },
+  AMI_ID: { 'ssm get-parameter': '$.Parameter.Value', 'ssm get-parameters': '$.Parameters[0].Value' },
+  ALB_ARN: { 'elbv2 create-load-balancer': '$.LoadBalancers[0].LoadBalancerArn' },
+  ALB_DNS: { 'elbv2 create-load-balancer': '$.LoadBalancers[0].DNSName' },
+  TG_ARN: { 'elbv2 create-target-group': '$.TargetGroups[0].TargetGroupArn' },
+  LAMBDA_ARN: { 'lambda create-function': '$.FunctionArn' },
+  API_ID: { 'apigatewayv2 create-api': '$.ApiId', 'apigateway create-rest-api': '$.id' },
+  ECR_URI: { 'ecr create-repository': '$.repository.repositoryUri' },
+  TOPIC_ARN: { 'sns create-topic': '$.TopicArn' },
+  QUEUE_URL: { 'sqs create-queue': '$.QueueUrl' },
+  TABLE_ARN: { 'dynamodb create-table': '$.TableDescription.TableArn' },
+  SECRET_ARN: { 'secretsmanager create-secret': '$.ARN' },
+  BUCKET_NAME: { 's3api create-bucket': '$.Bucket' },
+};
+
+/** Binds a name that Clanker would have, where exactly one earlier step can be meant. */
+const implicitBindings: AwsFixer = ({ lines, given }) => {
+  const bound = new Set(given);
+  const edits = new Map<number, Edit>();
+  const makes = (name: string, { parsed }: Line): boolean =>
+    own(IMPLICIT[name], parsed.title) !== undefined &&
+    (name !== 'AMI_ID' || /ami|image/i.test(JSON.stringify(parsed.params)));
+  for (const { index, step } of lines) {
+    for (const name of namesUsedBy(step).filter((used) => own(IMPLICIT, used) && !bound.has(used))) {
+      const [maker, rival] = lines.slice(0, index).filter((line) => makes(name, line));
+      bound.add(name);
+      if (!maker || rival) continue;
+      const path =
+        globalValue(maker.parsed, 'query') === undefined ? (IMPLICIT[name]?.[maker.parsed.title] ?? '$') : '$';
+      const steps = [{ ...maker.step, produces: { ...maker.step.produces, [name]: path } }];
+      edits.set(maker.index, {
+        index: maker.index,
+        steps,
+        code: 'wiring/implicit-binding',
+        message: `now produces <${name}> from ${path}`,
+      });
+    }
+    for (const name of Object.keys(step.produces ?? {})) bound.add(name);
+  }
+  return [...edits.values()];
+};
+
+export const NORMALISERS: AwsFixer[] = [dropProgram, trimWords, renameBuiltIns, bucketName, implicitBindings];

@@ -1,0 +1,81 @@
+import { notReady } from '../../base/errors.ts';
+import type { Finding } from '../../base/events.ts';
+import { findTool } from '../../base/files.ts';
+import { type Cloud, type Command, type Fixer, warning } from '../cloud.ts';
+import { openCatalog } from './cli/catalog.ts';
+import { type Install, identifyInstall } from './cli/install.ts';
+import { describe, makerOf } from './command/describe.ts';
+import { type Parsed, textParam } from './command/parse.ts';
+import type { AwsFixer } from './fix/fixer.ts';
+import { NORMALISERS } from './fix/normalise.ts';
+import { Reader } from './reader.ts';
+import { signatureOf } from './signature.ts';
+
+const INSTALL_HINT = 'install the AWS CLI (https://aws.amazon.com/cli/), or try --sandbox, which brings its own';
+
+export async function openAws(): Promise<Cloud> {
+  const program = findTool('aws');
+  const install = program === undefined ? undefined : await identifyInstall(program);
+  const catalog = install?.models === undefined ? undefined : openCatalog(install, install.models);
+  const reader = new Reader(catalog);
+  const described = new WeakMap<Parsed, Command>();
+  const describeOnce = (parsed: Parsed): Command => {
+    const command = described.get(parsed) ?? describe(parsed);
+    described.set(parsed, command);
+    return command;
+  };
+  const adapt =
+    (fixer: AwsFixer): Fixer =>
+    (plan, given) =>
+      fixer({ lines: reader.lines(plan.commands), reader, given, region: plan.target?.region });
+  const installed = (): Install => {
+    if (install) return install;
+    throw notReady(
+      'cloud/cli',
+      program ? `${program} does not run as the AWS CLI` : 'there is no aws on PATH',
+      INSTALL_HINT,
+    );
+  };
+  const why = install ? `the service models of ${install.program} were not found` : 'no AWS CLI was found';
+  const unchecked: Finding[] = catalog
+    ? []
+    : [
+        {
+          step: null,
+          ...warning(
+            'syntax/unchecked',
+            `${why}, so commands, flags, values and output paths went unchecked`,
+            'run: clanker doctor',
+          ),
+        },
+      ];
+  return {
+    name: 'aws',
+    describe: (step) => describeOnce(reader.parse(step)),
+    describeAll(steps) {
+      const lines = reader.lines(steps);
+      return lines.map(({ parsed, index }) => {
+        const command = describeOnce(parsed);
+        const madeBy = command.effect === 'destroy' ? makerOf(parsed, lines, index) : undefined;
+        return madeBy === undefined ? command : { ...command, effect: 'change', madeBy };
+      });
+    },
+    normalisers: NORMALISERS.map(adapt),
+    fixers: [],
+    findings: () => unchecked,
+    builtIns(plan): Record<string, string> {
+      const group = reader.lines(plan.commands).find(({ parsed }) => parsed.title === 'elbv2 create-target-group');
+      const port = group && textParam(group.parsed, 'port');
+      return port && /^\d+$/.test(port) ? { APP_PORT: port } : {};
+    },
+    signature(title) {
+      const spec = catalog?.command(title);
+      return spec && signatureOf(spec);
+    },
+    tooling() {
+      const { version, program: path, models } = installed();
+      return `version ${version} at ${path}; ${models ? `service models in ${models}` : 'no service models found, so syntax goes unchecked'}`;
+    },
+    connect: async (connection) => (await import('./run/session.ts')).connect(installed(), catalog, connection),
+  };
+}

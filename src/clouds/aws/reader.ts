@@ -1,0 +1,27 @@
+import type { Step } from '../../plan/schema.ts';
+import type { Catalog } from './cli/catalog.ts';
+import { type Parsed, parseStep } from './command/parse.ts';
+
+export interface Line {
+  index: number;
+  step: Step;
+  parsed: Parsed;
+}
+
+/** Parses each step once, however many rules and fixers look at it. */
+export class Reader {
+  readonly #known = new WeakMap<string[], Parsed>();
+
+  constructor(readonly catalog: Catalog | undefined) {}
+
+  parse(step: Pick<Step, 'args' | 'stdin'>): Parsed {
+    const known = this.#known.get(step.args);
+    const parsed = known && known.stdin === step.stdin ? known : parseStep(step, this.catalog);
+    this.#known.set(step.args, parsed);
+    return parsed;
+  }
+
+  lines(steps: Step[]): Line[] {
+    return steps.map((step, index) => ({ index, step, parsed: this.parse(step) }));
+  }
+}

@@ -1,0 +1,133 @@
+import { rejected } from '../../../base/errors.ts';
+import { dig, isObject, type Json, tryJson } from '../../../base/json.ts';
+import { HIDDEN, type Secrets } from '../../../base/secrets.ts';
+import { bindText } from '../../../plan/bind.ts';
+import { placeholdersIn } from '../../../plan/placeholders.ts';
+import type { Step } from '../../../plan/schema.ts';
+import type { Call, Control, Reply, Values } from '../../cloud.ts';
+import type { Catalog } from '../cli/catalog.ts';
+import { findOption } from '../command/argv.ts';
+import { readArgs } from '../command/compose.ts';
+import { describe } from '../command/describe.ts';
+import {
+  type Bound,
+  globalValue,
+  type Parsed,
+  parseStep,
+  STDIN_FILE,
+  textParam,
+  understand,
+} from '../command/parse.ts';
+import { reshape } from '../command/query.ts';
+import { conceal, namedSecrets } from '../command/sensitive.ts';
+import { bindCommand, unsafeValue } from './bind.ts';
+import { followConventions, withBucketName } from './conventions.ts';
+import { failureOf } from './failures.ts';
+import { handlerZip, whyNoHandler } from './handler.ts';
+import { type Invocation, invocationOf } from './invocation.ts';
+import type { Exit } from './spawn.ts';
+import { stackHooks } from './stacks.ts';
+
+/** One account, reached through one CLI. */
+export interface Channel {
+  catalog: Catalog | undefined;
+  v2: boolean;
+  region: string;
+  secrets: Secrets;
+  run(invocation: Invocation, command: Parsed, control: Control): Promise<Exit>;
+}
+
+export const NO_VALUES: Values = { lookup: () => undefined, isSecret: () => false };
+
+export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, values: Values): Call {
+  const stdin = step.stdin === undefined ? undefined : bindText(step.stdin, values.lookup);
+  const template = parseStep(step, channel.catalog);
+  const filled = bindCommand(template, values.lookup);
+  const plain = understand(filled, stdin);
+  const region = globalValue(plain, 'region') ?? channel.region;
+  if (!/^[a-z][a-z0-9-]*$/.test(region)) throw rejected('policy/redirect', `"${region}" is not a region`);
+  const bound = followConventions(filled, plain, region);
+  const parsed = bound === filled ? plain : understand(bound, stdin);
+  const command = describe(plain);
+  for (const secret of command.secrets) channel.secrets.add(secret);
+  const { hidden, shown } = hideSecrets(template, filled, values, channel.secrets);
+  const isSecret = (text: string): boolean => channel.secrets.redact(text) !== text;
+  const spell = (zip?: Uint8Array): Invocation => invocationOf(bound, { v2: channel.v2, stdin, zip, isSecret, hidden });
+  const invocation = spell();
+  return {
+    command,
+    args: shown,
+    async send(control) {
+      const zip = await packageFor(channel, parsed, control);
+      if (zip && !(zip instanceof Uint8Array)) return zip;
+      const exit = await channel.run(zip ? spell(zip) : invocation, parsed, control);
+      if (exit.code !== 0) return { ok: false, failure: failureOf(exit, control.timeoutMs) };
+      const output = tryJson(exit.stdout) ?? (exit.stdout.trim() || {});
+      for (const secret of namedSecrets(output)) channel.secrets.add(secret);
+      return { ok: true, output: isObject(output) ? withBucketName(parsed, output) : output };
+    },
+    view: (output) => reshape(output, globalValue(parsed, 'query'), globalValue(parsed, 'output') === 'text'),
+    conceal: (output) => conceal(parsed, output),
+    ...stackHooks(parsed),
+  };
+}
+
+/** A secret may be too short to search for, or in base64 by now, so the flags that hold one are found by name. */
+function hideSecrets(
+  template: Parsed,
+  filled: Bound,
+  values: Values,
+  secrets: Secrets,
+): { hidden: Set<string>; shown: string[] } {
+  const holdsSecret = (texts: string[]): boolean => texts.flatMap(placeholdersIn).some(values.isSecret);
+  const masked = (text: string): string =>
+    bindText(text, (name) => (values.isSecret(name) ? HIDDEN : values.lookup(name)));
+  const hidden = new Set<string>();
+  const flags = filled.options.flatMap(({ name, values: texts }, i) => {
+    const written = template.options[i]?.values ?? [];
+    if (holdsSecret(written) || texts.some((text) => secrets.redact(text) !== text)) hidden.add(name);
+    return [`--${name}`, ...(holdsSecret(written) ? written.map(masked) : texts)];
+  });
+  if (holdsSecret([...template.positionals, ...template.globals.flatMap((option) => option.values)])) {
+    throw unsafeValue(template.title, 'a secret can be passed only through a flag of the operation');
+  }
+  const globals = filled.globals.flatMap(({ name, values: texts }) => [`--${name}`, ...texts]);
+  return {
+    hidden,
+    shown: [...filled.title.split(' '), ...filled.positionals, ...flags, ...globals].map((text) =>
+      secrets.redact(text),
+    ),
+  };
+}
+
+export const wantsHandler = (command: Parsed): boolean =>
+  command.service === 'lambda' && STDIN_FILE.test(findOption(command.options, 'zip-file')?.values[0] ?? '');
+
+/** The code that `--zip-file fileb://-` stands for. New code for a function must suit the runtime that it has. */
+async function packageFor(
+  channel: Channel,
+  command: Parsed,
+  control: Control,
+): Promise<Uint8Array | Reply | undefined> {
+  if (!wantsHandler(command)) return undefined;
+  let settings: Json = {
+    Runtime: textParam(command, 'runtime') ?? textParam(command, 'compatible-runtimes') ?? 'python3',
+    Handler: textParam(command, 'handler') ?? 'index.handler',
+  };
+  if (command.operation === 'update-function-code') {
+    const args = readArgs(command, 'lambda get-function-configuration', {
+      FunctionName: textParam(command, 'function-name') ?? '',
+    });
+    const reply = await prepare(channel, { args }, NO_VALUES).send(control);
+    if (!reply.ok) return { ok: false, failure: { ...reply.failure, certain: true } };
+    settings = reply.output;
+  }
+  const [runtime = '', handler = ''] = ['Runtime', 'Handler'].map((key) => String(dig(settings, key)[0]));
+  const message = `fileb://- cannot stand for this function's code: ${whyNoHandler(runtime, handler)}`;
+  return (
+    handlerZip(runtime, handler, command.stdin) ?? {
+      ok: false,
+      failure: { kind: 'other', code: 'NoHandler', message, certain: true },
+    }
+  );
+}

@@ -1,0 +1,124 @@
+import { isObject, type JsonObject } from '../../../base/json.ts';
+import { looksLikeFlag, type Option } from '../command/argv.ts';
+import { pathAccess } from '../command/local-files.ts';
+import { type Bound, contentOf, FILE_PREFIX, globalValue, readInput, STDIN_FILE } from '../command/parse.ts';
+import { decode } from '../command/values.ts';
+import { unsafeValue } from './bind.ts';
+
+/** Content that the CLI reads through a path, which keeps it out of the list of processes. */
+export interface Attachment {
+  scheme: 'file://' | 'fileb://';
+  content: Uint8Array;
+}
+
+export interface Invocation {
+  argv: (string | Attachment)[];
+  stdin?: string;
+}
+
+export interface Transport {
+  v2: boolean;
+  stdin?: string;
+  /** What `--zip-file fileb://-` stands for. */
+  zip?: Uint8Array;
+  isSecret(text: string): boolean;
+  /** The flags that hold a secret. */
+  hidden: ReadonlySet<string>;
+}
+
+// Linux takes 128 KiB an argument; Windows takes 8 KiB for the whole line.
+const LONGEST = process.platform === 'win32' ? 2000 : 30_000;
+const PASSED_ON = ['no-paginate', 'cli-read-timeout', 'cli-connect-timeout'];
+
+const attach = (text: string, scheme: Attachment['scheme'] = 'file://'): Attachment => ({
+  scheme,
+  content: Buffer.from(text),
+});
+
+// ASCII, so that the locale in which the CLI opens the file does not matter.
+const asciiJson = (value: unknown): string =>
+  JSON.stringify(value).replace(/[^\0-~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+/** Spells a command so that the CLI takes no value for a flag, a file or a URL, and no secret is an argument. */
+export function invocationOf(command: Bound, transport: Transport): Invocation {
+  const isHazard = (text: string): boolean =>
+    FILE_PREFIX.test(text) ||
+    (!transport.v2 && /^https?:\/\//.test(text)) ||
+    /^-(?!\d+$)./s.test(text) ||
+    isPrivate(text);
+  const isPrivate = (text: string): boolean => text.length > LONGEST || text.includes('\0') || transport.isSecret(text);
+  for (const text of command.positionals) {
+    if (isHazard(text) || text === 'help') throw unsafeValue(command.title, 'it has no flag through which to pass it');
+  }
+  const canInput = command.spec?.flags.some((flag) => flag.name === 'cli-input-json');
+  const input: JsonObject = {};
+  const spell = (option: Option): Invocation['argv'] => {
+    const { name, values, flag } = option;
+    if (command.loads(option)) return [`--${name}`, load(option, transport)];
+    const isOpen = !transport.hidden.has(name) && !values.some(isPrivate);
+    if (isOpen && !values.some(isHazard)) return [`--${name}`, ...values];
+    const decoded = decode(command.title, option);
+    const isPath = pathAccess(command, option) !== undefined;
+    if (
+      canInput &&
+      flag?.member &&
+      !isPath &&
+      'value' in decoded &&
+      !('files' in decoded && decoded.files.length > 0)
+    ) {
+      input[flag.member] = decoded.value;
+      return [];
+    }
+    const [only = ''] = values;
+    const neverLoads =
+      !flag?.member && /(^|-)(ur[il]|endpoint)$/.test(name) && (!flag || command.title === 'cloudfront sign');
+    const staysText = !/^(fileb?|https?):\/\//.test(only) || (!FILE_PREFIX.test(only) && neverLoads);
+    if (isOpen && values.length === 1 && staysText) return [`--${name}=${only}`];
+    if (isOpen && values.length > 1 && !values.some(looksLikeFlag)) return [`--${name}`, ...values];
+    if (command.title === 'cloudformation deploy' && flag?.arity === 'some')
+      return [`--${name}`, attach(asciiJson(values))];
+    if (isPath || values.length > 1 || neverLoads || flag?.arity === 'some') {
+      throw unsafeValue(`--${name}`, 'this flag can be given only as an argument');
+    }
+    return [`--${name}`, attach(only, flag?.shape?.type === 'blob' ? 'fileb://' : 'file://')];
+  };
+  const isInput = ({ name }: Option): boolean => name.startsWith('cli-input-');
+  const flags = command.options.filter((option) => !isInput(option)).flatMap(spell);
+  const given = command.options.findLast(isInput);
+  const inputs =
+    Object.keys(input).length > 0
+      ? ['--cli-input-json', attach(asciiJson({ ...ownInput(command, given, transport), ...input }))]
+      : given
+        ? spell(given)
+        : [];
+  return {
+    argv: [...command.title.split(' '), ...command.positionals, ...flags, ...inputs, ...globalsOf(command, transport)],
+    stdin: transport.stdin,
+  };
+}
+
+function load({ name, values: [reference = ''] }: Option, { stdin, zip }: Transport): string | Attachment {
+  if (!STDIN_FILE.test(reference)) return reference;
+  if (name === 'zip-file' && zip) return { scheme: 'fileb://', content: zip };
+  return attach(stdin ?? '', reference.startsWith('fileb') ? 'fileb://' : 'file://');
+}
+
+function ownInput(command: Bound, option: Option | undefined, { stdin }: Transport): JsonObject {
+  if (!option) return {};
+  const [text = ''] = option.values;
+  const input = readInput(option.name, (command.loads(option) ? contentOf(text, stdin) : text) ?? '');
+  if (!isObject(input)) throw unsafeValue(`--${option.name}`, 'it cannot be read');
+  return input;
+}
+
+function globalsOf(command: Bound, { v2 }: Transport): string[] {
+  const kept = command.globals.filter(({ name }) => PASSED_ON.includes(name));
+  // Plans are written for either version, and version 1 takes binary values raw.
+  const binary = v2 ? ['--cli-binary-format', globalValue(command, 'cli-binary-format') ?? 'raw-in-base64-out'] : [];
+  return [
+    ...kept.flatMap(({ name, values }) => (values.length > 0 ? `--${name}=${values[0]}` : `--${name}`)),
+    ...binary,
+    '--output',
+    'json',
+  ];
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { execa } from 'execa';
+import type { Environment } from '../../../base/offline.ts';
+import { killGroup } from '../../../base/process.ts';
+import type { Control } from '../../cloud.ts';
+import type { Invocation } from './invocation.ts';
+
+export interface Exit {
+  /** Undefined when the process did not end by itself. */
+  code: number | undefined;
+  stdout: string;
+  stderr: string;
+  ended?: 'timeout' | 'stopped' | 'not-started';
+}
+
+export interface Launch extends Control {
+  env: Environment;
+  /** Leaves the CLI on the terminal, where it can ask for an MFA code. */
+  interactive?: boolean;
+}
+
+const WINDOWS = process.platform === 'win32';
+
+export async function spawnCli(program: string, { argv, stdin }: Invocation, launch: Launch): Promise<Exit> {
+  const files: { path: string; fd: number }[] = [];
+  const store = (content: Uint8Array): { path: string; fd: number } => {
+    const path = join(tmpdir(), `clanker-${randomUUID()}`);
+    const file = { path, fd: openSync(path, 'wx+', 0o600) };
+    files.push(file);
+    // Unlinked before it has content, so that not even a crash leaves a secret on disk.
+    if (!WINDOWS) rmSync(path);
+    for (let at = 0; at < content.length; ) at += writeSync(file.fd, content, at, content.length - at, at);
+    return file;
+  };
+  try {
+    const args = argv.map((item) => {
+      if (typeof item === 'string') return item;
+      const { path } = store(item.content);
+      return item.scheme + (WINDOWS ? path : `/dev/fd/${files.length + 2}`);
+    });
+    return await run(program, args, stdin, WINDOWS ? [] : files.map(({ fd }) => fd), launch);
+  } finally {
+    for (const { path, fd } of files) {
+      closeSync(fd);
+      if (WINDOWS) rmSync(path, { force: true });
+    }
+  }
+}
+
+async function run(
+  program: string,
+  args: string[],
+  stdin: string | undefined,
+  fds: number[],
+  launch: Launch,
+): Promise<Exit> {
+  // In its own process group, the CLI does not get the Ctrl-C that is meant for us.
+  const detached = !launch.interactive && !WINDOWS;
+  const child = execa(program, args, {
+    env: launch.env,
+    extendEnv: false,
+    detached,
+    input: stdin ?? '',
+    // execa's types stop at descriptor 9; the numbers are only handed to the system.
+    stdio: ['pipe', 'pipe', 'pipe', ...(fds as 3[])],
+    reject: false,
+    maxBuffer: 400_000_000,
+    windowsHide: true,
+  });
+  let ended: Exit['ended'];
+  const end = (why: Exit['ended']): void => {
+    ended = why;
+    if (detached && child.pid !== undefined) killGroup(child.pid);
+    else child.kill('SIGKILL');
+  };
+  const stop = (): void => end('stopped');
+  const timer = launch.timeoutMs === undefined ? undefined : setTimeout(end, launch.timeoutMs, 'timeout');
+  launch.signal?.addEventListener('abort', stop);
+  if (launch.signal?.aborted) stop();
+  if (child.pid !== undefined) launch.onSpawn?.(child.pid);
+  const result = await child;
+  clearTimeout(timer);
+  launch.signal?.removeEventListener('abort', stop);
+  if (child.pid === undefined)
+    return { code: undefined, stdout: '', stderr: result.shortMessage ?? '', ended: 'not-started' };
+  return {
+    code: result.exitCode,
+    stdout: result.stdout,
+    stderr: result.stderr,
+    ended: result.exitCode === undefined ? ended : undefined,
+  };
+}

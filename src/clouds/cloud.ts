@@ -1,0 +1,139 @@
+import type { Effect, Finding, Target } from '../base/events.ts';
+import type { Json } from '../base/json.ts';
+import type { Secrets } from '../base/secrets.ts';
+import type { Lookup } from '../plan/bind.ts';
+import type { Plan, Step } from '../plan/schema.ts';
+
+export type Issue = Omit<Finding, 'step'>;
+
+const issue =
+  (severity: Issue['severity']) =>
+  (code: string, message: string, hint?: string): Issue => ({ severity, code, message, hint: hint ?? null });
+export const error = issue('error');
+export const warning = issue('warning');
+export const note = issue('note');
+
+export interface Mark {
+  kind: 'grants' | 'exposes' | 'bills';
+  text: string;
+}
+
+export interface LocalFile {
+  path: string;
+  access: 'read' | 'write';
+}
+
+/** What a step means, judged from its parsed command. */
+export interface Command {
+  title: string;
+  /** Every `service operation` that a policy may know it by. */
+  aliases: string[];
+  /** The name of what it acts on, for people. */
+  subject: string;
+  effect: Effect;
+  marks: Mark[];
+  files: LocalFile[];
+  /** Set when the step names its own region. */
+  region?: string;
+  /** Why the CLI would refuse it. */
+  problems: Issue[];
+  /** Why no plan may run it. */
+  refusals: Issue[];
+  /** Secrets written out in the step. */
+  secrets: string[];
+  /** The same for steps that run the same thing, however they are spelt. */
+  identity: string;
+  /** For a removal that counts as a change: the index of the step that made the thing it is removed from. */
+  madeBy?: number;
+}
+
+/** Puts other steps, or none, in the place of one. */
+export interface Edit {
+  index: number;
+  steps: Step[];
+  code: string;
+  message: string;
+}
+
+/** Gives at most one edit a step, and is asked again until it has none. `given` are the names that the user binds. */
+export type Fixer = (plan: Plan, given: ReadonlySet<string>) => Edit[];
+
+/** All that the rest of the program knows of a cloud. */
+export interface Cloud {
+  name: string;
+  describe(step: Pick<Step, 'args' | 'stdin'>): Command;
+  /** As `describe`, but knowing what earlier steps made. */
+  describeAll(steps: Step[]): Command[];
+  /** Keep a plan's meaning, so they also run at apply. */
+  normalisers: Fixer[];
+  /** Mend a plan, so they run only where a person reviews the result. */
+  fixers: Fixer[];
+  findings(plan: Plan): Finding[];
+  /** Values of built-in placeholders that follow from the plan itself. */
+  builtIns(plan: Plan): Record<string, string>;
+  /** An operation's flags and output, for a model to read. */
+  signature(title: string): string | undefined;
+  /** What is installed, in a line; throws with the remedy if that is not enough. */
+  tooling(): string;
+  connect(options: Connection): Promise<Session>;
+}
+
+export interface Connection {
+  profile?: string;
+  region?: string;
+  /** Used when neither the user nor the profile names a region. */
+  fallbackRegion?: string;
+  endpoint?: string;
+  /** The emulator's instance; `endpoint` is then its address. */
+  sandbox?: string;
+  secrets: Secrets;
+  timeoutMs?: number;
+}
+
+export interface Values {
+  lookup: Lookup;
+  isSecret(name: string): boolean;
+}
+
+export interface Control {
+  signal?: AbortSignal;
+  timeoutMs?: number;
+  onSpawn?(pid: number): void;
+}
+
+export interface Failure {
+  kind: 'transient' | 'missing' | 'busy' | 'exists' | 'in-use' | 'credentials' | 'denied' | 'timeout' | 'other';
+  code: string;
+  message: string;
+  hint?: string;
+  /** False when the cloud may have acted all the same. */
+  certain: boolean;
+}
+
+export type Reply = { ok: true; output: Json } | { ok: false; failure: Failure };
+
+/** Runs a read that a cloud's own code needs, through the same gate as any step. */
+export type Read = (args: string[]) => Promise<Reply>;
+
+/** A step with its values filled in, ready to send. */
+export interface Call {
+  command: Command;
+  /** For people: secrets are in it, so it is redacted before it is shown. */
+  args: string[];
+  send(control: Control): Promise<Reply>;
+  /** The reply as the step asked to see it. */
+  view(output: Json): Json;
+  /** The reply without its sensitive members. */
+  conceal(output: Json): Json;
+  /** For work that goes on after the call returns: waits for its end. */
+  finish?(output: Json, read: Read, control: Control): Promise<Failure | undefined>;
+  /** Adds what the cloud knows of the cause. */
+  explain?(failure: Failure, read: Read): Promise<Failure>;
+}
+
+export interface Session {
+  target: Target;
+  prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
+  /** What a planner should know of the account. */
+  survey(request: string, read: Read): Promise<Record<string, Json>>;
+}

@@ -1,0 +1,18 @@
+import { rejected } from '../base/errors.ts';
+import { own } from '../base/json.ts';
+import { openAws } from './aws/index.ts';
+import type { Cloud } from './cloud.ts';
+
+const CLOUDS: Record<string, () => Promise<Cloud>> = { aws: openAws };
+
+export function requireCloud(name: string): () => Promise<Cloud> {
+  const open = own(CLOUDS, name);
+  if (open) return open;
+  throw rejected(
+    'syntax/provider',
+    `this release has no cloud "${name}"`,
+    `it supports ${Object.keys(CLOUDS).join(', ')}`,
+  );
+}
+
+export const openCloud = (name: string): Promise<Cloud> => requireCloud(name)();

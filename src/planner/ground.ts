@@ -1,0 +1,29 @@
+import { readerFor } from '../apply/send.ts';
+import { ClankerError } from '../base/errors.ts';
+import { say, type Target } from '../base/events.ts';
+import type { Json } from '../base/json.ts';
+import type { Planning } from './options.ts';
+
+export const LOOK_TIMEOUT_MS = 15_000;
+
+/** A quick look at the account. A plan can be written without one, so nothing here is an error. */
+export async function ground(
+  request: string,
+  { connect, host, policies }: Planning,
+): Promise<{ target?: Target; facts: Record<string, Json> }> {
+  host.notify({ type: 'activity', text: 'Looking at the account' });
+  try {
+    const session = await connect();
+    const bounds = { policies, destroyer: false, region: session.target.region };
+    const facts = await session.survey(request, readerFor({ session, host, bounds, timeoutMs: LOOK_TIMEOUT_MS }));
+    return {
+      target: session.target,
+      facts: { account: session.target.account, region: session.target.region, ...facts },
+    };
+  } catch (error) {
+    if (!(error instanceof ClankerError) || !error.code.startsWith('cloud/')) throw error;
+    say(host, 'debug', error.message);
+    say(host, 'info', 'Planning without a look at the account; --debug says why.');
+    return { facts: {} };
+  }
+}

@@ -1,0 +1,19 @@
+import type { Config } from '../base/config/load.ts';
+import type { Host } from '../base/events.ts';
+import type { Secrets } from '../base/secrets.ts';
+import type { Cloud, Session } from '../clouds/cloud.ts';
+import type { Model } from '../llm/model.ts';
+
+export interface Planning {
+  cloud: Cloud;
+  model: Model;
+  host: Host;
+  secrets: Secrets;
+  policies: Config['policies'];
+  connect(): Promise<Session>;
+  /** The region that the user chose, for when the account cannot be asked. */
+  region?: string;
+  /** The names that the user will bind at apply. */
+  given: string[];
+  destroyer: boolean;
+}

@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { rejected } from '../base/errors.ts';
+import { say } from '../base/events.ts';
+import { credentialsIn } from '../base/secrets.ts';
+import { type Checked, check } from '../check/check.ts';
+import { readPlan } from '../plan/read.ts';
+import { ground } from './ground.ts';
+import type { Planning } from './options.ts';
+import { Draft } from './replies.ts';
+
+/** A request to a checked plan. Nothing in the account is changed. */
+export async function makePlan(asked: string, planning: Planning): Promise<Checked> {
+  const { cloud, model, host } = planning;
+  const request = withoutCredentials(asked, planning);
+  const { target, facts } = await ground(request, planning);
+  const region = target?.region ?? planning.region;
+  host.notify({ type: 'activity', text: `Asking ${model.label}` });
+  const sections = { request, account: JSON.stringify({ region, ...facts }), rules: rulesOf(planning) };
+  const answer = await model.ask({ prompts: ['planner', 'plan-format', cloud.name], sections, reply: Draft });
+  if (answer.cutOff)
+    throw rejected(
+      'model/cut-off',
+      'the reply was cut off before the end of the plan',
+      'raise max_tokens, or ask for less',
+    );
+  const { summary, vars, commands, outputs, notes } = readPlan(answer.text, "the model's reply");
+  const stamp = {
+    version: 1 as const,
+    id: randomUUID(),
+    createdAt: new Date().toISOString(),
+    provider: cloud.name,
+    question: request,
+  };
+  const plan = {
+    ...stamp,
+    target: region ? { account: target?.account, region } : undefined,
+    summary,
+    vars,
+    commands,
+    outputs,
+    notes,
+  };
+  const checked = check(plan, { ...planning, fix: true });
+  const destroys = checked.commands.some(({ effect }) => effect === 'destroy');
+  return { ...checked, plan: { ...checked.plan, destroyer: destroys || undefined } };
+}
+
+function rulesOf({ destroyer, policies, given }: Planning): string {
+  return [
+    destroyer ? 'Destroying is allowed where the request asks for it.' : 'Destroying is not allowed.',
+    ...policies.map(({ policy }) => `Denied by policy: ${JSON.stringify(policy.deny)}`),
+    ...(given.length > 0 ? [`The user will give values for: ${given.map((name) => `<${name}>`).join(', ')}`] : []),
+  ].join('\n');
+}
+
+/** A key pasted into a request would otherwise reach the model, and the plan file. */
+function withoutCredentials(request: string, { host, secrets }: Planning): string {
+  return [...new Set(credentialsIn(request))].reduce((text, credential, i) => {
+    secrets.add(credential);
+    say(
+      host,
+      'warning',
+      `the request holds a credential; it is now <SECRET_${i + 1}>, to be given at apply with --secret SECRET_${i + 1}`,
+    );
+    return text.replaceAll(credential, `<SECRET_${i + 1}>`);
+  }, request);
+}
