@@ -20,6 +20,7 @@ export const Flags = z.looseObject({
   dryRun: on,
   fresh: on,
   retarget: on,
+  heal: z.boolean().default(true),
   timeout: text,
   confirm: z.enum(CONFIRM_MODES).default('risky'),
   var: list,

@@ -76,6 +76,7 @@ function addAsk(program: Command): void {
     .option('--plan-file <file>', 'read the plan from a file')
     .option('--dry-run', 'show what would run, and change nothing')
     .option('--fresh', 'start a new run, even if the plan ran before')
+    .option('--no-heal', 'never ask a model to mend a failed step')
     .option('--retarget', 'apply a plan that was made for another account or region')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
     .addOption(

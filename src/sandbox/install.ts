@@ -6,7 +6,7 @@ import { type Host, say } from '../base/events.ts';
 import { findProgram, findTool, toolsFolder } from '../base/files.ts';
 import { clip } from '../base/text.ts';
 
-const PINNED = { moto_server: 'moto[server]==5.2.1', aws: 'awscli==1.45.11' };
+export const PINNED = { moto_server: 'moto[server]==5.2.1', aws: 'awscli==1.45.11' };
 
 /** The emulator's program, after installing whatever PATH lacks into a private virtual environment. */
 export async function ensureTools(host: Host): Promise<string> {

@@ -1,0 +1,39 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { ConfigFile } from '../../src/base/config/schema.ts';
+import { packagePath } from '../../src/base/files.ts';
+import { Plan } from '../../src/plan/schema.ts';
+import { Entry } from '../../src/runs/entries.ts';
+
+const LAYERS = ['cli', 'planner', 'apply', 'check', 'clouds', 'runs llm sandbox', 'plan', 'base'];
+const src = packagePath('src');
+const folderOf = (file) => relative(src, file).split(sep)[0];
+const layerOf = (folder) => LAYERS.findIndex((layer) => layer.split(' ').includes(folder));
+
+test('imports point down the layers, and only clouds/ knows a cloud', () => {
+  const files = readdirSync(src, { recursive: true })
+    .filter((file) => file.endsWith('.ts'))
+    .map((file) => join(src, file));
+  const wrong = files.flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g)].flatMap(([, path]) => {
+      const target = join(dirname(file), path);
+      const [from, to] = [folderOf(file), folderOf(target)];
+      const isUp = from !== to && (layerOf(from) < 0 || layerOf(to) <= layerOf(from));
+      const entersCloud =
+        from !== 'clouds' && relative(join(src, 'clouds'), target).split(sep).length > 1 && to === 'clouds';
+      return isUp || entersCloud ? `${relative(src, file)} imports ${path}` : [];
+    }),
+  );
+  expect(files.length).toBeGreaterThan(50);
+  expect(wrong).toEqual([]);
+});
+
+test.each(Object.entries({ plan: Plan, config: ConfigFile, journal: Entry }))(
+  'schemas/%s.json is current (to update: npm test -- -u)',
+  async (name, schema) => {
+    const generated = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+    await expect(`${JSON.stringify(generated, null, 2)}\n`).toMatchFileSnapshot(packagePath('schemas', `${name}.json`));
+  },
+);

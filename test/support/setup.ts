@@ -1,0 +1,21 @@
+import { delimiter, join } from 'node:path';
+import fc from 'fast-check';
+import { inject } from 'vitest';
+import { offlineEnvironment } from '../../src/base/offline.ts';
+
+// Tests, and all that they start, see no real key, config or network.
+const { scratch, tools } = inject('machine');
+const offline = offlineEnvironment();
+for (const name of Object.keys(process.env)) {
+  if (!(name in offline) || /^(CLANKER_|OPENAI_|ANTHROPIC_|GEMINI_|DEEPSEEK_|FORCE_COLOR|NO_COLOR)/.test(name)) {
+    delete process.env[name];
+    delete offline[name];
+  }
+}
+Object.assign(process.env, offline, {
+  HOME: scratch,
+  CLANKER_HOME: join(scratch, 'home'),
+  PATH: tools + delimiter + process.env.PATH,
+});
+
+fc.configureGlobal({ seed: 1, numRuns: 200 });

@@ -1,0 +1,70 @@
+import { randomInt } from 'node:crypto';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { execa } from 'execa';
+import { inject, onTestFinished } from 'vitest';
+import { packagePath } from '../../src/base/files.ts';
+import { botoFor } from './boto.ts';
+import { openProxy } from './proxy.ts';
+
+export const machine = inject('machine');
+
+/** The versions of the AWS CLI to test under. The set-up says so loudly when version 2 is missing. */
+export const VERSIONS = machine.v2 ? ['v1', 'v2'] : ['v1'];
+
+/** A user with a home, a working folder, an empty account, and the built CLI. */
+export async function world({ version = 'v1', env: extra = {} } = {}) {
+  const root = mkdtempSync(join(machine.scratch, 'world-'));
+  const [cwd, home, cache] = [join(root, 'work'), join(root, '.clanker'), join(machine.scratch, 'cache')];
+  for (const folder of [cwd, home, cache]) mkdirSync(folder, { recursive: true });
+  symlinkSync(cache, join(home, 'cache'));
+  const account = String(randomInt(1e11, 1e12));
+  const proxy = await openProxy(machine.moto, account);
+  onTestFinished(proxy.close);
+  const PATH = version === 'v2' ? machine.v2 + delimiter + process.env.PATH : process.env.PATH;
+  const env = { HOME: root, CLANKER_HOME: home, PATH, AWS_REGION: 'us-east-1', AWS_ENDPOINT_URL: proxy.url, ...extra };
+  const start = (args, options = {}) =>
+    execa(process.execPath, [packagePath('bin', 'clanker.js'), ...args], {
+      cwd,
+      reject: false,
+      input: '',
+      ...options,
+      env: { ...env, ...options.env },
+    });
+  const asInput = (plan) => (typeof plan === 'string' || plan instanceof Uint8Array ? plan : JSON.stringify(plan));
+  const startApply = (plan, ...flags) => start(['ask', '--apply', ...flags], { input: asInput(plan) });
+  const files = (folder = root) =>
+    readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const path = join(folder, entry.name);
+      return entry.isDirectory() ? files(path) : entry.isFile() ? [path] : [];
+    });
+  return {
+    ...{ root, cwd, home, account, proxy, env, files, startApply },
+    clanker: start,
+    aws: botoFor(machine.moto, account),
+    /** Applies with --json, and gives the last event as `result`. */
+    async apply(plan, ...flags) {
+      const ended = await startApply(plan, '--json', ...flags);
+      const events = ended.stdout.split('\n').map((line) => JSON.parse(line));
+      return { ...ended, events, result: events.at(-1) };
+    },
+    json: async (...args) => JSON.parse((await start([...args, '--json'])).stdout),
+    write(name, content) {
+      const path = join(cwd, name);
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, asInput(content));
+      return path;
+    },
+    journal: (run) => join(home, 'checkpoints', run, 'journal.jsonl'),
+    /** All text that the product has left on disk. */
+    stored: () =>
+      files()
+        .map((path) => readFileSync(path, 'latin1'))
+        .join('\n'),
+  };
+}
+
+export const queueNames = async ({ aws }) =>
+  ((await aws('sqs list-queues')).QueueUrls ?? []).map((url) => url.split('/').at(-1)).sort();
+
+export const ownVpcs = async ({ aws }) => (await aws('ec2 describe-vpcs')).Vpcs.filter((vpc) => !vpc.IsDefault);
