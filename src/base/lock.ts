@@ -91,8 +91,12 @@ function hold(folder: string, generation: number, me: Holder): Lock {
       // A full disk must not mask the real outcome; the lock lapses with this process anyway.
     }
   };
+  let watched: number | undefined;
   return {
-    watch: (pid) => write({ ...me, child: identify(pid) }),
+    watch(pid) {
+      if (pid !== watched) write({ ...me, child: identify(pid) });
+      watched = pid;
+    },
     isHeld: () => newest(folder) === generation,
     release() {
       clearInterval(heartbeat);

@@ -37,6 +37,11 @@ export function placeOf({ flags, config }: Context): Place {
   };
 }
 
+function isWarmWanted({ config }: Context): boolean {
+  const { CLANKER_WARM } = process.env;
+  return CLANKER_WARM ? !/^(0|false|off|no)$/i.test(CLANKER_WARM) : (config().values.infra?.aws?.warm ?? true);
+}
+
 export interface Reach {
   cloud: Cloud;
   /** Starts the sandbox, if that is where the command goes. */
@@ -49,7 +54,7 @@ export async function reach(provider: string, context: Context): Promise<Reach> 
   // The sandbox may have to install the CLI that the plan is checked against.
   if (flags.sandbox) await (await import('../sandbox/sandbox.ts')).prepareSandbox(host);
   return {
-    cloud: await openCloud(provider),
+    cloud: await openCloud(provider, { warm: isWarmWanted(context) }),
     async connection() {
       const place = placeOf(context);
       if (!flags.sandbox) {

@@ -78,6 +78,11 @@ export interface Cloud {
   connect(options: Connection): Promise<Session>;
 }
 
+export interface Opening {
+  /** Commands will be sent, so get the CLI ready while the plan is checked. */
+  warm?: boolean;
+}
+
 export interface Connection {
   profile?: string;
   region?: string;
@@ -133,6 +138,8 @@ export interface Call {
 
 export interface Session {
   target: Target;
+  /** How commands are run, in a line. */
+  method: string;
   prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
   /** What a planner should know of the account. */
   survey(request: string, read: Read): Promise<Record<string, Json>>;

@@ -1,11 +1,11 @@
 import { rejected } from '../base/errors.ts';
 import { own } from '../base/json.ts';
 import { openAws } from './aws/index.ts';
-import type { Cloud } from './cloud.ts';
+import type { Cloud, Opening } from './cloud.ts';
 
-const CLOUDS: Record<string, () => Promise<Cloud>> = { aws: openAws };
+const CLOUDS: Record<string, (opening: Opening) => Promise<Cloud>> = { aws: openAws };
 
-export function requireCloud(name: string): () => Promise<Cloud> {
+export function requireCloud(name: string): (opening: Opening) => Promise<Cloud> {
   const open = own(CLOUDS, name);
   if (open) return open;
   throw rejected(
@@ -15,4 +15,4 @@ export function requireCloud(name: string): () => Promise<Cloud> {
   );
 }
 
-export const openCloud = (name: string): Promise<Cloud> => requireCloud(name)();
+export const openCloud = (name: string, opening: Opening = {}): Promise<Cloud> => requireCloud(name)(opening);

@@ -38,7 +38,9 @@ export const ConfigFile = z.looseObject({
     .looseObject({
       default_provider: text,
       default_environment: text,
-      aws: z.looseObject({ environments: z.record(z.string(), Environment).optional() }).optional(),
+      aws: z
+        .looseObject({ environments: z.record(z.string(), Environment).optional(), warm: z.boolean().optional() })
+        .optional(),
     })
     .optional(),
   policy: Policy.optional(),

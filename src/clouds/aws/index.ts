@@ -1,21 +1,24 @@
 import { notReady } from '../../base/errors.ts';
 import type { Finding } from '../../base/events.ts';
 import { findTool } from '../../base/files.ts';
-import { type Cloud, type Command, type Fixer, warning } from '../cloud.ts';
+import { type Cloud, type Command, type Fixer, type Opening, warning } from '../cloud.ts';
 import { openCatalog } from './cli/catalog.ts';
-import { type Install, identifyInstall } from './cli/install.ts';
+import { identifyInstall } from './cli/install.ts';
 import { describe, makerOf } from './command/describe.ts';
 import { type Parsed, textParam } from './command/parse.ts';
 import type { AwsFixer } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
 import { Reader } from './reader.ts';
+import { Runner } from './run/runner.ts';
 import { signatureOf } from './signature.ts';
 
 const INSTALL_HINT = 'install the AWS CLI (https://aws.amazon.com/cli/), or try --sandbox, which brings its own';
 
-export async function openAws(): Promise<Cloud> {
+export async function openAws({ warm }: Opening): Promise<Cloud> {
   const program = findTool('aws');
   const install = program === undefined ? undefined : await identifyInstall(program);
+  const runner = install && new Runner(install, warm === true);
+  runner?.warmUp();
   const catalog = install?.models === undefined ? undefined : openCatalog(install, install.models);
   const reader = new Reader(catalog);
   const described = new WeakMap<Parsed, Command>();
@@ -28,8 +31,8 @@ export async function openAws(): Promise<Cloud> {
     (fixer: AwsFixer): Fixer =>
     (plan, given) =>
       fixer({ lines: reader.lines(plan.commands), reader, given, region: plan.target?.region });
-  const installed = (): Install => {
-    if (install) return install;
+  const installed = (): Runner => {
+    if (runner) return runner;
     throw notReady(
       'cloud/cli',
       program ? `${program} does not run as the AWS CLI` : 'there is no aws on PATH',
@@ -73,7 +76,7 @@ export async function openAws(): Promise<Cloud> {
       return spec && signatureOf(spec);
     },
     tooling() {
-      const { version, program: path, models } = installed();
+      const { version, program: path, models } = installed().install;
       return `version ${version} at ${path}; ${models ? `service models in ${models}` : 'no service models found, so syntax goes unchecked'}`;
     },
     connect: async (connection) => (await import('./run/session.ts')).connect(installed(), catalog, connection),

@@ -9,7 +9,8 @@ import { effectOf } from '../command/effects.ts';
 import { globalValue, type Parsed } from '../command/parse.ts';
 import { type Channel, prepare } from './call.ts';
 import { failureOf } from './failures.ts';
-import { type Exit, spawnCli } from './spawn.ts';
+import type { Runner } from './runner.ts';
+import type { Exit } from './spawn.ts';
 import { survey } from './survey.ts';
 
 const QUIET: Environment = {
@@ -23,11 +24,8 @@ const QUIET: Environment = {
 
 const SANDBOX_WAITERS = { delay: 0.5, maxAttempts: 12 };
 
-export async function connect(
-  install: Install,
-  catalog: Catalog | undefined,
-  connection: Connection,
-): Promise<Session> {
+export async function connect(runner: Runner, catalog: Catalog | undefined, connection: Connection): Promise<Session> {
+  const { install } = runner;
   const { profile, endpoint, sandbox, secrets, timeoutMs } = connection;
   const env = { ...(sandbox ? offlineEnvironment() : process.env), ...QUIET };
   // The flag, because some versions ignore AWS_ENDPOINT_URL for some services and would call the real ones.
@@ -35,12 +33,9 @@ export async function connect(
     ...(profile && !sandbox ? [`--profile=${profile}`] : []),
     ...(endpoint ? [`--endpoint-url=${endpoint}`] : []),
   ];
+  await runner.adapt(env, sandbox ? undefined : profile);
   const ask = (...args: string[]): Promise<Exit> =>
-    spawnCli(
-      install.program,
-      { argv: [...args, ...route] },
-      { env: { ...env, AWS_MAX_ATTEMPTS: '2' }, timeoutMs, interactive: true },
-    );
+    runner.run({ argv: [...args, ...route] }, { env: { ...env, AWS_MAX_ATTEMPTS: '2' }, timeoutMs, interactive: true });
 
   const configured = async (): Promise<string> =>
     sandbox ? '' : (await ask('configure', 'get', 'region')).stdout.trim();
@@ -67,15 +62,14 @@ export async function connect(
       // The CLI's own retry after a lost reply would make a second one of whatever the step makes.
       const retries = effectOf(command) === 'read' && !sandbox ? {} : { AWS_MAX_ATTEMPTS: '1' };
       const waiters = sandbox && catalog ? shortWaiters(catalog, command, install) : {};
-      return spawnCli(
-        install.program,
-        { ...invocation, argv },
-        { ...control, env: { ...env, ...retries, ...waiters } },
-      );
+      // The CLI's own commands are programs in their own right, and only s3's are known to leave nothing behind.
+      const needsProcess = !command.spec?.api && command.service !== 's3';
+      return runner.run({ ...invocation, argv }, { ...control, env: { ...env, ...retries, ...waiters } }, needsProcess);
     },
   };
   return {
     target: { cloud: 'aws', account, region, ...(sandbox ? { sandbox } : endpoint && { endpoint }) },
+    method: runner.cold ? `a process per step, since ${runner.cold}` : 'a warm CLI',
     prepare: (step, values) => prepare(channel, step, values),
     survey,
   };

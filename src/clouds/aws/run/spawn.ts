@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { execa } from 'execa';
 import type { Environment } from '../../../base/offline.ts';
 import { killGroup } from '../../../base/process.ts';
 import type { Control } from '../../cloud.ts';
@@ -59,6 +58,7 @@ async function run(
 ): Promise<Exit> {
   // In its own process group, the CLI does not get the Ctrl-C that is meant for us.
   const detached = !launch.interactive && !WINDOWS;
+  const { execa } = await import('execa');
   const child = execa(program, args, {
     env: launch.env,
     extendEnv: false,
@@ -70,26 +70,33 @@ async function run(
     maxBuffer: 400_000_000,
     windowsHide: true,
   });
+  const { pid } = child;
+  const finish = supervise(launch, pid, () => (detached && pid !== undefined ? killGroup(pid) : child.kill('SIGKILL')));
+  const { exitCode: code, stdout, stderr, shortMessage = '' } = await child;
+  const ended = finish();
+  if (pid === undefined) return { code, stdout: '', stderr: shortMessage, ended: 'not-started' };
+  return { code, stdout, stderr, ended: code === undefined ? ended : undefined };
+}
+
+/** Kills a command when its time is up or a stop is asked for. The result ends the watch, and says if it struck. */
+export function supervise(
+  { timeoutMs, signal, onSpawn }: Control,
+  pid: number | undefined,
+  kill: () => void,
+): () => Exit['ended'] {
   let ended: Exit['ended'];
   const end = (why: Exit['ended']): void => {
     ended = why;
-    if (detached && child.pid !== undefined) killGroup(child.pid);
-    else child.kill('SIGKILL');
+    kill();
   };
   const stop = (): void => end('stopped');
-  const timer = launch.timeoutMs === undefined ? undefined : setTimeout(end, launch.timeoutMs, 'timeout');
-  launch.signal?.addEventListener('abort', stop);
-  if (launch.signal?.aborted) stop();
-  if (child.pid !== undefined) launch.onSpawn?.(child.pid);
-  const result = await child;
-  clearTimeout(timer);
-  launch.signal?.removeEventListener('abort', stop);
-  if (child.pid === undefined)
-    return { code: undefined, stdout: '', stderr: result.shortMessage ?? '', ended: 'not-started' };
-  return {
-    code: result.exitCode,
-    stdout: result.stdout,
-    stderr: result.stderr,
-    ended: result.exitCode === undefined ? ended : undefined,
+  const timer = timeoutMs === undefined ? undefined : setTimeout(end, timeoutMs, 'timeout');
+  signal?.addEventListener('abort', stop);
+  if (signal?.aborted) stop();
+  if (pid !== undefined) onSpawn?.(pid);
+  return () => {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', stop);
+    return ended;
   };
 }
