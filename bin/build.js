@@ -1,19 +1,22 @@
 // Builds dist/, first installing what a fresh clone lacks, so that any npm script works alone.
 import { execSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, unlinkSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { name, dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const needed = Object.keys({ ...dependencies, ...devDependencies });
-
-if (!needed.every((dependency) => existsSync(join(root, 'node_modules', dependency)))) {
-  console.error('Installing dependencies…');
-  // npm hands its own flags down to scripts, and `npm install -g <git url>` would make this install global too.
-  const flags = '--global=false --location=project --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund';
-  execSync(`npm ci ${flags}`, { cwd: root, stdio: ['ignore', 2, 2] });
-}
 
 // For `npm install -g <git url>`, npm prepares its temporary clone with a second global install. That puts a link to
 // the clone where the package is about to be unpacked, and the package would vanish with the clone.
@@ -25,17 +28,55 @@ for (const folder of isPreparingClone && prefix ? ['lib/node_modules', 'node_mod
   mkdirSync(installed);
 }
 
+if (!needed.every((dependency) => existsSync(join(root, 'node_modules', dependency)))) {
+  console.error('Installing dependencies…');
+  // npm hands its own flags down to scripts, and `npm install -g <git url>` would make this install global too.
+  const flags = '--global=false --location=project --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund';
+  execSync(`npm ci ${flags}`, { cwd: root, stdio: ['ignore', 2, 2] });
+}
+
 const { build } = await import('esbuild');
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-await build({
+const common = {
   absWorkingDir: root,
-  entryPoints: ['src/cli/main.ts'],
   outdir: 'dist',
   bundle: true,
-  splitting: true,
-  packages: 'external',
-  format: 'esm',
   platform: 'node',
   target: 'node20',
+  mainFields: ['module', 'main'],
   logLevel: 'warning',
-});
+  metafile: true,
+};
+const lazy = ['yaml', 'unbash', 'node-sqlite3-wasm'];
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+const builds = await Promise.all([
+  build({
+    ...common,
+    entryPoints: ['src/cli/main.ts'],
+    format: 'esm',
+    splitting: true,
+    // Some of the libraries are CommonJS, and require Node's own modules.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+  }),
+  build({
+    ...common,
+    entryPoints: Object.fromEntries(lazy.map((library) => [library, library])),
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+  }),
+]);
+copyFileSync(
+  join(root, 'node_modules/node-sqlite3-wasm/dist/node-sqlite3-wasm.wasm'),
+  join(root, 'dist/node-sqlite3-wasm.wasm'),
+);
+
+// The bundle holds other people's code, so it carries their licences.
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
+const licences = [...folders].sort().flatMap((folder) =>
+  readdirSync(join(root, folder))
+    .filter((file) => /^licen[cs]e/i.test(file))
+    .map((file) => `${folder.replace(/.*node_modules\//, '')}\n\n${readFileSync(join(root, folder, file), 'utf8')}`),
+);
+writeFileSync(join(root, 'dist/LICENSES.txt'), licences.join('\n\n---\n\n'));

@@ -8,7 +8,10 @@ import type { Sending } from './options.ts';
 // The only place from which a command is sent.
 
 export function admit(command: Command, { bounds }: Pick<Sending, 'bounds'>): void {
-  const [refusal] = violations(command, bounds);
+  const [refusal] = [
+    ...violations(command, bounds),
+    ...command.problems.filter(({ severity }) => severity === 'error'),
+  ];
   if (refusal) throw rejected(refusal.code, refusal.message, refusal.hint ?? undefined);
 }
 

@@ -1,9 +1,9 @@
 import type { Finding } from '../base/events.ts';
-import type { Cloud, Command } from '../clouds/cloud.ts';
+import type { Cloud, Command, Edit, Fixer } from '../clouds/cloud.ts';
 import type { Plan } from '../plan/schema.ts';
 import { applyFixers, type Fix } from './fix.ts';
 import { type Bounds, violations } from './gate.ts';
-import { dollarPlaceholders } from './spelling.ts';
+import { checkSpellings, dollarPlaceholders, otherSpellings } from './spelling.ts';
 import { checkWiring } from './wiring.ts';
 
 export interface Checking extends Bounds {
@@ -39,17 +39,15 @@ export function check(original: Plan, checking: Checking): Checked {
       return [...violations(command, bounds), ...problems].map((issue) => ({ step: index + 1, ...issue }));
     });
     const wiring = checkWiring(plan, new Set([...given, ...Object.keys(cloud.builtIns(plan))]));
-    return { commands, findings: byStep([...own, ...wiring, ...cloud.findings(plan)]) };
+    return { commands, findings: byStep([...own, ...wiring, ...checkSpellings(plan, given), ...cloud.findings(plan)]) };
   };
+  const ready = (fixers: Fixer[]): ((plan: Plan) => Edit[])[] =>
+    fixers.map((fixer) => (plan) => fixer(plan, given, bounds.region));
   const normalisers = [dollarPlaceholders, ...cloud.normalisers];
-  let fixed = applyFixers({ plan: original, fixes: [] }, normalisers, given);
+  let fixed = applyFixers({ plan: original, fixes: [] }, ready(normalisers));
   if (checking.fix) {
-    fixed = applyFixers(
-      fixed,
-      [...normalisers, ...cloud.fixers],
-      given,
-      (plan) => errorsIn(inspect(plan).findings).length,
-    );
+    const countErrors = (plan: Plan): number => errorsIn(inspect(plan).findings).length;
+    fixed = applyFixers(fixed, ready([...normalisers, otherSpellings, ...cloud.fixers]), countErrors);
   }
   const { commands, findings } = inspect(fixed.plan);
   return { ...fixed, commands, findings, ok: errorsIn(findings).length === 0 };

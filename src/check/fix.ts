@@ -1,5 +1,5 @@
 import type { Finding } from '../base/events.ts';
-import type { Edit, Fixer } from '../clouds/cloud.ts';
+import type { Edit } from '../clouds/cloud.ts';
 import type { Plan } from '../plan/schema.ts';
 
 /** An edit as the review lists it, numbered by the plan as it now stands. */
@@ -18,14 +18,13 @@ const MOST_TRIED_ALONE = 25;
 /** Runs fixers until none has anything to add. With `countErrors`, an edit that adds an error is left out. */
 export function applyFixers(
   start: Fixed,
-  fixers: Fixer[],
-  given: ReadonlySet<string>,
+  fixers: ((plan: Plan) => Edit[])[],
   countErrors?: (plan: Plan) => number,
 ): Fixed {
   let fixed = start;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const before = fixed;
-    for (const fixer of fixers) fixed = accept(fixed, fixer(fixed.plan, given), countErrors);
+    for (const fixer of fixers) fixed = accept(fixed, fixer(fixed.plan), countErrors);
     if (fixed === before) break;
   }
   return fixed;

@@ -1,6 +1,8 @@
-import type { Fixer } from '../clouds/cloud.ts';
+import type { Finding } from '../base/events.ts';
+import { error, type Fixer, warning } from '../clouds/cloud.ts';
 import { parseTemplateJson } from '../plan/bind.ts';
 import { namesProducedBy } from '../plan/placeholders.ts';
+import type { Plan, Step } from '../plan/schema.ts';
 
 const SCRIPT_FLAG =
   /^--(user-data|parameters|command|commands|template-body|buildspec|container-definitions|source|launch-template-data)$/;
@@ -11,7 +13,7 @@ const isScript = (text: string, flag: string | undefined): boolean =>
 
 /** Clanker reads `${NAME}` as a placeholder outside scripts. */
 export const dollarPlaceholders: Fixer = (plan, given) => {
-  const known = new Set([...given, ...namesProducedBy(plan.commands)]);
+  const known = knownIn(plan, given);
   return plan.commands.flatMap((step, index) => {
     const changed = new Set<string>();
     let flag: string | undefined;
@@ -31,3 +33,69 @@ export const dollarPlaceholders: Fixer = (plan, given) => {
       : { index, steps: [{ ...step, args }], code: 'wiring/placeholder-spelling', message: [...changed].join(', ') };
   });
 };
+
+const MISSPELT =
+  /\{\{\s*([A-Za-z][\w-]*)\s*\}\}|(?<![<$])<\s*([A-Za-z][\w-]*)\s*>|\$([A-Z][A-Z0-9_]*)|(?<![${])\{([A-Z][A-Z0-9_]*)\}/g;
+
+/** Each token of a step that is another way to write a known name, to that name. */
+function misspellings({ args }: Step, known: ReadonlySet<string>): Map<string, string> {
+  const found = new Map<string, string>();
+  let flag: string | undefined;
+  for (const text of args) {
+    if (text.startsWith('--')) flag = text;
+    if (!/[<{$]/.test(text) || isScript(text, flag)) continue;
+    for (const [token, ...words] of text.matchAll(MISSPELT)) {
+      const word = words.find(Boolean) ?? '';
+      const name = word
+        .replace(/([a-z])([A-Z])/g, '$1_$2')
+        .replaceAll('-', '_')
+        .toUpperCase();
+      // Inside a longer text, `<region>` or `{{region}}` may belong to a template of the service's own.
+      const isOurs = word === name || (!/\s/.test(text) && parseTemplateJson(text) === undefined);
+      if (token !== `<${name}>` && known.has(name) && isOurs && !text.includes(`</${word}>`)) found.set(token, name);
+    }
+  }
+  return found;
+}
+
+const knownIn = (plan: Plan, given: ReadonlySet<string>): Set<string> =>
+  new Set([...given, ...namesProducedBy(plan.commands)]);
+
+export const otherSpellings: Fixer = (plan, given) => {
+  const known = knownIn(plan, given);
+  return plan.commands.flatMap((step, index) => {
+    const found = misspellings(step, known);
+    if (found.size === 0) return [];
+    const respell = (text: string, i: number): string =>
+      isScript(text, step.args[i - 1])
+        ? text
+        : text.replace(MISSPELT, (token) => (found.has(token) ? `<${found.get(token)}>` : token));
+    const message = [...found].map(([token, name]) => `${token} is now <${name}>`).join(', ');
+    return { index, steps: [{ ...step, args: step.args.map(respell) }], code: 'wiring/placeholder-spelling', message };
+  });
+};
+
+export function checkSpellings(plan: Plan, given: ReadonlySet<string>): Finding[] {
+  const known = knownIn(plan, given);
+  return plan.commands.flatMap((step, index) => {
+    const found = misspellings(step, known);
+    const blanks = step.args.filter((text) => /^(<[a-z][\w -]*>|\$\(.*\))$/.test(text) && !found.has(text));
+    const issues = [
+      ...[...found].map(([token, name]) =>
+        (step.args.includes(token) ? error : warning)(
+          'wiring/placeholder-spelling',
+          `${token} would be sent as it stands`,
+          `write <${name}>; --fix does that`,
+        ),
+      ),
+      ...blanks.map((text) =>
+        warning(
+          'wiring/placeholder-spelling',
+          `${text} would be sent as it stands`,
+          'there is no shell, and a placeholder is in capitals',
+        ),
+      ),
+    ];
+    return issues.map((issue) => ({ step: index + 1, ...issue }));
+  });
+}

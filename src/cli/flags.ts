@@ -14,6 +14,8 @@ export const Flags = z.looseObject({
   debug: on,
   config: text,
   maker: on,
+  review: on,
+  rehearse: on,
   apply: on,
   planFile: text,
   destroyer: on,

@@ -70,6 +70,8 @@ function addAsk(program: Command): void {
     .argument('[request...]', 'what to build, in plain words')
     .optionsGroup('Planning:')
     .option('--maker', 'print a plan for the request; changes nothing')
+    .option('--review', "add a model's second opinion")
+    .option('--rehearse', 'try the plan on a throwaway emulator')
     .option('--aws', 'plan for AWS')
     .optionsGroup('Applying:')
     .addOption(new Option('--apply', 'check the plan on stdin, then run it or resume it').conflicts('maker'))
@@ -102,7 +104,9 @@ function addPlanTools(program: Command): void {
     .description('print the review of a plan')
     .argument('<file>', 'the plan, or - for stdin')
     .addOption(
-      new Option('--format <format>', 'for a terminal, a pull request or a browser').choices(['text']).default('text'),
+      new Option('--format <format>', 'for a terminal, a pull request or a browser')
+        .choices(['text', 'markdown', 'html'])
+        .default('text'),
     );
   runs(withValues(show), async () => (await import('./commands/show.ts')).show);
 }

@@ -35,6 +35,8 @@ export interface Command {
   files: LocalFile[];
   /** Set when the step names its own region. */
   region?: string;
+  /** A script that it hands to a machine, decoded. */
+  script?: { text: string; wasEncoded: boolean };
   /** Why the CLI would refuse it. */
   problems: Issue[];
   /** Why no plan may run it. */
@@ -56,7 +58,7 @@ export interface Edit {
 }
 
 /** Gives at most one edit a step, and is asked again until it has none. `given` are the names that the user binds. */
-export type Fixer = (plan: Plan, given: ReadonlySet<string>) => Edit[];
+export type Fixer = (plan: Plan, given: ReadonlySet<string>, region: string | undefined) => Edit[];
 
 /** All that the rest of the program knows of a cloud. */
 export interface Cloud {
@@ -69,6 +71,8 @@ export interface Cloud {
   /** Mend a plan, so they run only where a person reviews the result. */
   fixers: Fixer[];
   findings(plan: Plan): Finding[];
+  /** The step with another script in the place of its `Command.script`. */
+  withScript(step: Step, script: string): Step;
   /** Values of built-in placeholders that follow from the plan itself. */
   builtIns(plan: Plan): Record<string, string>;
   /** An operation's flags and output, for a model to read. */

@@ -14,7 +14,7 @@ const PROVIDERS: Record<Settings['type'], () => Promise<(settings: Settings) => 
 };
 
 export interface Question {
-  /** The files in `prompts/` that make up the instructions. The first names the question. */
+  /** The files in `prompts/` that make up the instructions. */
   prompts: string[];
   /** The facts, by heading. */
   sections: Record<string, string | undefined>;
@@ -40,7 +40,7 @@ export class Model {
   async ask({ prompts, sections, reply, signal }: Question): Promise<Answer> {
     const { $schema: _, ...schema } = JSON.parse(JSON.stringify(z.toJSONSchema(reply)));
     const { system, user } = fillPrompt(prompts, sections);
-    const name = prompts[0] ?? 'reply';
+    const name = prompts.find((prompt) => prompt !== 'planner') ?? 'reply';
     this.#provider ??= PROVIDERS[this.settings.type]().then((open) => open(this.settings));
     const provider = await this.#provider;
     say(this.host, 'debug', `asking ${this.label} (${name}): ${system.length + user.length} characters`);

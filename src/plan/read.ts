@@ -42,6 +42,12 @@ export function readPlan(text: string, source: string): Plan {
   return refuse(...explain(issues.find((issue) => issue.code === 'unrecognized_keys') ?? issues[0]));
 }
 
+/** Reads any JSON that a model wrote, as leniently as a plan. */
+export function readValue(text: string, source: string): Json {
+  const document = readDocument(text, source);
+  return toValue(document.root, document);
+}
+
 /** Inside `args`, a number or an object stands for its own text: 1.10 must not become 1.1. */
 function toValue(node: Node, document: Document, key?: string): Json {
   const children = node.children ?? [];
@@ -77,7 +83,7 @@ function toStep(value: Json): Json {
   if (Array.isArray(value)) return { args: value.map((arg) => (typeof arg === 'number' ? String(arg) : arg)) };
   if (!isObject(value)) return value;
   const { produces, stdin, ...rest } = value;
-  const map = produces === undefined ? {} : toMap(produces, 'path');
+  const map = withPlainNames(produces === undefined ? {} : toMap(produces, 'path'));
   return {
     ...rest,
     ...(!(isObject(map) && Object.keys(map).length === 0) && { produces: map }),
@@ -95,6 +101,21 @@ function toMap(value: Json, field?: string): Json {
   });
   const map = Object.fromEntries(pairs);
   return Object.keys(map).length === value.length ? map : value;
+}
+
+/** `<VPC_ID>` and `vpc_id` can only mean `VPC_ID`, unless that is there as well. */
+function withPlainNames(map: Json): Json {
+  if (!isObject(map)) return map;
+  const plain = Object.fromEntries(
+    Object.entries(map).map(([name, path]) => [
+      name
+        .replace(/^<(.*)>$/, '$1')
+        .replaceAll('-', '_')
+        .toUpperCase(),
+      path,
+    ]),
+  );
+  return Object.keys(plain).length === Object.keys(map).length ? plain : map;
 }
 
 function withTextAccount(target: Json): Json {

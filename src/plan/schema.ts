@@ -7,12 +7,24 @@ export const BUILT_INS = ['REGION', 'ACCOUNT_ID', 'DEPLOY_ID', 'APP_PORT'];
 
 const Name = z.string().regex(NAME, 'a name is in capitals, digits and underscores, like VPC_ID');
 
+const Wanted = z.union([z.string(), z.number(), z.boolean()]);
+const WantedValues = z.union([Wanted, z.array(Wanted)]);
+
+const Until = z.strictObject({
+  path: z.string().describe('A path in the reply'),
+  values: WantedValues.describe('The read is repeated until all that the path selects is among these'),
+  fail: WantedValues.optional().describe('Any of these fails the step at once'),
+  timeout: z.union([z.string(), z.number()]).optional().describe('Seconds, or a duration like 10m (the default)'),
+});
+export type Until = z.infer<typeof Until>;
+
 export const Step = z.strictObject({
   id: z.string().optional().describe('A label that `after` can refer to'),
   args: z.array(z.string()).min(1, 'a step needs a command').describe('The command, one word an item'),
   reason: z.string().optional().describe('Why the step is there'),
   produces: z.record(Name, z.string()).optional().describe('Placeholder name to a path in the output'),
   stdin: z.string().optional().describe('Text for the standard input of the command'),
+  until: Until.optional().describe('Repeats a read until a value appears'),
   after: z.array(z.string()).optional().describe('Ids of earlier steps that this one depends on'),
 });
 export type Step = z.infer<typeof Step>;

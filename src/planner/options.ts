@@ -15,5 +15,9 @@ export interface Planning {
   region?: string;
   /** The names that the user will bind at apply. */
   given: string[];
+  /** Their values, where those are known already; only a rehearsal uses them. */
+  vars?: Record<string, string>;
   destroyer: boolean;
+  review?: boolean;
+  rehearse?: boolean;
 }

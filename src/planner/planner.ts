@@ -1,48 +1,41 @@
 import { randomUUID } from 'node:crypto';
-import { rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
 import { credentialsIn } from '../base/secrets.ts';
 import { type Checked, check } from '../check/check.ts';
-import { readPlan } from '../plan/read.ts';
+import { draft } from './draft.ts';
 import { ground } from './ground.ts';
 import type { Planning } from './options.ts';
-import { Draft } from './replies.ts';
+import { repairErrors } from './repair.ts';
+import { secondOpinion } from './second-opinion.ts';
 
 /** A request to a checked plan. Nothing in the account is changed. */
 export async function makePlan(asked: string, planning: Planning): Promise<Checked> {
-  const { cloud, model, host } = planning;
   const request = withoutCredentials(asked, planning);
   const { target, facts } = await ground(request, planning);
   const region = target?.region ?? planning.region;
-  host.notify({ type: 'activity', text: `Asking ${model.label}` });
-  const sections = { request, account: JSON.stringify({ region, ...facts }), rules: rulesOf(planning) };
-  const answer = await model.ask({ prompts: ['planner', 'plan-format', cloud.name], sections, reply: Draft });
-  if (answer.cutOff)
-    throw rejected(
-      'model/cut-off',
-      'the reply was cut off before the end of the plan',
-      'raise max_tokens, or ask for less',
-    );
-  const { summary, vars, commands, outputs, notes } = readPlan(answer.text, "the model's reply");
+  const job = {
+    ...planning,
+    region,
+    sections: { request, account: JSON.stringify({ region, ...facts }), rules: rulesOf(planning) },
+  };
   const stamp = {
     version: 1 as const,
     id: randomUUID(),
     createdAt: new Date().toISOString(),
-    provider: cloud.name,
+    provider: planning.cloud.name,
     question: request,
   };
-  const plan = {
-    ...stamp,
-    target: region ? { account: target?.account, region } : undefined,
-    summary,
-    vars,
-    commands,
-    outputs,
-    notes,
-  };
-  const checked = check(plan, { ...planning, fix: true });
+  const plan = { ...stamp, target: region ? { account: target?.account, region } : undefined, ...(await draft(job)) };
+  let checked = await repairErrors(check(plan, { ...job, fix: true }), job);
+  if (checked.ok && planning.review) checked = await secondOpinion(checked, job);
+  const rehearsal =
+    checked.ok && planning.rehearse ? await (await import('./rehearse.ts')).rehearse(checked, planning) : [];
   const destroys = checked.commands.some(({ effect }) => effect === 'destroy');
-  return { ...checked, plan: { ...checked.plan, destroyer: destroys || undefined } };
+  return {
+    ...checked,
+    findings: [...checked.findings, ...rehearsal],
+    plan: { ...checked.plan, destroyer: destroys || undefined },
+  };
 }
 
 function rulesOf({ destroyer, policies, given }: Planning): string {

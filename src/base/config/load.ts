@@ -1,10 +1,10 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { parseDocument } from 'yaml';
 import { decodeText, placeIn } from '../decode.ts';
 import { messageOf, rejected } from '../errors.ts';
 import { readIfThere } from '../files.ts';
 import { deepMerge, isObject, type JsonObject } from '../json.ts';
+import { loadNow } from '../lazy.ts';
 import { closest, sha256 } from '../text.ts';
 import { ConfigFile, type Policy } from './schema.ts';
 import { type Untrusted, untrustedIn } from './trust.ts';
@@ -45,7 +45,7 @@ function readLayer(file: string): Layer | undefined {
   const bytes = readIfThere(file);
   if (!bytes) return undefined;
   const text = decodeText(bytes, file).replace(/\r\n?/g, '\n');
-  const document = parseDocument(text, { prettyErrors: false, merge: true });
+  const document = loadNow('yaml').parseDocument(text, { prettyErrors: false, merge: true });
   const refuse = (offset: number | undefined, cause: string, hint?: string): never => {
     throw rejected('config/invalid', `${placeIn(file, text, offset ?? 0)}: ${cause}`, hint);
   };

@@ -6,7 +6,7 @@ import { LIMITS, type Step } from '../../plan/schema.ts';
 const WIDTH = 88;
 
 /** A step in full: on one line if it fits, else a flag a line, with JSON and scripts spread out. */
-export function layOutCommand({ args, stdin, produces = {} }: Step): string {
+export function layOutCommand({ args, stdin, until, produces = {} }: Step, script?: string): string {
   const quote = (word: string): string => (/^[\w@%+=:,./<>-]+$/.test(word) ? word : shellQuote(word));
   const groups: string[][] = [[]];
   for (const word of args) {
@@ -18,7 +18,15 @@ export function layOutCommand({ args, stdin, produces = {} }: Step): string {
     whole.length <= WIDTH && !whole.includes('\n')
       ? [whole]
       : groups.map((group, i) => indent(layOutGroup(group, quote), i === 0 ? '' : '  '));
-  const input = stdin === undefined ? [] : ['  stdin:', indent(block(stdin), '    ')];
+  // A script inside JSON or base64 cannot be read where it stands.
+  const extras = {
+    stdin,
+    until: until && JSON.stringify(until),
+    'the script in it': args.includes(script ?? '') ? undefined : script,
+  };
+  const input = Object.entries(extras).flatMap(([label, text]) =>
+    text === undefined ? [] : [`  ${label}:`, indent(block(text), '    ')],
+  );
   return [...lines, ...input, ...Object.entries(produces).map(([name, path]) => `  → <${name}> = ${path}`)].join('\n');
 }
 

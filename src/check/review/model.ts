@@ -2,9 +2,9 @@ import { describeTarget, type Effect, type Finding } from '../../base/events.ts'
 import { Secrets } from '../../base/secrets.ts';
 import { count, oneLine, printable } from '../../base/text.ts';
 import type { Command } from '../../clouds/cloud.ts';
-import { namesUsedBy } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Checked } from '../check.ts';
+import { dependencies } from '../dependencies.ts';
 import { layOutCommand } from './layout.ts';
 
 export interface Flag {
@@ -21,7 +21,7 @@ export interface Row {
   flags: Flag[];
   /** Every argument, laid out over lines. */
   command: string;
-  /** The numbers of the steps whose values or ids it refers to. */
+  /** The numbers of the steps that it builds on. */
   needs: number[];
 }
 
@@ -49,14 +49,10 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
   const secrets = new Secrets();
   for (const secret of commands.flatMap((command) => command.secrets)) secrets.add(secret);
   const line = (text = ''): string => oneLine(secrets.redact(text));
-  const producers = new Map<string, number>();
+  const needs = dependencies(plan.commands, commands);
   const rows = plan.commands.flatMap((step, index): Row[] => {
     const command = commands[index];
     if (!command) return [];
-    const sources = [...namesUsedBy(step), ...(step.after ?? []).map((id) => `#${id}`)].flatMap(
-      (name) => producers.get(name) ?? [],
-    );
-    for (const name of [...Object.keys(step.produces ?? {}), `#${step.id}`]) producers.set(name, index + 1);
     const hidden: Step = {
       ...step,
       args: step.args.map((arg) => secrets.redact(arg)),
@@ -70,8 +66,8 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
         subject: line(command.subject),
         reason: line(step.reason),
         flags: flagsOf(command).map(({ kind, text }) => ({ kind, text: line(text) })),
-        command: printable(layOutCommand(hidden)),
-        needs: [...new Set(sources)],
+        command: printable(layOutCommand(hidden, command.script && secrets.redact(command.script.text))),
+        needs: needs[index]?.map((earlier) => earlier + 1) ?? [],
       },
     ];
   });

@@ -8,7 +8,7 @@ import { formatPlan } from '../../plan/schema.ts';
 import { LOOK_TIMEOUT_MS } from '../../planner/ground.ts';
 import { makePlan } from '../../planner/planner.ts';
 import type { Action, Context } from '../context.ts';
-import { givenNames } from '../flags.ts';
+import { givenNames, varsOf } from '../flags.ts';
 import { print } from '../render/host.ts';
 import { NO_MODEL_HINT, openModel, placeOf, reach } from '../wiring.ts';
 
@@ -34,7 +34,10 @@ export const maker: Action = async (context) => {
     connect: async () => cloud.connect({ ...(await connection()), timeoutMs: LOOK_TIMEOUT_MS }),
     region: placeOf(context).region,
     given: givenNames(flags),
+    vars: varsOf(flags),
     destroyer: flags.destroyer,
+    review: flags.review,
+    rehearse: flags.rehearse,
   }).finally(() => model.reportUsage());
   return deliver(checked);
 };

@@ -1,5 +1,6 @@
 import { EXIT } from '../../base/errors.ts';
 import { paintFor } from '../../base/paint.ts';
+import { reviewAsMarkdown } from '../../check/review/markdown.ts';
 import { reviewOf } from '../../check/review/model.ts';
 import { reviewAsText } from '../../check/review/text.ts';
 import type { Action } from '../context.ts';
@@ -10,6 +11,8 @@ export const show: Action = async (context) => {
   const { stdout } = process;
   const review = reviewOf(await checkArgument(context, true));
   if (context.flags.json) printJson(review);
+  else if (context.flags.format === 'markdown') print(reviewAsMarkdown(review));
+  else if (context.flags.format === 'html') print((await import('../../check/review/html.ts')).reviewAsHtml(review));
   else print(reviewAsText(review, { paint: paintFor(stdout), width: stdout.columns || 160, full: true }));
   return EXIT.done;
 };

@@ -6,9 +6,11 @@ import { openCatalog } from './cli/catalog.ts';
 import { identifyInstall } from './cli/install.ts';
 import { describe, makerOf } from './command/describe.ts';
 import { type Parsed, textParam } from './command/parse.ts';
-import type { AwsFixer } from './fix/fixer.ts';
+import { FIXERS } from './fix/autofix.ts';
+import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
 import { Reader } from './reader.ts';
+import { RULES } from './rules/index.ts';
 import { Runner } from './run/runner.ts';
 import { signatureOf } from './signature.ts';
 
@@ -29,8 +31,8 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
   };
   const adapt =
     (fixer: AwsFixer): Fixer =>
-    (plan, given) =>
-      fixer({ lines: reader.lines(plan.commands), reader, given, region: plan.target?.region });
+    (plan, given, region) =>
+      fixer({ lines: reader.lines(plan.commands), reader, given, region });
   const installed = (): Runner => {
     if (runner) return runner;
     throw notReady(
@@ -64,8 +66,12 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
       });
     },
     normalisers: NORMALISERS.map(adapt),
-    fixers: [],
-    findings: () => unchecked,
+    fixers: FIXERS.map(adapt),
+    findings(plan) {
+      const lines = reader.lines(plan.commands);
+      return [...unchecked, ...RULES.flatMap((rule) => rule(lines))];
+    },
+    withScript: (step, script) => ({ ...step, args: withScript(step, reader.parse(step), script) ?? step.args }),
     builtIns(plan): Record<string, string> {
       const group = reader.lines(plan.commands).find(({ parsed }) => parsed.title === 'elbv2 create-target-group');
       const port = group && textParam(group.parsed, 'port');

@@ -1,3 +1,4 @@
+import { namesUsedBy } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Catalog } from './cli/catalog.ts';
 import { type Parsed, parseStep } from './command/parse.ts';
@@ -6,6 +7,8 @@ export interface Line {
   index: number;
   step: Step;
   parsed: Parsed;
+  /** For each placeholder that the step uses, the step that produces it. */
+  sources: Map<string, Line | undefined>;
 }
 
 /** Parses each step once, however many rules and fixers look at it. */
@@ -22,6 +25,12 @@ export class Reader {
   }
 
   lines(steps: Step[]): Line[] {
-    return steps.map((step, index) => ({ index, step, parsed: this.parse(step) }));
+    const producers = new Map<string, Line>();
+    return steps.map((step, index) => {
+      const sources = new Map(namesUsedBy(step).map((name) => [name, producers.get(name)]));
+      const line = { index, step, parsed: this.parse(step), sources };
+      for (const name of Object.keys(step.produces ?? {})) producers.set(name, line);
+      return line;
+    });
   }
 }

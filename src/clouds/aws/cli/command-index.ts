@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { homePath, readIfThere, writeCache } from '../../../base/files.ts';
+import { loadNow } from '../../../base/lazy.ts';
 import { memo, once } from '../../../base/memo.ts';
 import type { FlagSpec } from './catalog.ts';
 import type { Install } from './install.ts';
@@ -25,7 +25,7 @@ export function openIndex(install: Install): (title: string) => FlagSpec[] | und
     // SQLite locks beside the file, and the CLI's folder is not ours to write in.
     const copy = homePath('cache', 'aws', install.version, `index-${process.pid}`);
     writeCache(copy, bytes);
-    const { Database }: typeof import('node-sqlite3-wasm') = createRequire(import.meta.url)('node-sqlite3-wasm');
+    const { Database } = loadNow('node-sqlite3-wasm');
     process.once('exit', () => rmSync(copy, { force: true }));
     return new Database(copy, { readOnly: true });
   });

@@ -69,7 +69,17 @@ export function parseArgv(args: string[], catalog: Catalog | undefined): Argv {
   const [service = '', ...operationWords] = path;
   const title = path.join(' ');
   const operation = operationWords.join(' ');
-  const spec = catalog ? findCommand(catalog, service, operation, problems) : customCommand(title);
+  const joined = path.find((word) => /\s/.test(word));
+  if (joined !== undefined)
+    problems.push(
+      error('syntax/tokenisation', `"${clip(joined, 60)}" is given as one word`, 'each word is its own item of "args"'),
+    );
+  const spec =
+    joined !== undefined
+      ? undefined
+      : catalog
+        ? findCommand(catalog, service, operation, problems)
+        : customCommand(title);
   const named = spec?.flags.filter((flag) => !flag.positional);
   const resolve = (name: string): FlagSpec[] | undefined => {
     const found = named && matching(name, named);
@@ -159,13 +169,13 @@ function commandWords(tokens: Token[]): string[] {
 
 function findCommand(catalog: Catalog, service: string, operation: string, problems: Issue[]): CommandSpec | undefined {
   const title = `${service} ${operation}`;
-  const spec = /\s/.test(service) ? undefined : catalog.command(title);
+  const spec = catalog.command(title);
   if (spec) return spec;
   const isGroup = operation === '' || own(GROUPS, operation);
   const flags = isGroup ? undefined : catalog.indexedFlags(title);
   if (flags) return { title, flags };
   if (!catalog.services().includes(service)) {
-    const hint = /\s/.test(service) ? 'each word is its own item of "args"' : didYouMean(service, catalog.services());
+    const hint = didYouMean(service, catalog.services());
     problems.push(error('syntax/unknown-service', `the AWS CLI has no service "${clip(service, 60)}"`, hint));
     return undefined;
   }

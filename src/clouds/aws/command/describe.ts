@@ -8,12 +8,14 @@ import { effectOf, REMOVES_FROM, verbOf } from './effects.ts';
 import { marksOf } from './marks.ts';
 import { globalValue, namesFile, type Parsed, textParam } from './parse.ts';
 import { refusalsOf } from './refusals.ts';
+import { userDataOf } from './scripts.ts';
 import { inlineSecrets } from './sensitive.ts';
 import { validate } from './validate.ts';
 import { decode } from './values.ts';
 
 export function describe(parsed: Parsed): Command {
   const effect = effectOf(parsed);
+  const data = userDataOf(parsed);
   return {
     title: parsed.title,
     aliases: aliasesOf(parsed),
@@ -22,6 +24,7 @@ export function describe(parsed: Parsed): Command {
     marks: effect === 'read' ? [] : marksOf(parsed),
     files: parsed.files,
     region: globalValue(parsed, 'region'),
+    script: data && { text: data.text, wasEncoded: data.isEncoded },
     problems: [...parsed.problems, ...validate(parsed)],
     refusals: refusalsOf(parsed),
     secrets: inlineSecrets(parsed),

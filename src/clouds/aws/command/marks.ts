@@ -93,6 +93,13 @@ export const isPublicBucket = (command: Parsed): boolean =>
     allowStatements(command).some(isPublic));
 
 const is = (command: Parsed, titles: RegExp): boolean => titles.test(command.title);
+
+export const liftsPublicBlock = (command: Parsed): boolean =>
+  is(command, /^s3\w+ delete-public-access-block$/) ||
+  dig(param(command, 'public-access-block-configuration'))
+    .filter(isObject)
+    .some((block) => Object.values(block).filter((on) => on === true).length < 4);
+
 const anywhere = (command: Parsed, pattern: RegExp): boolean => pattern.test(JSON.stringify(command.params));
 
 const EXPOSURES: Test[] = [
@@ -103,13 +110,7 @@ const EXPOSURES: Test[] = [
   (c) => isPublicBucket(c) && 'a bucket to everyone',
   (c) => allowStatements(c).some(isPublic) && 'a resource to any AWS principal',
   (c) => is(c, /^lambda add-permission$/) && textParam(c, 'principal') === '*' && 'a function to everyone',
-  (c) => is(c, /^s3\w+ delete-public-access-block$/) && 'a bucket, by lifting its public access block',
-  (c) =>
-    is(c, /^s3\w+ put-public-access-block$/) &&
-    dig(param(c, 'public-access-block-configuration'))
-      .filter(isObject)
-      .some((block) => Object.values(block).filter((on) => on === true).length < 4) &&
-    'a bucket, by lifting its public access block',
+  (c) => liftsPublicBlock(c) && 'a bucket, by lifting its public access block',
   (c) => param(c, 'publicly-accessible') === true && 'a database on a public address',
   (c) =>
     is(c, /^elb(v2)? create-load-balancer$/) &&

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { isInside, readIfThere } from '../../../base/files.ts';
 import { asList, isObject, type Json, type JsonObject, own } from '../../../base/json.ts';
+import { loadNow } from '../../../base/lazy.ts';
 import { parseTemplateJson } from '../../../plan/bind.ts';
 import { hasPlaceholder } from '../../../plan/placeholders.ts';
 import { LIMITS, type Step } from '../../../plan/schema.ts';
@@ -64,8 +64,7 @@ export function understand({ loads, ...argv }: Bound, stdin: string | undefined)
 export function readInput(flag: string, text: string): JsonObject | undefined {
   let input: unknown = parseTemplateJson(text);
   if (flag === 'cli-input-yaml') {
-    const yaml: typeof import('yaml') = createRequire(import.meta.url)('yaml');
-    const document = yaml.parseDocument(text);
+    const document = loadNow('yaml').parseDocument(text);
     input = document.errors.length === 0 ? document.toJS() : undefined;
   }
   return isObject(input) ? input : undefined;

@@ -63,7 +63,7 @@ function refusedFlags({ globals, spec, options }: Parsed): Issue[] {
 
 function refusedCommand({ title, service, operation, options, positionals }: Parsed): Issue[] {
   const refuse = (why: string): Issue[] => [error('policy/escape', `a plan may not run "${title}": it ${why}`)];
-  if (hasPlaceholder(title) || !/^[a-z0-9][a-z0-9 .-]*$/i.test(title))
+  if (hasPlaceholder(`${service} ${operation.replace(/ .*/s, '')}`) || title === '')
     return refuse('does not name a command outright');
   const listed = Object.entries(REFUSED_COMMANDS).find(([, titles]) =>
     titles.split(',').some((glob) => matchesGlob(glob, title)),

@@ -139,7 +139,7 @@ function checkText(text: string, shape: Shape, place: string): Issue[] {
 }
 
 /** The patterns are Java's, and some backtrack without end; one that cannot be decided quickly counts as a match. */
-function matches(pattern: string, text: string): boolean {
+export function matches(pattern: string, text: string): boolean {
   if (/\\[pP]\{(?![LMNPSZC][a-z]?\})|\\[AZzQhR]|&&|\(\?[a-z]|[+*?}]\+/.test(pattern)) return true;
   try {
     // Services match the whole value, whether or not the pattern says so; but a lone class means "contains".

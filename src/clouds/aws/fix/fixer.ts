@@ -1,6 +1,8 @@
 import type { Step } from '../../../plan/schema.ts';
 import type { Edit } from '../../cloud.ts';
 import type { Option } from '../command/argv.ts';
+import type { Parsed } from '../command/parse.ts';
+import { userDataOf, valueWithScript } from '../command/scripts.ts';
 import type { Line, Reader } from '../reader.ts';
 
 export interface Scene {
@@ -25,3 +27,10 @@ export const perStep =
 /** A step's arguments with other words in the place of one flag and its values. */
 export const replaceOption = ({ args }: Step, { at }: Option, words: string[]): string[] =>
   args.flatMap((arg, i) => (i === at[0] ? words : at.includes(i) ? [] : arg));
+
+/** A step's arguments with another script as its user data. */
+export function withScript(step: Step, parsed: Parsed, script: string): string[] | undefined {
+  const data = userDataOf(parsed);
+  const value = data && valueWithScript(parsed, data, script);
+  return data && value !== undefined ? replaceOption(step, data.option, [`--${data.option.name}`, value]) : undefined;
+}

@@ -1,9 +1,10 @@
 import { mapValues, own } from '../../../base/json.ts';
-import { namesUsedBy } from '../../../plan/placeholders.ts';
+import { literal, namesProducedBy, namesUsedBy, placeholdersIn } from '../../../plan/placeholders.ts';
 import type { Edit } from '../../cloud.ts';
 import { globalValue } from '../command/parse.ts';
+import { userDataOf } from '../command/scripts.ts';
 import type { Line } from '../reader.ts';
-import { type AwsFixer, perStep } from './fixer.ts';
+import { type AwsFixer, perStep, withScript } from './fixer.ts';
 
 // What makes a plan that Clanker saved mean here what it meant there.
 
@@ -30,7 +31,7 @@ const SPELLINGS: Record<string, string> = {
 };
 
 const renameBuiltIns: AwsFixer = (scene) => {
-  const bound = new Set([...scene.given, ...scene.lines.flatMap(({ step }) => Object.keys(step.produces ?? {}))]);
+  const bound = new Set([...scene.given, ...namesProducedBy(scene.lines.map(({ step }) => step))]);
   return perStep('wiring/placeholder-spelling', ({ step }) => {
     const name = namesUsedBy(step).find((used) => own(SPELLINGS, used) && !bound.has(used));
     if (name === undefined) return undefined;
@@ -51,7 +52,22 @@ const bucketName = perStep('wiring/bucket-name', ({ step, parsed }) => {
   return [{ produces }, `<${name}> now holds the bucket's name; $.Location is a path or a URL`];
 });
 
-export const IMPLICIT: Record<string, Record<string, string>> = {
+/** Base64 would be encoded a second time by the CLI, and hides placeholders from being filled in. */
+const decodeUserData: AwsFixer = (scene) => {
+  const known = new Set([...scene.given, ...namesProducedBy(scene.lines.map(({ step }) => step))]);
+  return perStep('wiring/user-data-encoding', ({ step, parsed }) => {
+    const data = userDataOf(parsed);
+    if (!data?.isEncoded || !(data.isEncodedByCli || placeholdersIn(data.text).some((name) => known.has(name))))
+      return undefined;
+    const script = literal(data.text).replace(/<!(\w+)>/g, (token, name: string) =>
+      known.has(name) ? `<${name}>` : token,
+    );
+    const args = withScript(step, parsed, script);
+    return args && [{ args }, 'decoded the user data; it is encoded once, when it is sent'];
+  })(scene);
+};
+
+const IMPLICIT: Record<string, Record<string, string>> = {
   IGW_ID: { 'ec2 create-internet-gateway': '$.InternetGateway.InternetGatewayId' },
   SG_ID: { 'ec2 create-security-group': '$.GroupId' },
   NAT_GW_ID: { 'ec2 create-nat-gateway': '$.NatGateway.NatGatewayId' },
@@ -98,4 +114,11 @@ const implicitBindings: AwsFixer = ({ lines, given }) => {
   return [...edits.values()];
 };
 
-export const NORMALISERS: AwsFixer[] = [dropProgram, trimWords, renameBuiltIns, bucketName, implicitBindings];
+export const NORMALISERS: AwsFixer[] = [
+  dropProgram,
+  trimWords,
+  renameBuiltIns,
+  bucketName,
+  decodeUserData,
+  implicitBindings,
+];

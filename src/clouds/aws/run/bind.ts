@@ -16,7 +16,6 @@ export function bindCommand(command: Parsed, lookup: Lookup): Bound {
   });
   return {
     ...command,
-    problems: [],
     globals: command.globals.map((option) => (option.name === 'query' ? bindQuery(option, lookup) : plain(option))),
     positionals: command.positionals.map((text) => bindText(text, lookup)),
     options: command.options.map((option) => {

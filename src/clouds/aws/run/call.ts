@@ -6,24 +6,15 @@ import { placeholdersIn } from '../../../plan/placeholders.ts';
 import type { Step } from '../../../plan/schema.ts';
 import type { Call, Control, Reply, Values } from '../../cloud.ts';
 import type { Catalog } from '../cli/catalog.ts';
-import { findOption } from '../command/argv.ts';
 import { readArgs } from '../command/compose.ts';
 import { describe } from '../command/describe.ts';
-import {
-  type Bound,
-  globalValue,
-  type Parsed,
-  parseStep,
-  STDIN_FILE,
-  textParam,
-  understand,
-} from '../command/parse.ts';
+import { type Bound, globalValue, type Parsed, parseStep, textParam, understand } from '../command/parse.ts';
 import { reshape } from '../command/query.ts';
 import { conceal, namedSecrets } from '../command/sensitive.ts';
 import { bindCommand, unsafeValue } from './bind.ts';
 import { followConventions, withBucketName } from './conventions.ts';
 import { failureOf } from './failures.ts';
-import { handlerZip, whyNoHandler } from './handler.ts';
+import { handlerZip, wantsHandler, whyNoHandler } from './handler.ts';
 import { type Invocation, invocationOf } from './invocation.ts';
 import type { Exit } from './spawn.ts';
 import { stackHooks } from './stacks.ts';
@@ -99,9 +90,6 @@ function hideSecrets(
     ),
   };
 }
-
-export const wantsHandler = (command: Parsed): boolean =>
-  command.service === 'lambda' && STDIN_FILE.test(findOption(command.options, 'zip-file')?.values[0] ?? '');
 
 /** The code that `--zip-file fileb://-` stands for. New code for a function must suit the runtime that it has. */
 async function packageFor(

@@ -1,6 +1,7 @@
 import { isObject, type JsonObject } from '../../../base/json.ts';
 import type { Option } from '../command/argv.ts';
 import { type Bound, type Parsed, param, textParam } from '../command/parse.ts';
+import { isBase64 } from '../command/scripts.ts';
 
 // What AWS demands of a request that a plan cannot know until its values and its region are known.
 
@@ -25,9 +26,6 @@ function placeBucket(command: Bound, parsed: Parsed, region: string): Bound {
   const wanted: JsonObject = region === 'us-east-1' ? rest : { ...rest, LocationConstraint: region };
   return withOption(command, flag, Object.keys(wanted).length > 0 ? [JSON.stringify(wanted)] : undefined);
 }
-
-export const isBase64 = (text: string): boolean =>
-  /^[A-Za-z0-9+/\r\n]+={0,2}\s*$/.test(text) && text.replace(/\s/g, '').length % 4 === 0;
 
 /** A launch template wants its script in base64, which can be made only once the placeholders in it are filled. */
 function encodeUserData(command: Bound, parsed: Parsed): Bound {

@@ -1,4 +1,6 @@
 import { zipSync } from 'fflate';
+import { findOption } from '../command/argv.ts';
+import { type Parsed, STDIN_FILE } from '../command/parse.ts';
 
 interface Language {
   runtime: RegExp;
@@ -57,3 +59,6 @@ export function handlerZip(runtime: string, handler: string, code?: string): Uin
   // Lambda runs as another user, so the file must be readable by all; a fixed date keeps the hash the same.
   return zipSync({ [file]: [source, { os: 3, attrs: 0o100755 << 16, mtime: new Date(2020, 0, 1) }] });
 }
+
+export const wantsHandler = (command: Parsed): boolean =>
+  command.service === 'lambda' && STDIN_FILE.test(findOption(command.options, 'zip-file')?.values[0] ?? '');

@@ -1,0 +1,51 @@
+import type { Finding } from '../../base/events.ts';
+import { dependencyGraph } from './graph.ts';
+import { html, Markup } from './markup.ts';
+import type { Review, Row } from './model.ts';
+
+const STYLE = new Markup(`
+:root { color-scheme: light dark; --dim: #68707c; --line: #8884; --green: #1a7f37; --yellow: #9a6700; --red: #cf222e; --purple: #8250df; --blue: #0969da }
+@media (prefers-color-scheme: dark) { :root { --dim: #9aa4b2; --green: #4ac26b; --yellow: #e3b341; --red: #ff7b72; --purple: #c297ff; --blue: #6cb6ff } }
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 78rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.3rem } h2 { font-size: 1.05rem; margin-top: 1.8rem }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem } dd { margin: 0 } dt, .dim { color: var(--dim) }
+.create { --tone: var(--green) } .change, .bills, .warning { --tone: var(--yellow) } .read, .note { --tone: var(--dim) }
+.destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file { --tone: var(--blue) }
+details { border-top: 1px solid var(--line) } details:target { outline: 2px solid var(--blue) }
+details.destroy { background: color-mix(in srgb, var(--red) 10%, transparent) }
+summary { display: grid; grid-template-columns: 2.2rem 4.2rem 1fr; gap: .5rem; padding: .25rem 0; cursor: pointer }
+summary > :first-child { text-align: right } b { color: var(--tone); font-weight: 600 }
+mark { color: var(--tone); background: none; border: 1px solid; border-radius: 1rem; padding: 0 .5rem; font-size: .85em; display: inline-block }
+pre { margin: .2rem 0 .7rem 2.7rem; padding: .6rem; background: #8881; white-space: pre-wrap; font-size: 13px } code { font-size: 13px }
+.graph { overflow-x: auto } svg { max-width: 100%; font-size: 11px } polyline { fill: none; stroke: var(--dim) } marker, text.dim { fill: var(--dim) }
+.node rect { fill: Canvas; stroke: var(--tone) } .flagged rect { stroke-width: 3 } text { fill: CanvasText }
+`);
+
+const section = (heading: string, items: Markup[]): Markup | false =>
+  items.length > 0 && html`<h2>${heading}</h2><ul>${items}</ul>\n`;
+
+const finding = ({ step, severity, code, message, hint }: Finding): Markup =>
+  html`<li class="${severity}"><b>${severity}</b> <code>${code}</code> ${step !== null && html`<a href="#step-${step}">step ${step}</a>: `}${message} <span class="dim">${hint ?? ''}</span></li>`;
+
+const row = ({ number, effect, title, subject, reason, flags, command }: Row): Markup =>
+  html`<details id="step-${number}" class="${effect}"><summary><span class="dim">${number}</span><b>${effect}</b><span><code>${title} ${subject}</code>
+${flags.map(({ kind, text }) => html`<mark class="${kind}">${text}</mark> `)}<span class="dim">${reason}</span></span></summary><pre>${command}</pre></details>\n`;
+
+/** One page with no script, which can load nothing. */
+export const reviewAsHtml = (review: Review): string =>
+  html`<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${review.title}</title><style>${STYLE}</style>
+<h1>${review.title}</h1>
+<dl>${review.facts.map(([label, text]) => html`<dt>${label}</dt><dd>${text}</dd>`)}</dl>
+${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
+${review.rows.map(row)}<h2>Dependencies</h2>
+${dependencyGraph(review.rows)}
+${review.lists.map(([heading, items]) =>
+  section(
+    heading,
+    items.map((text) => html`<li>${text}</li>`),
+  ),
+)}${section('Fixed', review.fixes.map(finding))}</html>
+`.text;

@@ -1,0 +1,50 @@
+import type { Finding } from '../../base/events.ts';
+import type { Flag, Review } from './model.ts';
+
+const ICONS: Record<Flag['kind'], string> = {
+  destroys: '🗑️',
+  grants: '🔑',
+  exposes: '🌐',
+  bills: '💲',
+  region: '📍',
+  file: '📄',
+};
+
+/** Entities rather than backslashes: they hold inside tables and HTML, and they keep `@name` from calling anyone. */
+const plain = (text: string): string =>
+  text.replace(/[\\`*_[\]<>|&~#@$!]|:(?=\/\/)|(?<=www)\./g, (mark) => `&#${mark.charCodeAt(0)};`);
+
+function fenced(text: string): string {
+  const fence = '`'.repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), 3));
+  return `${fence}text\n${text}\n${fence}`;
+}
+
+const item = ({ step, severity, code, message, hint }: Finding): string =>
+  `- **${severity}** \`${code}\` ${step === null ? '' : `step ${step}: `}${plain(message)}${hint ? ` (${plain(hint)})` : ''}`;
+
+export function reviewAsMarkdown(review: Review): string {
+  const section = (heading: string, lines: string[]): string[] =>
+    lines.length === 0 ? [] : [`### ${heading}`, lines.join('\n')];
+  const rows = review.rows.map(({ number, effect, title, subject, reason, flags }) => {
+    const marks = flags.map(({ kind, text }) => `${ICONS[kind]} **${plain(text)}**`).join('<br>');
+    return `| ${number} | ${effect === 'destroy' ? '**destroy**' : effect} | ${plain(`${title} ${subject}`.trim())} | ${marks} | ${plain(reason)} |`;
+  });
+  const commands = review.rows.map(({ number, command }) => `# step ${number}\n${command}`).join('\n\n');
+  const blocks = [
+    `## ${plain(review.title)}`,
+    review.facts.map(([label, text]) => `- **${label}:** ${plain(text)}`).join('\n'),
+    ...section('Findings', review.findings.map(item)),
+    ...section('Steps', ['| # | Effect | Step | Look at | Why |', '|--:|---|---|---|---|', ...rows]),
+    ...review.lists.flatMap(([heading, items]) =>
+      section(
+        heading,
+        items.map((text) => `- ${plain(text)}`),
+      ),
+    ),
+    ...section('Fixed', review.fixes.map(item)),
+    '<details><summary>Every argument</summary>',
+    fenced(commands),
+    '</details>',
+  ];
+  return `${blocks.join('\n\n')}\n`;
+}

@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import { dig, stringsIn } from '../../../base/json.ts';
+import { hasPlaceholder } from '../../../plan/placeholders.ts';
+import { error, type Issue, warning } from '../../cloud.ts';
+import { describePorts, ingressOf, isPublicBucket, isWorld, liftsPublicBlock } from '../command/marks.ts';
+import { globalValue, type Parsed, param, textParam } from '../command/parse.ts';
+import { actionsOf, allowStatements, isPublic } from '../command/policy-documents.ts';
+import { inlineSecrets } from '../command/sensitive.ts';
+import { wantsHandler, whyNoHandler } from '../run/handler.ts';
+import { eachStep } from './rule.ts';
+
+// Remote shells and desktops, container and cluster control, databases and caches.
+const ADMIN_PORTS = [
+  22, 23, 445, 1433, 1521, 2049, 2375, 2376, 2379, 3306, 3389, 5432, 5439, 5900, 5985, 5986, 6379, 9200, 10250, 11211,
+  27017,
+];
+
+type Advice = (command: Parsed) => Issue | false | undefined;
+
+const ADVICE: Advice[] = [
+  (command) => {
+    const rule = ingressOf(command).find(
+      ({ source, from, to }) => isWorld(source) && ADMIN_PORTS.some((port) => from <= port && port <= to),
+    );
+    return (
+      rule &&
+      warning(
+        'advice/open-admin-port',
+        `this opens ${describePorts(rule)} to the whole internet (${rule.source})`,
+        'allow one address or a security group, or use Session Manager',
+      )
+    );
+  },
+  (command) =>
+    (isPublicBucket(command) || liftsPublicBlock(command)) &&
+    warning(
+      'advice/public-bucket',
+      'this makes a bucket public, or lets it be',
+      'keep it private, and serve it through CloudFront',
+    ),
+  (command) =>
+    param(command, 'publicly-accessible') === true &&
+    warning('advice/public-database', 'this gives a database a public address', 'use --no-publicly-accessible'),
+  (command) => {
+    const managed = /:aws:policy\/(AdministratorAccess|PowerUserAccess|IAMFullAccess)$/.exec(
+      textParam(command, 'policy-arn') ?? '',
+    )?.[1];
+    // A key's own policy must give its account every action, or nobody could manage it.
+    const statements = allowStatements(command).filter((statement) => command.service !== 'kms' || isPublic(statement));
+    const wide = [
+      ...statements.flatMap(actionsOf),
+      ...(command.operation === 'add-permission' ? stringsIn(param(command, 'action')) : []),
+    ].find((action) => /^([\w-]+:)?\*$/.test(action));
+    const what = (/^(attach|put|create)/.test(command.operation) && managed) || (wide && `every action (${wide})`);
+    return what
+      ? warning('advice/wildcard-grant', `this grants ${what}`, 'name the actions and the resources that are needed')
+      : undefined;
+  },
+  (command) =>
+    !isPublicBucket(command) &&
+    (allowStatements(command).some(isPublic) ||
+      (command.operation === 'add-permission' && textParam(command, 'principal') === '*')) &&
+    warning(
+      'advice/wildcard-grant',
+      'this grants access to every principal (*)',
+      'name the principal, or add a condition',
+    ),
+  (command) =>
+    inlineSecrets(command).length > 0 &&
+    warning(
+      'advice/inline-secret',
+      'a secret is written in the plan, where anyone who reads the file can see it',
+      'use a placeholder, and give it with --secret',
+    ),
+  (command) => {
+    const absent = command.files.find(
+      ({ path, access }) => access === 'read' && !hasPlaceholder(path) && !existsSync(path),
+    );
+    return (
+      absent &&
+      warning('wiring/missing-file', `${absent.path} is not in the working directory, so what it says went unchecked`)
+    );
+  },
+  (command) => {
+    const [runtime = '', handler = ''] = ['runtime', 'handler'].map((flag) => textParam(command, flag));
+    const why =
+      command.operation === 'create-function' &&
+      wantsHandler(command) &&
+      !hasPlaceholder(runtime + handler) &&
+      whyNoHandler(runtime, handler);
+    return why
+      ? error(
+          'wiring/no-handler',
+          `fileb://- cannot stand for this function's code: ${why}`,
+          'give a zip file, or use Python, Node.js or Ruby',
+        )
+      : undefined;
+  },
+  (command) => {
+    const [place] = stringsIn(dig(param(command, 'create-bucket-configuration'), 'LocationConstraint'));
+    const region = globalValue(command, 'region');
+    const differs = place !== undefined && region !== undefined && place !== region && !hasPlaceholder(place + region);
+    return differs && warning('wiring/location', `the bucket is placed in ${place}, but the call goes to ${region}`);
+  },
+];
+
+export const advice = eachStep(({ parsed }) => ADVICE.flatMap((rule) => rule(parsed) || []));

@@ -1,0 +1,70 @@
+import { closest } from '../../../base/text.ts';
+import { lastField, parsePath, type Segment } from '../../../plan/path.ts';
+import { error } from '../../cloud.ts';
+import { fieldOf, isFreeJson, itemOf, memberNames, memberOf, type Shape } from '../cli/shapes.ts';
+import { globalValue } from '../command/parse.ts';
+import { eachStep } from './rule.ts';
+
+// Text that the CLI parses as JSON before printing it.
+const PARSED = /(Document|^TemplateBody)$/;
+
+export const outputPaths = eachStep(({ step, parsed }) => {
+  const api = parsed.spec?.api;
+  if (!api || globalValue(parsed, 'query') !== undefined) return [];
+  const output = parsed.operation.startsWith('wait ') ? undefined : api.output;
+  const added =
+    parsed.title === 's3api create-bucket'
+      ? 'Bucket'
+      : parsed.spec?.flags.some(({ name }) => name === 'max-items') && 'NextToken';
+  return Object.entries(step.produces ?? {}).flatMap(([name, path]) => {
+    const segments = parsePath(path);
+    if (!segments || (segments.length === 1 && lastField(segments) === added)) return [];
+    if (memberNames(output).length === 0) {
+      return error(
+        'wiring/unknown-path',
+        `${parsed.title} returns nothing, so it cannot produce <${name}>`,
+        'use the value that the step was given, or add a step that looks it up',
+      );
+    }
+    if (fits(output, segments, '')) return [];
+    const near = suggest(output, segments, name);
+    return error(
+      'wiring/unknown-path',
+      `the reply of ${parsed.title} has no ${path}`,
+      near ? `did you mean ${near}?` : `it has ${memberNames(output).join(', ')}`,
+    );
+  });
+});
+
+function fits(shape: Shape | undefined, [segment, ...rest]: Segment[], key: string): boolean {
+  if (!shape || !segment) return shape !== undefined;
+  if (isFreeJson(shape) || shape.jsonvalue || (shape.type === 'string' && PARSED.test(key))) return true;
+  if (segment.kind === 'field') return fits(fieldOf(shape, segment.name), rest, segment.name);
+  if (segment.kind === 'index') return fits(itemOf(shape), rest, key);
+  const children =
+    shape.type === 'structure'
+      ? memberNames(shape).map((name) => memberOf(shape, name))
+      : [itemOf(shape) ?? fieldOf(shape, '')];
+  if (segment.kind === 'wildcard') return children.some((child) => fits(child, rest, key));
+  const tested = segment.fields.map((name): Segment => ({ kind: 'field', name }));
+  const after = rest[0]?.kind === 'index' ? rest.slice(1) : rest;
+  return children.some((child) => fits(child, tested, key) && fits(child, after, key));
+}
+
+/** The shallowest path that ends as the wrong one did, or else as the placeholder is named. */
+function suggest(output: Shape | undefined, segments: Segment[], name: string): string | undefined {
+  const byField = new Map<string, string>();
+  let level = [{ shape: output, path: '$' }];
+  for (let depth = 0; depth < 4 && byField.size < 2000; depth++) {
+    level = level.flatMap(({ shape, path }) =>
+      memberNames(shape).map((field) => {
+        const member = memberOf(shape, field);
+        const inner = { shape: itemOf(member) ?? member, path: `${path}.${field}${itemOf(member) ? '[0]' : ''}` };
+        if (!byField.has(field) && inner.shape?.type !== 'structure') byField.set(field, inner.path);
+        return inner;
+      }),
+    );
+  }
+  const field = [lastField(segments) ?? '', name].map((word) => closest(word, byField.keys())).find(Boolean);
+  return field && byField.get(field);
+}

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { rejected } from '../base/errors.ts';
+import { count } from '../base/text.ts';
+import { LIMITS, type Step } from '../plan/schema.ts';
+import { type Body, bodyOf, consult, isBadReply, isCutOff, type Job, signaturesOf, stepsOf } from './conversation.ts';
+import { Batch, Bone, Skeleton } from './replies.ts';
+
+type Entry = z.infer<typeof Bone>;
+
+const BATCH = 6;
+const AT_ONCE = 4;
+
+const Outline = z
+  .array(z.object({ ...Bone.shape, produces: Bone.shape.produces.default([]) }))
+  .min(1)
+  .max(LIMITS.steps);
+
+export async function fromSkeleton(job: Job): Promise<Body> {
+  job.host.notify({ type: 'activity', text: 'Outlining a large plan' });
+  const reply = await consult(job, ['planner', 'skeleton'], {}, Skeleton);
+  const bones = Outline.safeParse(reply.steps).data;
+  if (!bones) throw rejected('model/unfit', 'the reply has no outline');
+  job.host.notify({ type: 'activity', text: `Filling in ${count(bones.length, 'step')}` });
+  const outline = bones
+    .map(
+      ({ operation, details, produces }, i) =>
+        `${i + 1}. ${operation}: ${details}${produces.map((name) => ` → <${name}>`).join('')}`,
+    )
+    .join('\n');
+  const batches: Step[][] = [];
+  let next = 0;
+  const work = async (): Promise<void> => {
+    try {
+      while (next * BATCH < bones.length) {
+        const batch = next++;
+        batches[batch] = await hydrate(job, outline, bones.slice(batch * BATCH, (batch + 1) * BATCH), batch * BATCH);
+      }
+    } catch (error) {
+      next = Infinity;
+      throw error;
+    }
+  };
+  // All calls end before a failure is passed on, so that none runs on behind the fallback.
+  for (const outcome of await Promise.allSettled(Array.from({ length: AT_ONCE }, work)))
+    if (outcome.status === 'rejected') throw outcome.reason;
+  return bodyOf({ ...reply, commands: JSON.parse(JSON.stringify(batches.flat())) });
+}
+
+async function hydrate(job: Job, outline: string, bones: Entry[], offset: number, fault?: string): Promise<Step[]> {
+  const sections = {
+    outline,
+    signatures: signaturesOf(
+      job,
+      bones.map(({ operation }) => operation.replace(/^aws /, '')),
+    ),
+    'write-steps': `${offset + 1} to ${offset + bones.length}`,
+    'fault-in-your-last-reply': fault,
+  };
+  try {
+    const steps = stepsOf((await consult(job, ['hydrate'], sections, Batch)).commands);
+    if (steps.length !== bones.length)
+      throw rejected('model/unfit', `${count(bones.length, 'step')} were asked for, and ${steps.length} came`);
+    return steps;
+  } catch (error) {
+    const half = Math.ceil(bones.length / 2);
+    if (isCutOff(error) && bones.length > 1) {
+      return [
+        ...(await hydrate(job, outline, bones.slice(0, half), offset)),
+        ...(await hydrate(job, outline, bones.slice(half), offset + half)),
+      ];
+    }
+    if (!isBadReply(error) || fault !== undefined) throw error;
+    return hydrate(job, outline, bones, offset, error.message);
+  }
+}
