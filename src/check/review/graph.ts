@@ -10,7 +10,7 @@ const [WIDTH, HEIGHT] = [206, 38];
 export function dependencyGraph(rows: Row[]): Markup {
   if (rows.length > MOST_NODES) return html`<p>The graph is drawn for plans of up to ${MOST_NODES} steps.</p>`;
   const graph = new Graph()
-    .setGraph({ rankdir: 'LR', nodesep: 10, ranksep: 36, marginx: 4, marginy: 4 })
+    .setGraph({ rankdir: 'LR', nodesep: 10, ranksep: 56, marginx: 4, marginy: 4 })
     .setDefaultEdgeLabel(() => ({}));
   const ancestors = new Map<number, Set<number>>();
   for (const { number, needs } of rows) {
@@ -21,7 +21,15 @@ export function dependencyGraph(rows: Row[]): Markup {
   }
   layout(graph);
   const edges = graph.edges().map((edge: { v: string; w: string }) => {
-    const points: { x: number; y: number }[] = graph.edge(edge).points;
+    // Lines leave and enter boxes at their sides, and cross other columns level, so that none passes under a box.
+    const bends: { x: number; y: number }[] = graph.edge(edge).points;
+    const stops = [graph.node(edge.v), ...bends.slice(2, -2).filter((_, i) => i % 2 === 0), graph.node(edge.w)];
+    const points = stops
+      .flatMap(({ x, y }) => [
+        { x: x - WIDTH / 2, y },
+        { x: x + WIDTH / 2, y },
+      ])
+      .slice(1, -1);
     return html`<polyline points="${points.map(({ x, y }) => `${Math.round(x)},${Math.round(y)} `)}" marker-end="url(#arrow)"/>`;
   });
   const nodes = rows.map(({ number, title, subject, effect, reason, flags }) => {

@@ -39,7 +39,7 @@ export const maker: Action = async (context) => {
     review: flags.review,
     rehearse: flags.rehearse,
   }).finally(() => model.reportUsage());
-  return deliver(checked);
+  return deliver(checked, context);
 };
 
 function providerOf({ flags, config }: Context): string {
@@ -49,11 +49,13 @@ function providerOf({ flags, config }: Context): string {
 }
 
 /** The review on stderr, and on stdout the plan, but only if it is fit to apply. */
-export function deliver(checked: Checked): number {
+export function deliver(checked: Checked, { flags, host }: Context): number {
   const { stderr } = process;
-  stderr.write(
-    `\n${reviewAsText(reviewOf(checked), { paint: paintFor(stderr), width: stderr.columns || 120, full: false })}\n`,
-  );
+  const review = reviewOf(checked);
+  if (flags.json)
+    for (const finding of [...review.fixes, ...review.findings]) host.notify({ type: 'finding', ...finding });
+  else
+    stderr.write(`\n${reviewAsText(review, { paint: paintFor(stderr), width: stderr.columns || 120, full: false })}\n`);
   if (!checked.ok)
     throw rejected(
       'plan/rejected',
@@ -61,8 +63,9 @@ export function deliver(checked: Checked): number {
     );
   print(printable(formatPlan(checked.plan)));
   const destroyer = checked.plan.destroyer ? ' --destroyer' : '';
-  stderr.write(
-    `See every argument with: clanker show plan.json\nRun it with:             clanker ask --apply${destroyer} < plan.json\n`,
-  );
+  if (!flags.json)
+    stderr.write(
+      `See every argument with: clanker show plan.json\nRun it with:             clanker ask --apply${destroyer} < plan.json\n`,
+    );
   return EXIT.done;
 }

@@ -28,7 +28,8 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
         mapValues(fields, (value, key) => (FIXED_FIELDS.includes(key) ? value : secrets.redactJson(fields[key]))),
       );
       if (streamsEvents || (flags.json && event.type === 'result')) printJson(event);
-      if (!streamsEvents) view.show(event);
+      else if (flags.json && flags.maker) process.stderr.write(`${printable(JSON.stringify(event))}\n`);
+      if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
     confirm(question) {
       screen.clear();
