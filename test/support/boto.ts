@@ -23,5 +23,3 @@ export function botoFor(endpoint, account) {
     return result;
   };
 }
-
-export const stopBoto = () => python?.stdin.end();

@@ -7,7 +7,10 @@ import { offlineEnvironment } from '../../src/base/offline.ts';
 const { scratch, tools } = inject('machine');
 const offline = offlineEnvironment();
 for (const name of Object.keys(process.env)) {
-  if (!(name in offline) || /^(CLANKER_|OPENAI_|ANTHROPIC_|GEMINI_|DEEPSEEK_|FORCE_COLOR|NO_COLOR)/.test(name)) {
+  if (
+    !(name in offline) ||
+    /^(CLANKER_(?!TEST_)|OPENAI_|ANTHROPIC_|GEMINI_|DEEPSEEK_|FORCE_COLOR|NO_COLOR)/.test(name)
+  ) {
     delete process.env[name];
     delete offline[name];
   }
