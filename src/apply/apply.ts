@@ -9,14 +9,17 @@ import type { Plan } from '../plan/schema.ts';
 import { withLog } from '../runs/log.ts';
 import { newDeployId } from '../runs/store.ts';
 import { consentToDestroy, consentToTarget } from './consent.ts';
+import { changesIn, deedOf } from './deeds.ts';
 import { execute } from './execute.ts';
 import { baseValues, gatherInputs, type Inputs } from './inputs.ts';
 import type { Applying, Sending } from './options.ts';
 import { digestOf, findRun, planKeyOf } from './recognise.ts';
 import { madeBy, outputsOf } from './result.ts';
 import { pair, refuseLost, restore } from './resume.ts';
-import { inDoubt } from './step.ts';
+import { steadyReaderFor } from './send.ts';
+import { settleLost } from './settle.ts';
 import { shownLookup, type Task, tasksOf } from './tasks.ts';
+import { refuseHalfUndone, whileUndoing } from './undoing.ts';
 
 /** Checks a plan and runs what is left of it. Throws if it cannot start; a failure after that is in the result. */
 export async function applyPlan(original: Plan, applying: Applying): Promise<Result> {
@@ -37,7 +40,8 @@ export async function applyPlan(original: Plan, applying: Applying): Promise<Res
   await consentToTarget(checked.plan, session.target, applying);
   const sending = { ...applying, session, bounds: { policies, destroyer, region: session.target.region } };
   report(preflight(checked, inputs, sending), applying);
-  return applying.dryRun ? dryRun(checked, inputs, sending) : run(checked, inputs, sending);
+  if (applying.dryRun) return dryRun(checked, inputs, sending);
+  return whileUndoing(checked.plan, sending, (begin) => run(checked, inputs, sending, begin));
 }
 
 function report(findings: Finding[], { host }: Applying): void {
@@ -75,7 +79,11 @@ function dryRun(checked: Checked, inputs: Inputs, context: Applying & Sending): 
   const state = id === undefined ? undefined : store.read(id, true);
   const { tasks } = tasksOf(checked, baseValues(inputs, session.target, state?.header.deployId ?? '<DEPLOY_ID>'));
   if (state) {
-    refuseLost(pair(tasks, state, context), state);
+    refuseHalfUndone(state);
+    refuseLost(
+      pair(tasks, state, context).filter((slot) => slot.state !== 'doubt'),
+      state,
+    );
     restore(tasks, state, context);
   }
   host.notify({ type: 'run', run: id ?? null, ...progress(tasks), target: session.target });
@@ -86,7 +94,12 @@ function dryRun(checked: Checked, inputs: Inputs, context: Applying & Sending): 
   return { type: 'result', status: 'done', run: id ?? null, outputs: {}, ran: 0, dryRun: true };
 }
 
-async function run(checked: Checked, inputs: Inputs, context: Applying & Sending): Promise<Result> {
+async function run(
+  checked: Checked,
+  inputs: Inputs,
+  context: Applying & Sending,
+  begin: (id: string) => void,
+): Promise<Result> {
   const { store, session, secrets, cloud } = context;
   const { plan } = checked;
   const { target } = session;
@@ -102,18 +115,23 @@ async function run(checked: Checked, inputs: Inputs, context: Applying & Sending
     const { state } = journal;
     const { id, deployId } = state.header;
     const log = store.path(id, 'debug.log');
-    const running = { ...context, journal, host: withLog(context.host, log, secrets) };
-    const { tasks, finalScope } = tasksOf(checked, baseValues(inputs, target, deployId));
+    refuseHalfUndone(state);
+    const logged = { ...context, host: withLog(context.host, log, secrets) };
+    const steward = session.steward(steadyReaderFor(logged), deployId);
+    for (const slot of changesIn(state)) if (slot.done) steward.learn(deedOf(slot));
+    const base = baseValues(inputs, target, deployId);
+    const { tasks, finalScope } = tasksOf(checked, base);
+    const running = { ...logged, journal, steward, tasks, base };
     const lost = pair(tasks, state, running);
-    const open = lost.find((slot) => slot.state === 'doubt' && slot.intent.effect !== 'read');
-    if (open) throw inDoubt(open.intent.number, open.intent.title, running);
+    await settleLost(lost, running);
     refuseLost(lost, state);
     restore(tasks, state, running);
     running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
-    const result = await execute(tasks, running);
+    begin(id);
+    const result = await execute(running);
     const notes =
       result.status === 'done' ? plan.notes?.map((note) => bindPlain(note, shownLookup(finalScope))) : undefined;
-    return { ...result, run: id, outputs: outputsOf(plan, finalScope), made: madeBy(tasks), notes, log };
+    return { ...result, run: id, outputs: outputsOf(plan, finalScope), made: madeBy(running), notes, log };
   } finally {
     journal.close();
   }

@@ -6,11 +6,10 @@ import { identify } from '../base/process.ts';
 import type { Running } from './options.ts';
 import { failedResult } from './result.ts';
 import { runTask } from './step.ts';
-import type { Task } from './tasks.ts';
 
 /** Runs the unfinished tasks in order, until one fails or a stop is asked for. */
-export async function execute(tasks: Task[], running: Running): Promise<Omit<Result, 'run' | 'outputs'>> {
-  const { journal, host } = running;
+export async function execute(running: Running): Promise<Omit<Result, 'run' | 'outputs'>> {
+  const { journal, host, tasks } = running;
   const pending = tasks.filter((task) => !task.finished);
   if (pending.length === 0 && journal.state.status === 'done') return { type: 'result', status: 'done', ran: 0 };
   journal.append({

@@ -2,9 +2,12 @@ import type { Config } from '../base/config/load.ts';
 import type { Host } from '../base/events.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Bounds } from '../check/gate.ts';
-import type { Cloud, Session } from '../clouds/cloud.ts';
+import type { Cloud, Session, Values } from '../clouds/cloud.ts';
+import type { Steward } from '../clouds/steward.ts';
+import type { Model } from '../llm/model.ts';
 import type { Journal } from '../runs/journal.ts';
 import type { Store } from '../runs/store.ts';
+import type { Task } from './tasks.ts';
 
 export const CONFIRM_MODES = ['risky', 'always', 'never'] as const;
 
@@ -18,6 +21,10 @@ export interface Applying {
   vars: Record<string, string>;
   secretVars: Record<string, string>;
   confirm: (typeof CONFIRM_MODES)[number];
+  /** False stops at a failure that waiting does not cure. */
+  heal: boolean;
+  /** Opened only when a step needs it. */
+  model(): Promise<Model | undefined>;
   destroyer?: boolean;
   dryRun?: boolean;
   fresh?: boolean;
@@ -37,4 +44,8 @@ export interface Sending extends Pick<Applying, 'host' | 'timeoutMs' | 'abort'> 
 
 export interface Running extends Applying, Sending {
   journal: Journal;
+  steward: Steward;
+  tasks: Task[];
+  /** The built-in values and the user's. */
+  base: Values;
 }

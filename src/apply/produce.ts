@@ -1,9 +1,10 @@
-import { ClankerError } from '../base/errors.ts';
+import { ClankerError, undecided } from '../base/errors.ts';
 import { canonical, isObject, type Json, own, stringsIn } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import { clip } from '../base/text.ts';
 import type { Call } from '../clouds/cloud.ts';
 import { parsePath, select } from '../plan/path.ts';
+import type { Done } from '../runs/entries.ts';
 import type { Task } from './tasks.ts';
 
 /** Binds a task's `produces` from a reply. Values that it already has are kept, since later steps have used them. */
@@ -33,9 +34,13 @@ export function viewOf(call: Call, output: Json): Json {
 export const unproduced = (task: Task): string[] =>
   Object.keys(task.step.produces ?? {}).filter((name) => own(task.values, name) === undefined);
 
-export function requireProduced(task: Task, call: Call, output: Json): void {
+export function requireProduced(task: Task, call: Call, output: Json, how: Done['how']): void {
   const [name] = unproduced(task);
   if (name === undefined) return;
+  if (how !== 'ran') {
+    const message = `the step is done, but with no reply of its own, and a look-up gave no value for <${name}>`;
+    throw undecided('wiring/no-match', message, `give it with: clanker runs resolve --done --var ${name}=…`);
+  }
   const reply = viewOf(call, call.conceal(output));
   const said =
     isObject(reply) && Object.keys(reply).length === 0 ? 'is empty' : `is ${clip(JSON.stringify(reply), 400)}`;

@@ -4,7 +4,7 @@ import { sha256 } from '../base/text.ts';
 import type { Checked } from '../check/check.ts';
 import type { Cloud } from '../clouds/cloud.ts';
 import type { Plan } from '../plan/schema.ts';
-import { leftMark, type RunState } from '../runs/state.ts';
+import { leftMark, planned, type RunState } from '../runs/state.ts';
 import type { Store } from '../runs/store.ts';
 
 export function planKeyOf({ id, createdAt, question }: Plan): string | undefined {
@@ -22,7 +22,8 @@ export function findRun(checked: Checked, target: Target, store: Store, cloud: C
   const headers = store
     .headers()
     .filter((header) => header.planKey === key && canonical(header.target) === canonical(target));
-  if (key !== undefined) return headers[0]?.id;
+  const isUndone = (id: string): boolean => store.read(id).undo?.state === 'done';
+  if (key !== undefined) return headers[0] && !isUndone(headers[0].id) ? headers[0].id : undefined;
   const identities = new Set(checked.commands.map(({ identity }) => identity));
   const scored = headers.map(({ id }) => ({ id, score: likeness(store.read(id, true), checked, identities, cloud) }));
   return scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score)[0]?.id;
@@ -33,7 +34,8 @@ export function findRun(checked: Checked, target: Target, store: Store, cloud: C
  * be an edit of a finished step, which must be refused, or another plan that shares a step, which must not be.
  */
 function likeness(run: RunState, { plan, commands }: Checked, identities: Set<string>, cloud: Cloud): number {
-  const slots = [...run.slots.values()];
+  if (run.undo?.state === 'done') return 0;
+  const slots = planned(run);
   const isInPlan = (slot: (typeof slots)[number]): boolean => identities.has(cloud.describe(slot.intent.step).identity);
   const marks = slots.filter(leftMark);
   const shared = marks.filter(isInPlan).length;

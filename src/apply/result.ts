@@ -5,7 +5,9 @@ import type { Values } from '../clouds/cloud.ts';
 import { bindPlain } from '../plan/bind.ts';
 import { placeholdersIn, solePlaceholder } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
-import { shownLookup, shownValues, type Task } from './tasks.ts';
+import { didMake } from './deeds.ts';
+import type { Running } from './options.ts';
+import { shownLookup, shownValues } from './tasks.ts';
 
 export const STATUS_NAMES = {
   done: 'done',
@@ -33,12 +35,13 @@ export function outputsOf(plan: Plan, scope: Values): Record<string, Json> {
   return mapValues(Object.fromEntries(known), (text) => lookup(solePlaceholder(text) ?? '') ?? bindPlain(text, lookup));
 }
 
-export const madeBy = (tasks: Task[]): Made[] =>
-  tasks
+export const madeBy = (running: Running): Made[] =>
+  running.tasks
     .filter((task) => task.finished && task.command.effect === 'create')
     .map((task) => ({
       step: task.ref.step,
       title: task.ref.title,
-      subject: bindPlain(task.command.subject, shownLookup(task.scope)),
+      subject: running.journal.state.slots.get(task.slot ?? 0)?.intent.subject ?? '',
       values: shownValues(task),
+      ...(!didMake(task, running) && { adopted: true }),
     }));

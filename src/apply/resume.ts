@@ -3,7 +3,7 @@ import { canonical, own, stringsIn } from '../base/json.ts';
 import { clip } from '../base/text.ts';
 import { asText } from '../plan/bind.ts';
 import { namesUsedBy } from '../plan/placeholders.ts';
-import { leftMark, type RunState, type Slot } from '../runs/state.ts';
+import { leftMark, planned, type RunState, type Slot } from '../runs/state.ts';
 import type { Applying, Sending } from './options.ts';
 import { produce, unproduced } from './produce.ts';
 import type { Task } from './tasks.ts';
@@ -15,7 +15,7 @@ const START_OVER = 'put it back as it was and add a step for the difference, or 
 /** Pairs the plan's steps with the journal's by what they run. Returns the journal's steps that the plan lacks. */
 export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] {
   const waiting = new Map<string, Slot[]>();
-  for (const slot of run.slots.values()) {
+  for (const slot of planned(run)) {
     const { identity } = cloud.describe(slot.intent.step);
     const twins = waiting.get(identity) ?? [];
     twins.push(slot);

@@ -1,8 +1,10 @@
 import { ClankerError, rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
+import { keepTrying } from '../base/patience.ts';
 import { shellQuote } from '../base/text.ts';
 import { violations } from '../check/gate.ts';
 import type { Call, Command, Control, Read, Reply } from '../clouds/cloud.ts';
+import type { Evidence } from '../runs/entries.ts';
 import type { Sending } from './options.ts';
 
 // The only place from which a command is sent.
@@ -15,10 +17,10 @@ export function admit(command: Command, { bounds }: Pick<Sending, 'bounds'>): vo
   if (refusal) throw rejected(refusal.code, refusal.message, refusal.hint ?? undefined);
 }
 
-export async function send(call: Call, sending: Sending, control: Control = {}): Promise<Reply> {
+export async function send(call: Call, sending: Sending, control: Control = {}, evidence?: Evidence): Promise<Reply> {
   admit(call.command, sending);
   say(sending.host, 'debug', `sending: ${call.args.map(shellQuote).join(' ')}`);
-  const reply = await call.send({ signal: sending.abort, timeoutMs: sending.timeoutMs, ...control });
+  const reply = await call.send({ signal: sending.abort, timeoutMs: sending.timeoutMs, ...control }, evidence);
   if (!reply.ok)
     say(sending.host, 'debug', `${call.command.title} failed (${reply.failure.kind}): ${reply.failure.message}`);
   return reply;
@@ -37,3 +39,24 @@ export function readerFor(sending: Sending): Read {
     }
   };
 }
+
+/** As `readerFor`, but riding out a passing fault, since decisions rest on the answer. */
+export function steadyReaderFor(sending: Sending): Read {
+  const read = readerFor(sending);
+  return async (args) => {
+    const steady = async (): Promise<Reply | undefined> => {
+      const reply = await read(args);
+      return reply.ok || reply.failure.kind !== 'transient' ? reply : undefined;
+    };
+    return (await keepTrying(steady, { tries: 3, pace: paceOf(sending), signal: sending.abort })) ?? read(args);
+  };
+}
+
+/** The emulator is ready at once or never. */
+export const paceOf = ({ session }: Pick<Sending, 'session'>): number => (session.target.sandbox ? 0.05 : 1);
+
+const SANDBOX_MS = 20_000;
+
+/** How long to go on with something that would take `ms` at most. */
+export const limitOf = (ms: number, { session, timeoutMs }: Sending): number =>
+  Math.min(ms, timeoutMs ?? Infinity, session.target.sandbox ? SANDBOX_MS : Infinity);

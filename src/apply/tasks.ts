@@ -3,7 +3,7 @@ import { type Json, mapValues, own } from '../base/json.ts';
 import { HIDDEN } from '../base/secrets.ts';
 import type { Checked } from '../check/check.ts';
 import type { Command, Values } from '../clouds/cloud.ts';
-import { namesUsedBy, placeholdersIn } from '../plan/placeholders.ts';
+import { namesUsedBy, placeholdersIn, untilNames } from '../plan/placeholders.ts';
 import type { Step } from '../plan/schema.ts';
 
 /** A step of the plan, in one apply. */
@@ -17,6 +17,8 @@ export interface Task {
   maker?: Task;
   /** Its place in the journal, once it has one. */
   slot?: number;
+  /** For a command that a fix added: the slot of the step that it is for. */
+  helps?: number;
   finished: boolean;
   values: Record<string, Json>;
   secret: string[];
@@ -33,7 +35,11 @@ export function tasksOf({ plan, commands }: Checked, base: Values): { tasks: Tas
   for (const [index, step] of plan.commands.entries()) {
     const command = commands[index];
     if (!command) continue;
-    const names = [...namesUsedBy(step), ...Object.values(step.produces ?? {}).flatMap(placeholdersIn)];
+    const names = [
+      ...namesUsedBy(step),
+      ...untilNames(step),
+      ...Object.values(step.produces ?? {}).flatMap(placeholdersIn),
+    ];
     const task: Task = {
       ref: {
         step: index + 1,

@@ -41,6 +41,8 @@ export interface Made {
   title: string;
   subject: string;
   values: Record<string, Json>;
+  /** It was there before the run. */
+  adopted?: boolean;
 }
 
 export interface Result {
@@ -60,7 +62,7 @@ export interface Result {
 
 export type Event =
   | { type: 'message'; level: 'debug' | 'info' | 'warning'; text: string }
-  /** Work of unknown length, which the next event ends. */
+  /** Work of unknown length, which the next event ends; no text is just that end. */
   | { type: 'activity'; text: string }
   | ({ type: 'finding' } & Finding)
   | { type: 'usage'; model: string; calls: number; inputTokens: number | null; outputTokens: number | null }
@@ -68,7 +70,8 @@ export type Event =
   | ({ type: 'step-skipped' } & StepRef)
   | ({ type: 'step-planned'; args: string[] } & StepRef)
   | ({ type: 'step-started'; args: string[] } & StepRef)
-  | ({ type: 'step-done'; ms: number; values: Record<string, Json>; output?: Json } & StepRef)
+  | ({ type: 'heal'; rung: number; text: string } & StepRef)
+  | ({ type: 'step-done'; how: string; ms: number; values: Record<string, Json>; output?: Json } & StepRef)
   | ({ type: 'step-failed'; ms: number; message: string } & StepRef)
   | Result;
 

@@ -38,7 +38,7 @@ export function check(original: Plan, checking: Checking): Checked {
       const problems = command.refusals.length > 0 ? [] : command.problems;
       return [...violations(command, bounds), ...problems].map((issue) => ({ step: index + 1, ...issue }));
     });
-    const wiring = checkWiring(plan, new Set([...given, ...Object.keys(cloud.builtIns(plan))]));
+    const wiring = checkWiring(plan, commands, new Set([...given, ...Object.keys(cloud.builtIns(plan))]));
     return { commands, findings: byStep([...own, ...wiring, ...checkSpellings(plan, given), ...cloud.findings(plan)]) };
   };
   const ready = (fixers: Fixer[]): ((plan: Plan) => Edit[])[] =>

@@ -1,12 +1,12 @@
 import type { Finding } from '../base/events.ts';
-import { didYouMean } from '../base/text.ts';
-import { error, type Issue } from '../clouds/cloud.ts';
+import { didYouMean, parseDuration } from '../base/text.ts';
+import { type Command, error, type Issue } from '../clouds/cloud.ts';
 import { PATH_HELP, parsePath } from '../plan/path.ts';
-import { namesUsedBy, placeholdersIn } from '../plan/placeholders.ts';
-import type { Plan } from '../plan/schema.ts';
+import { namesUsedBy, placeholdersIn, untilNames } from '../plan/placeholders.ts';
+import type { Plan, Until } from '../plan/schema.ts';
 
 /** Each placeholder is bound before its use, each path is in the grammar, and `after` points backwards. */
-export function checkWiring(plan: Plan, given: ReadonlySet<string>): Finding[] {
+export function checkWiring(plan: Plan, commands: Command[], given: ReadonlySet<string>): Finding[] {
   const bound = new Set(given);
   const ids = new Set<string>();
   const reported = new Set<string>();
@@ -32,6 +32,7 @@ export function checkWiring(plan: Plan, given: ReadonlySet<string>): Finding[] {
       ...produces.flatMap(([name, path]) =>
         parsePath(path) ? [] : error('wiring/bad-path', `the path for ${name} cannot be read: ${path}`, PATH_HELP),
       ),
+      ...(step.until ? [...unbound(untilNames(step)), ...checkUntil(step.until, commands[index])] : []),
       ...(step.after ?? []).flatMap((id) =>
         ids.has(id)
           ? []
@@ -47,4 +48,21 @@ export function checkWiring(plan: Plan, given: ReadonlySet<string>): Finding[] {
   });
   const outputs = unbound(Object.values(plan.outputs ?? {}).flatMap(placeholdersIn));
   return [...findings, ...outputs.map((issue) => ({ step: null, ...issue, message: `outputs: ${issue.message}` }))];
+}
+
+function checkUntil({ path, values, timeout }: Until, command: Command | undefined): Issue[] {
+  const faults = [
+    command?.effect !== 'read' &&
+      error(
+        'wiring/until',
+        `"until" would repeat ${command?.title}, which is not a read`,
+        'put it on a read after this step',
+      ),
+    !parsePath(path) && error('wiring/bad-path', `the path of "until" cannot be read: ${path}`, PATH_HELP),
+    Array.isArray(values) && values.length === 0 && error('wiring/until', '"until" waits for no value'),
+    timeout !== undefined &&
+      parseDuration(String(timeout)) === undefined &&
+      error('wiring/until', `the timeout of "until" is a duration like 90s or 10m, not "${timeout}"`),
+  ];
+  return faults.filter((fault) => fault !== false);
 }

@@ -39,6 +39,7 @@ export const Flags = z.looseObject({
   format: text,
   done: on,
   notDone: on,
+  acceptFix: on,
 });
 export type Flags = z.infer<typeof Flags>;
 

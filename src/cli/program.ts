@@ -59,6 +59,7 @@ export function buildProgram(): Command {
   addAsk(program);
   addPlanTools(program);
   addRuns(program);
+  addLookBack(program);
   addSetUp(program);
   return program;
 }
@@ -78,7 +79,7 @@ function addAsk(program: Command): void {
     .option('--plan-file <file>', 'read the plan from a file')
     .option('--dry-run', 'show what would run, and change nothing')
     .option('--fresh', 'start a new run, even if the plan ran before')
-    .option('--no-heal', 'never ask a model to mend a failed step')
+    .option('--no-heal', 'stop at a failure that waiting does not cure')
     .option('--retarget', 'apply a plan that was made for another account or region')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
     .addOption(
@@ -119,12 +120,26 @@ function addRuns(program: Command): void {
   runs(group, async () => (await load()).list);
   runs(sub('show', 'who ran what, when, and what it made'), async () => (await load()).show);
   runs(sub('verify', 'check that the journal was not altered'), async () => (await load()).verify);
-  const resolve = sub('resolve', 'record whether a step in doubt took effect')
+  const resolve = sub('resolve', 'record whether a step in doubt took effect, or accept a proposed fix')
     .addOption(new Option('--done', 'it did').conflicts('notDone'))
+    .addOption(new Option('--accept-fix', 'approve the fix that the run stopped at').conflicts(['done', 'notDone']))
     .option('--not-done', 'it did not; the next apply sends it again')
     .option('--var <NAME=value>', 'with --done, a value that the step should have produced', collect);
   runs(resolve, async () => (await load()).resolve);
   runs(sub('unlock', 'break a lock held from another machine'), async () => (await load()).unlock);
+}
+
+function addLookBack(program: Command): void {
+  const load = (): Promise<typeof import('./commands/look-back.ts')> => import('./commands/look-back.ts');
+  const command = (name: string, description: string): Command =>
+    withCloud(
+      withState(program.command(name).description(description).argument('<run>', 'an id, a prefix of one, or "last"')),
+    );
+  runs(command('rollback', 'print a plan that undoes a run; changes nothing'), async () => (await load()).rollback);
+  runs(
+    command('drift', 'say what a run made that is gone or changed (exit 4 if any)'),
+    async () => (await load()).drift,
+  );
 }
 
 function addSetUp(program: Command): void {

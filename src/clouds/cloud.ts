@@ -1,8 +1,11 @@
 import type { Effect, Finding, Target } from '../base/events.ts';
-import type { Json } from '../base/json.ts';
+import type { Json, JsonObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Lookup } from '../plan/bind.ts';
 import type { Plan, Step } from '../plan/schema.ts';
+
+import type { Evidence } from '../runs/entries.ts';
+import type { Steward } from './steward.ts';
 
 export type Issue = Omit<Finding, 'step'>;
 
@@ -41,6 +44,8 @@ export interface Command {
   problems: Issue[];
   /** Why no plan may run it. */
   refusals: Issue[];
+  /** The tag that is added to what it makes, so that this can be found after a crash. */
+  marker?: string;
   /** Secrets written out in the step. */
   secrets: string[];
   /** The same for steps that run the same thing, however they are spelt. */
@@ -77,6 +82,8 @@ export interface Cloud {
   builtIns(plan: Plan): Record<string, string>;
   /** An operation's flags and output, for a model to read. */
   signature(title: string): string | undefined;
+  /** A read that does nothing, for a plan that would have no step. */
+  idleStep: Step;
   /** What is installed, in a line; throws with the remedy if that is not enough. */
   tooling(): string;
   connect(options: Connection): Promise<Session>;
@@ -129,7 +136,10 @@ export interface Call {
   command: Command;
   /** For people: secrets are in it, so it is redacted before it is shown. */
   args: string[];
-  send(control: Control): Promise<Reply>;
+  /** Its parameters, with secrets masked. */
+  request(): JsonObject;
+  /** `evidence` is added to the command, where it has a place for a token or a marker. */
+  send(control: Control, evidence?: Evidence): Promise<Reply>;
   /** The reply as the step asked to see it. */
   view(output: Json): Json;
   /** The reply without its sensitive members. */
@@ -145,6 +155,7 @@ export interface Session {
   /** How commands are run, in a line. */
   method: string;
   prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
+  steward(read: Read, deployId: string): Steward;
   /** What a planner should know of the account. */
   survey(request: string, read: Read): Promise<Record<string, Json>>;
 }

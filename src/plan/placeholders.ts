@@ -41,3 +41,5 @@ export const namesProducedBy = (steps: Step[]): Set<string> =>
 
 /** Text that means itself when it stands in a plan. */
 export const literal = (text: string): string => text.replace(TOKEN, (token) => `<!${token.slice(1)}`);
+
+export const untilNames = ({ until }: Step): string[] => placeholdersIn(JSON.stringify(until ?? null));

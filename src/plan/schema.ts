@@ -8,11 +8,13 @@ export const BUILT_INS = ['REGION', 'ACCOUNT_ID', 'DEPLOY_ID', 'APP_PORT'];
 const Name = z.string().regex(NAME, 'a name is in capitals, digits and underscores, like VPC_ID');
 
 const Wanted = z.union([z.string(), z.number(), z.boolean()]);
-const WantedValues = z.union([Wanted, z.array(Wanted)]);
+const WantedValues = z.union([Wanted, z.array(Wanted.nullable())]);
 
 const Until = z.strictObject({
   path: z.string().describe('A path in the reply'),
-  values: WantedValues.describe('The read is repeated until all that the path selects is among these'),
+  values: WantedValues.describe(
+    'The read is repeated until all that the path selects is among these; null is for nothing there',
+  ),
   fail: WantedValues.optional().describe('Any of these fails the step at once'),
   timeout: z.union([z.string(), z.number()]).optional().describe('Seconds, or a duration like 10m (the default)'),
 });
@@ -45,6 +47,10 @@ export const Plan = z.strictObject({
     .optional()
     .describe('The account and region that the plan was made for'),
   destroyer: z.boolean().optional().describe('The plan means to destroy; applying it still needs consent'),
+  undoes: z
+    .strictObject({ run: z.string(), digest: z.string() })
+    .optional()
+    .describe('The run that this plan rolls back, as it stood'),
   question: z.string().optional(),
   summary: z.string().optional(),
   vars: z.record(Name, Variable).optional().describe('Values that the user gives at apply'),

@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import type { Json } from '../base/json.ts';
+import { isObject, type Json, type JsonObject } from '../base/json.ts';
 import { Step } from '../plan/schema.ts';
 
 export const FORMAT = 1;
 
 const Value = z.custom<Json>((value) => value !== undefined);
 const Values = z.record(z.string(), Value);
+const Parameters = z.custom<JsonObject>(isObject);
 const common = { at: z.string(), sealed: z.string().optional() };
 const ofSlot = { ...common, slot: z.int() };
 
@@ -30,6 +31,34 @@ export const Header = z.object({
 });
 export type Header = z.infer<typeof Header>;
 
+/** Gathered before a change is sent: what tells later whether it took effect, and what it replaced. */
+const Evidence = z.object({
+  token: z.string().optional(),
+  marker: z.string().optional(),
+  /** The ids of the things that already answered to its name. Absent when they could not be read. */
+  before: z.array(z.string()).optional(),
+  /** The setting that it overwrites. */
+  prior: Value.optional(),
+  /** It acts within something that this run made. */
+  inside: z.boolean().optional(),
+  /** An earlier sending may have taken effect. */
+  again: z.boolean().optional(),
+  /** Parameters that make a second sending harmless. */
+  instead: Parameters.optional(),
+});
+export type Evidence = z.infer<typeof Evidence>;
+
+/** A way past a failure: commands to run first, and perhaps other arguments for the step. */
+const Fix = z.object({
+  pre: z.array(Step),
+  args: z.array(z.string()).optional(),
+  bindings: z.record(z.string(), z.string()).optional(),
+  notes: z.array(z.string()),
+  /** Why it needs approval. */
+  risks: z.array(z.string()).optional(),
+});
+export type Fix = z.infer<typeof Fix>;
+
 /** A slot is one step of the run. It keeps its number when the plan is edited and the step moves. */
 const Intent = z.object({
   ...ofSlot,
@@ -42,6 +71,12 @@ const Intent = z.object({
   /** The placeholders that went into it, secrets aside. */
   inputs: Values,
   ran: z.array(z.string()),
+  /** The parameters of a change, with secrets masked. */
+  request: Parameters,
+  evidence: Evidence,
+  region: z.string().optional(),
+  /** For a command that a fix added: the slot of the step that it was for. */
+  helps: z.int().optional(),
 });
 export type Intent = z.infer<typeof Intent>;
 
@@ -53,13 +88,17 @@ export const Entry = z.discriminatedUnion('type', [
   z.object({
     ...ofSlot,
     type: z.literal('done'),
-    how: z.enum(['ran', 'resolved']),
+    /** `settled`: found to have taken effect. `adopted`: already so. `gone`: nothing to remove. `resolved`: a person said so. */
+    how: z.enum(['ran', 'settled', 'adopted', 'gone', 'resolved']),
     output: Value.optional(),
     produces: z.record(z.string(), z.string()),
     values: Values,
     secret: z.array(z.string()),
   }),
   z.object({ ...ofSlot, type: z.literal('failed'), code: z.string(), message: z.string(), certain: z.boolean() }),
+  z.object({ ...ofSlot, type: z.literal('heal'), rung: z.int(), text: z.string() }),
+  z.object({ ...ofSlot, type: z.literal('fix'), state: z.enum(['proposed', 'accepted', 'failed']), fix: Fix }),
+  z.object({ ...common, type: z.literal('undo'), state: z.enum(['begun', 'done']), by: z.string() }),
   z.object({ ...common, type: z.literal('end'), status: z.string() }),
 ]);
 export type Entry = z.infer<typeof Entry>;

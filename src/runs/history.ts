@@ -1,7 +1,7 @@
 import type { Effect, Target } from '../base/events.ts';
 import type { Json } from '../base/json.ts';
 import { holderOf } from '../base/lock.ts';
-import type { RunState, Slot } from './state.ts';
+import { planned, type RunState, type Slot } from './state.ts';
 import type { Store } from './store.ts';
 
 export interface Summary {
@@ -18,6 +18,8 @@ export interface Summary {
 export interface Details extends Summary {
   deployId: string;
   altered: number | null;
+  undoneBy: string | null;
+  resources: { step: number; title: string; subject: string; adopted: boolean; values: Record<string, Json> }[];
   applies: { at: string; user: string; version: string }[];
   commands: {
     step: number;
@@ -27,14 +29,18 @@ export interface Details extends Summary {
     args: string[];
     values: Record<string, Json>;
     error: string | null;
+    /** Whether a fix added it to the plan. */
+    added: boolean;
+    healing: string[];
   }[];
 }
 
 export function summaryOf(store: Store, run: RunState): Summary {
   const { id, at, target, question = null } = run.header;
   const steps = run.applies.at(-1)?.steps ?? 0;
-  const done = [...run.slots.values()].filter((slot) => slot.state === 'done');
-  const status = run.status ?? (holderOf(store.path(id)) ? 'running' : 'interrupted');
+  const done = planned(run).filter((slot) => slot.state === 'done');
+  const undone = run.undo && (run.undo.state === 'done' ? 'undone' : 'undoing');
+  const status = undone ?? run.status ?? (holderOf(store.path(id)) ? 'running' : 'interrupted');
   return {
     id,
     status,
@@ -53,6 +59,13 @@ export function detailsOf(store: Store, id: string): Details {
     ...summaryOf(store, run),
     deployId: run.header.deployId,
     altered: store.chain(id).altered ?? null,
+    undoneBy: run.undo?.by ?? null,
+    resources: [...run.slots.values()].flatMap(
+      ({ intent: { number: step, title, subject, effect, evidence }, done }) => {
+        const adopted = done?.how === 'adopted' || evidence.before?.includes('') === true;
+        return done && effect === 'create' ? { step, title, subject, adopted, values: done.values } : [];
+      },
+    ),
     applies: run.applies.map(({ at, user, version }) => ({ at, user, version })),
     commands: [...run.slots.values()].map((slot) => {
       const { number, effect, at, ran } = slot.intent;
@@ -64,6 +77,8 @@ export function detailsOf(store: Store, id: string): Details {
         args: ran,
         values: slot.done?.values ?? {},
         error: slot.error ?? null,
+        added: slot.intent.helps !== undefined,
+        healing: slot.heals.map(({ text }) => text),
       };
     }),
   };

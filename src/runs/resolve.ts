@@ -1,23 +1,25 @@
 import { rejected } from '../base/errors.ts';
+import { mapValues } from '../base/json.ts';
+import { HIDDEN } from '../base/secrets.ts';
 import type { Intent } from './entries.ts';
 import type { Journal } from './journal.ts';
-import { leftMark } from './state.ts';
+import { leftMark, type Slot } from './state.ts';
 
-/** Records a person's answer about the first step in doubt. */
-export function resolveDoubt(journal: Journal, tookEffect: boolean, values: Record<string, string>): Intent {
-  const { intent } = [...journal.state.slots.values()].find((slot) => leftMark(slot) && slot.state !== 'done') ?? {};
+/** Records a person's answer about the first step in doubt, or the values that a settled step could not give. */
+export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Record<string, string>): Intent {
+  const marks = [...journal.state.slots.values()].filter(leftMark);
+  const lacks = ({ done }: Slot): boolean =>
+    Object.keys(given).some((name) => done?.produces[name] !== undefined && done.values[name] === undefined);
+  const { intent, done } =
+    marks.find(({ state }) => state !== 'done') ?? (tookEffect ? marks.find(lacks) : undefined) ?? {};
   if (!intent) throw rejected('runs/no-doubt', `no step of run ${journal.state.header.id} is in doubt`);
   const { slot, step } = intent;
-  const produces = step.produces ?? {};
+  const produces = done?.produces ?? step.produces ?? {};
+  const values = { ...given, ...done?.values };
   const missing = Object.keys(produces).filter((name) => !Object.hasOwn(values, name));
   if (!tookEffect) {
-    journal.append({
-      type: 'failed',
-      slot,
-      code: 'Resolved',
-      message: 'a person found that it did not take effect',
-      certain: true,
-    });
+    const message = 'a person found that it did not take effect';
+    journal.append({ type: 'failed', slot, code: 'Resolved', message, certain: true });
   } else if (missing.length > 0) {
     const hint = `add ${missing.map((name) => `--var ${name}=…`).join(' ')}`;
     throw rejected(
@@ -25,6 +27,20 @@ export function resolveDoubt(journal: Journal, tookEffect: boolean, values: Reco
       `step ${intent.number} (${intent.title}) should have produced ${missing.join(' and ')}`,
       hint,
     );
-  } else journal.append({ type: 'done', slot, how: 'resolved', produces, values, secret: [] });
+  } else {
+    const secret = done?.secret ?? [];
+    const shown = mapValues(values, (value, name) => (secret.includes(name) ? HIDDEN : value));
+    journal.append({ type: 'done', slot, how: done?.how ?? 'resolved', produces, values, secret }, { values: shown });
+  }
   return intent;
+}
+
+/** Approves the fix that a run stopped at. The next apply runs it, through the gate like any other command. */
+export function acceptFix(journal: Journal): Intent {
+  const waiting = [...journal.state.slots.values()].findLast(
+    ({ state, fix }) => state !== 'done' && fix?.state === 'proposed',
+  );
+  if (!waiting?.fix) throw rejected('runs/no-fix', `run ${journal.state.header.id} has no fix waiting for approval`);
+  journal.append({ type: 'fix', slot: waiting.intent.slot, state: 'accepted', fix: waiting.fix.fix });
+  return waiting.intent;
 }

@@ -5,7 +5,7 @@ import { canonical, isObject, type JsonObject, mapValues, tryJson } from '../bas
 import type { Secrets } from '../base/secrets.ts';
 
 // Fields that a resume needs whole. If they hold a secret, they are stored twice: redacted, and encrypted.
-const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence'];
+const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence', 'request'];
 // Fields that are only for people.
 const SHOWN = ['ran', 'message', 'text', 'subject', 'question'];
 

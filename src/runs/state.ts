@@ -1,10 +1,18 @@
 import type { Json } from '../base/json.ts';
 import type { Done, Entry, Header, Intent } from './entries.ts';
 
+type Of<Type> = Extract<Entry, { type: Type }>;
+
 export interface Slot {
   intent: Intent;
   /** `doubt`: sent, with no outcome. `accepted`: the cloud took it and is still working on it. */
   state: 'doubt' | 'accepted' | 'done' | 'failed';
+  /** Some sending of it may have left something, even if the last one failed. */
+  doubted: boolean;
+  /** When it was last sent or answered. */
+  at: string;
+  heals: Of<'heal'>[];
+  fix?: Of<'fix'>;
   output?: Json;
   done?: Done;
   error?: string;
@@ -12,42 +20,76 @@ export interface Slot {
 
 /** What a journal says, brought up to date one entry at a time. */
 export class RunState {
+  /** In the order in which they were last sent. */
   readonly slots = new Map<number, Slot>();
-  readonly applies: Extract<Entry, { type: 'apply' }>[] = [];
+  readonly applies: Of<'apply'>[] = [];
   /** How the last apply ended; undefined while it runs, or if it was killed. */
   status: string | undefined;
+  undo: Of<'undo'> | undefined;
   updated: string;
-  nextSlot = 1;
+  #lastSlot = 0;
 
   constructor(readonly header: Header) {
     this.updated = header.at;
   }
 
+  claimSlot(): number {
+    return ++this.#lastSlot;
+  }
+
   add(entry: Entry): void {
-    this.updated = entry.at;
-    if (entry.type === 'run') return;
-    if (entry.type === 'apply') this.applies.push(entry);
-    if (entry.type === 'apply' || entry.type === 'end') {
-      this.status = entry.type === 'end' ? entry.status : undefined;
-      return;
+    if (entry.type !== 'undo') this.updated = entry.at;
+    if (entry.type === 'undo') this.undo = entry;
+    else if (entry.type === 'end') this.status = entry.status;
+    else if (entry.type === 'apply') {
+      this.applies.push(entry);
+      this.status = undefined;
+    } else if (entry.type === 'intent') this.#open(entry);
+    else if (entry.type !== 'run') {
+      const slot = this.slots.get(entry.slot);
+      if (slot) Object.assign(slot, outcome(entry, slot));
     }
-    const slot = this.slots.get(entry.slot);
-    this.nextSlot = Math.max(this.nextSlot, entry.slot + 1);
-    if (entry.type === 'intent') this.slots.set(entry.slot, { intent: entry, state: 'doubt' });
-    else if (slot) Object.assign(slot, outcome(entry, slot));
+  }
+
+  #open(intent: Intent): void {
+    const { heals = [], fix, doubted = false, state } = this.slots.get(intent.slot) ?? {};
+    this.slots.delete(intent.slot);
+    this.slots.set(intent.slot, {
+      intent,
+      state: 'doubt',
+      doubted: doubted || state === 'doubt',
+      at: intent.at,
+      heals,
+      fix,
+    });
+    this.#lastSlot = Math.max(this.#lastSlot, intent.slot);
   }
 }
 
-function outcome(entry: Extract<Entry, { type: 'accepted' | 'done' | 'failed' }>, slot: Slot): Partial<Slot> {
+function outcome(entry: Of<'accepted' | 'done' | 'failed' | 'heal' | 'fix'>, slot: Slot): Partial<Slot> {
+  const { at } = entry;
   switch (entry.type) {
     case 'accepted':
-      return { state: 'accepted', output: entry.output };
+      return { at, state: 'accepted', output: entry.output, doubted: true };
     case 'done':
-      return { state: 'done', done: entry, output: entry.output ?? slot.output, error: undefined };
-    case 'failed':
-      return { state: entry.certain ? 'failed' : slot.state, error: entry.message };
+      return { at, state: 'done', done: entry, output: entry.output ?? slot.output, error: undefined };
+    case 'failed': {
+      const doubted = slot.doubted || !entry.certain || entry.code === UNSEEN;
+      return { at, state: entry.certain ? 'failed' : slot.state, error: entry.message, doubted };
+    }
+    case 'heal':
+      return { heals: [...slot.heals, entry] };
+    case 'fix':
+      return { fix: entry };
   }
 }
+
+/** The code of a step that was in doubt and may be sent again, though what it did could still show up. */
+export const UNSEEN = 'Unseen';
 
 /** Whether a slot has, or may have, changed the account. */
 export const leftMark = (slot: Slot): boolean => slot.intent.effect !== 'read' && slot.state !== 'failed';
+
+/** The slots of the plan's own steps, without the commands that fixes added. */
+export const planned = (run: RunState): Slot[] =>
+  [...run.slots.values()].filter(({ intent }) => intent.helps === undefined);

@@ -85,6 +85,7 @@ if sys.argv[1] == "examples":
     answers = examples()
 else:
     stop_before_sending()
-    answers = map(verdict if sys.argv[1] == "commands" else shorthand, map(json.loads, sys.stdin))
+    inputs = [json.loads(line) for line in sys.stdin]  # All at once, since some commands read stdin too.
+    answers = map(verdict if sys.argv[1] == "commands" else shorthand, inputs)
 for answer in answers:
     print(json.dumps(answer))

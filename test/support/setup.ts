@@ -17,6 +17,7 @@ for (const name of Object.keys(process.env)) {
 }
 Object.assign(process.env, offline, {
   HOME: scratch,
+  CLANKER_PATIENCE: '0.01',
   CLANKER_HOME: join(scratch, 'home'),
   PATH: tools + delimiter + process.env.PATH,
 });

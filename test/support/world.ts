@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { execa } from 'execa';
-import { inject, onTestFinished } from 'vitest';
+import { expect, inject, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/files.ts';
 import { botoFor } from './boto.ts';
 import { openProxy } from './proxy.ts';
@@ -68,3 +68,23 @@ export const queueNames = async ({ aws }) =>
   ((await aws('sqs list-queues')).QueueUrls ?? []).map((url) => url.split('/').at(-1)).sort();
 
 export const ownVpcs = async ({ aws }) => (await aws('ec2 describe-vpcs')).Vpcs.filter((vpc) => !vpc.IsDefault);
+
+/** Makes the plan that undoes the last run, and applies it. */
+export async function rollBack(w, run = 'last') {
+  const { stdout, stderr, exitCode } = await w.clanker(['rollback', run]);
+  expect(exitCode, stderr).toBe(0);
+  const { result } = await w.apply(stdout, '--destroyer');
+  expect(result.error).toBeUndefined();
+  return JSON.parse(stdout);
+}
+
+/** A fault that loses the reply to each change, once. */
+export function loseEachReply() {
+  const seen = new Set();
+  return async ({ isChange, action, body }, forward) => {
+    if (!isChange || seen.has(action + body)) return undefined;
+    seen.add(action + body);
+    await forward();
+    return 'drop';
+  };
+}

@@ -89,6 +89,7 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
     ],
     ['Steps', `${rows.length}: ${tally.join(', ')}`],
     ['Look at', attention.join('; ')],
+    ['Marker', markerNote(commands)],
   ];
   const inputs = Object.entries(plan.vars ?? {}).map(([name, { description, secret, default: fallback }]) => {
     const source = secret ? 'secret' : fallback === undefined ? 'required' : `default ${fallback}`;
@@ -122,4 +123,12 @@ function flagsOf({ effect, marks, region, files }: Command): Flag[] {
     ...(region === undefined || region === '<REGION>' ? [] : [flag('region', `in ${region}`)]),
     ...files.map(({ access, path }) => flag('file', `${access}s ${path}`)),
   ];
+}
+
+function markerNote(commands: Command[]): string {
+  const numbers = commands.flatMap(({ marker }, index) => (marker ? index + 1 : []));
+  const tag = commands.find(({ marker }) => marker)?.marker;
+  const steps =
+    numbers.length > 8 ? count(numbers.length, 'step') : `step${numbers.length > 1 ? 's' : ''} ${numbers.join(', ')}`;
+  return tag ? `the tag ${tag} is added in ${steps}, to find what was made if a reply is lost` : '';
 }

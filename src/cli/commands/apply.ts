@@ -6,12 +6,13 @@ import { EXIT, rejected } from '../../base/errors.ts';
 import { type Host, type Result, say } from '../../base/events.ts';
 import { writeCache } from '../../base/files.ts';
 import { shellQuote } from '../../base/text.ts';
+import type { Model } from '../../llm/model.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
 import { Store } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
 import { secretsOf, timeoutOf, varsOf } from '../flags.ts';
 import { loadPlan } from '../input.ts';
-import { reach } from '../wiring.ts';
+import { openModel, reach } from '../wiring.ts';
 
 export const apply: Action = async (context) => {
   const { flags, host, secrets, args } = context;
@@ -35,7 +36,20 @@ export const apply: Action = async (context) => {
       fallbackRegion,
       timeoutMs: given.timeoutMs && Math.max(given.timeoutMs, 15_000),
     });
-  const result = await applyPlan(plan, { ...flags, ...given, ...interrupts, cloud, store, secrets, policies, connect });
+  let healer: Promise<Model | undefined> | undefined;
+  const model = (): Promise<Model | undefined> => (healer ??= openModel(context));
+  const result = await applyPlan(plan, {
+    ...flags,
+    ...given,
+    ...interrupts,
+    cloud,
+    store,
+    secrets,
+    policies,
+    connect,
+    model,
+  });
+  (await healer?.catch(() => undefined))?.reportUsage();
   interrupts.host.notify(
     result.status === 'done' ? result : { ...result, resume: resumeCommand(result, plan, store, context) },
   );

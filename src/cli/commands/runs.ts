@@ -4,13 +4,13 @@ import { breakLock, describeHolder, holderOf } from '../../base/lock.ts';
 import { isLocal } from '../../base/process.ts';
 import { clip, count, oneLine, printable, shellQuote } from '../../base/text.ts';
 import { detailsOf, summaryOf } from '../../runs/history.ts';
-import { resolveDoubt } from '../../runs/resolve.ts';
+import { acceptFix, resolveDoubt } from '../../runs/resolve.ts';
 import { Store } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
 import { varsOf } from '../flags.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
-import { listValues } from '../render/text-view.ts';
+import { describeMade, listValues } from '../render/text-view.ts';
 
 export function namedRun({ flags, args: [name = 'last'] }: Context): { store: Store; id: string } {
   const store = new Store(flags.state);
@@ -49,14 +49,23 @@ export const show: Action = async (context) => {
     ['Target', describeTarget(run.target)],
     ['Deploy id', run.deployId],
     ...run.applies.map(({ at, user }) => ['Applied', `${when(at)} by ${user}`]),
+    ['Rollback', run.undoneBy ? `run ${run.undoneBy}` : ''],
   ];
-  const steps = run.commands.map(({ step, status, at, args, values, error }) =>
-    [`${step}. ${status}, ${when(at)}`, args.map(shellQuote).join(' '), listValues(values), error]
+  const steps = run.commands.map(({ step, status, at, args, values, error, added, healing }) =>
+    [
+      `${step}. ${status}${added ? ', added by a fix' : ''}, ${when(at)}`,
+      args.map(shellQuote).join(' '),
+      listValues(values),
+      ...healing.map((text) => `↻ ${text}`),
+      error,
+    ]
       .filter(Boolean)
-      .join('\n   '),
+      .join('\n')
+      .replaceAll('\n', '\n   '),
   );
+  const resources = run.resources.length > 0 ? [['Resources', ...run.resources.map(describeMade)].join('\n  ')] : [];
   if (context.flags.json) printJson(run);
-  else print(printable([table(facts.filter(([, text]) => text)), ...steps].join('\n\n')));
+  else print(printable([table(facts.filter(([, text]) => text)), ...steps, ...resources].join('\n\n')));
   return EXIT.done;
 };
 
@@ -75,15 +84,13 @@ export const resolve: Action = async (context) => {
   const { store, id } = namedRun(context);
   const journal = await store.hold(id, secrets);
   try {
-    if (!flags.done && !flags.notDone)
-      throw rejected('usage/resolve', 'say whether the step took effect', 'pass --done or --not-done');
-    const { number, title } = resolveDoubt(journal, flags.done, varsOf(flags));
-    if (flags.json) printJson({ run: id, step: number, done: flags.done });
-    say(
-      host,
-      'info',
-      `Recorded that step ${number} (${title}) ${flags.done ? 'took' : 'did not take'} effect. Apply the plan again to continue.`,
-    );
+    if (!flags.done && !flags.notDone && !flags.acceptFix)
+      throw rejected('usage/resolve', 'say what you have decided', 'pass --done, --not-done or --accept-fix');
+    const { number, title } = flags.acceptFix ? acceptFix(journal) : resolveDoubt(journal, flags.done, varsOf(flags));
+    const decision = flags.acceptFix ? 'may be fixed as proposed' : `${flags.done ? 'took' : 'did not take'} effect`;
+    if (flags.json)
+      printJson({ run: id, step: number, ...(flags.acceptFix ? { accepted: true } : { done: flags.done }) });
+    say(host, 'info', `Recorded that step ${number} (${title}) ${decision}. Apply the plan again to continue.`);
   } finally {
     journal.close();
   }

@@ -23,7 +23,7 @@ export class Screen {
 
   live(text: string): void {
     this.clear();
-    if (!this.isLive) return;
+    if (!this.isLive || text === '') return;
     const began = Date.now();
     this.#draw = () => {
       const ms = Date.now() - began;

@@ -1,5 +1,6 @@
-import { describeTarget, type Event, type Result, type StepRef } from '../../base/events.ts';
+import { describeTarget, type Event, type Made, type Result, type StepRef } from '../../base/events.ts';
 import type { Json } from '../../base/json.ts';
+import type { Colour } from '../../base/paint.ts';
 import { clip, count, formatDuration, oneLine, printable, shellQuote } from '../../base/text.ts';
 import { formatFinding, SIGNS } from '../../check/review/text.ts';
 import { asText } from '../../plan/bind.ts';
@@ -17,6 +18,11 @@ export const listValues = (values: Record<string, Json>): string =>
     .map(([name, value]) => `${name}=${clip(oneLine(asText(value)), 200)}`)
     .join(' ');
 
+export const describeMade = ({ title, subject, values, adopted }: Made): string =>
+  oneLine(`${title} ${subject} ${adopted ? '(was already there)' : ''} ${listValues(values)}`);
+
+const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '!': 'yellow' };
+
 /** The events, for a person. Data goes to stdout and all else to the screen. */
 export class TextView {
   readonly #began = Date.now();
@@ -29,7 +35,7 @@ export class TextView {
   show(event: Event): void {
     const { screen } = this;
     const { paint } = screen;
-    if (event.type !== 'message') screen.clear();
+    if (event.type !== 'message' && event.type !== 'heal') screen.clear();
     switch (event.type) {
       case 'message': {
         const text = printable(event.text);
@@ -75,6 +81,12 @@ export class TextView {
         if (screen.isLive) screen.live(withReason(event));
         else screen.line(`> ${withReason(event)}`);
         break;
+      case 'heal': {
+        const [head, ...rest] = printable(event.text).split('\n');
+        const lines = rest.map((line) => `    ${paint(DIFF_COLOURS[line.charAt(0)] ?? 'dim', line)}`);
+        screen.line([`${paint('yellow', '↻')} ${label(event)}: ${head}`, ...lines].join('\n'));
+        break;
+      }
       case 'step-done':
         screen.line(
           `${paint('green', '✓')} ${label(event)} ${paint('dim', `${formatDuration(event.ms)} ${listValues(event.values)}`.trim())}`,
@@ -100,8 +112,7 @@ export class TextView {
     const { paint } = screen;
     if (made.length > 0 && (ran !== 0 || error)) {
       screen.line(`\n${paint('bold', error ? 'Made so far' : 'Made')}`);
-      for (const { title, subject, values } of made.slice(0, MOST_MADE))
-        screen.line(`  ${oneLine(`${title} ${subject}`)} ${paint('dim', listValues(values))}`.trimEnd());
+      for (const thing of made.slice(0, MOST_MADE)) screen.line(`  ${describeMade(thing)}`);
       if (made.length > MOST_MADE) screen.line(`  and ${made.length - MOST_MADE} more; see: clanker runs show`);
       screen.line('');
     }

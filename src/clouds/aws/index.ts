@@ -1,6 +1,7 @@
 import { notReady } from '../../base/errors.ts';
 import type { Finding } from '../../base/events.ts';
 import { findTool } from '../../base/files.ts';
+import { memo } from '../../base/memo.ts';
 import { type Cloud, type Command, type Fixer, type Opening, warning } from '../cloud.ts';
 import { openCatalog } from './cli/catalog.ts';
 import { identifyInstall } from './cli/install.ts';
@@ -10,6 +11,8 @@ import { FIXERS } from './fix/autofix.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
 import { Reader } from './reader.ts';
+import { MARKER_TAG } from './resources/find.ts';
+import { kindOf } from './resources/kinds.ts';
 import { RULES } from './rules/index.ts';
 import { Runner } from './run/runner.ts';
 import { signatureOf } from './signature.ts';
@@ -23,9 +26,11 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
   runner?.warmUp();
   const catalog = install?.models === undefined ? undefined : openCatalog(install, install.models);
   const reader = new Reader(catalog);
+  const kinds = memo((title) => kindOf(title, catalog));
   const described = new WeakMap<Parsed, Command>();
   const describeOnce = (parsed: Parsed): Command => {
-    const command = described.get(parsed) ?? describe(parsed);
+    const marker = (): string | undefined => (kinds(parsed.title)?.marked === undefined ? undefined : MARKER_TAG);
+    const command = described.get(parsed) ?? { ...describe(parsed), marker: marker() };
     described.set(parsed, command);
     return command;
   };
@@ -56,6 +61,7 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
       ];
   return {
     name: 'aws',
+    idleStep: { args: ['sts', 'get-caller-identity'] },
     describe: (step) => describeOnce(reader.parse(step)),
     describeAll(steps) {
       const lines = reader.lines(steps);

@@ -45,10 +45,10 @@ export function inlineSecrets(command: Parsed): string[] {
 }
 
 /** A reply without what the model marks as sensitive, or what its name gives away. */
-export function conceal(command: Parsed, output: Json): Json {
-  if (PRINTS_SECRET.test(command.title)) return HIDDEN;
+export function conceal(title: string, reply: Shape | undefined, output: Json): Json {
+  if (PRINTS_SECRET.test(title)) return HIDDEN;
   // Any parameter's value is marked, yet public ones hold image ids; only a decrypted one is a secret.
-  const isParameter = command.title.startsWith('ssm get-parameter');
+  const isParameter = title.startsWith('ssm get-parameter');
   const walk = (value: Json, shape: Shape | undefined, key: string): Json => {
     const isMarked = shape?.sensitive && !IDENTIFIER.test(key) && !isParameter && shape.type !== 'structure';
     if (isMarked || (typeof value === 'string' && isSecretKey(key))) return mapStrings(value, () => HIDDEN);
@@ -60,5 +60,5 @@ export function conceal(command: Parsed, output: Json): Json {
       typeof item === 'string' && paired.has(item) ? HIDDEN : walk(item, fieldOf(shape, name), name),
     );
   };
-  return walk(output, command.spec?.api?.output, '');
+  return walk(output, reply, '');
 }

@@ -16,13 +16,14 @@ export const outputPaths = eachStep(({ step, parsed }) => {
     parsed.title === 's3api create-bucket'
       ? 'Bucket'
       : parsed.spec?.flags.some(({ name }) => name === 'max-items') && 'NextToken';
-  return Object.entries(step.produces ?? {}).flatMap(([name, path]) => {
+  const paths = Object.entries({ ...step.produces, ...(step.until && { until: step.until.path }) });
+  return paths.flatMap(([name, path]) => {
     const segments = parsePath(path);
     if (!segments || (segments.length === 1 && lastField(segments) === added)) return [];
     if (memberNames(output).length === 0) {
       return error(
         'wiring/unknown-path',
-        `${parsed.title} returns nothing, so it cannot produce <${name}>`,
+        `${parsed.title} returns nothing, so it cannot ${name === 'until' ? 'be waited on' : `produce <${name}>`}`,
         'use the value that the step was given, or add a step that looks it up',
       );
     }

@@ -11,13 +11,16 @@ import { describe } from '../command/describe.ts';
 import { type Bound, globalValue, type Parsed, parseStep, textParam, understand } from '../command/parse.ts';
 import { reshape } from '../command/query.ts';
 import { conceal, namedSecrets } from '../command/sensitive.ts';
+import { kindOf } from '../resources/kinds.ts';
 import { bindCommand, unsafeValue } from './bind.ts';
 import { followConventions, withBucketName } from './conventions.ts';
 import { failureOf } from './failures.ts';
 import { handlerZip, wantsHandler, whyNoHandler } from './handler.ts';
 import { type Invocation, invocationOf } from './invocation.ts';
+import { requestOf } from './request.ts';
 import type { Exit } from './spawn.ts';
 import { stackHooks } from './stacks.ts';
+import { stamp } from './stamp.ts';
 
 /** One account, reached through one CLI. */
 export interface Channel {
@@ -43,22 +46,26 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
   for (const secret of command.secrets) channel.secrets.add(secret);
   const { hidden, shown } = hideSecrets(template, filled, values, channel.secrets);
   const isSecret = (text: string): boolean => channel.secrets.redact(text) !== text;
-  const spell = (zip?: Uint8Array): Invocation => invocationOf(bound, { v2: channel.v2, stdin, zip, isSecret, hidden });
-  const invocation = spell();
+  const spell = (final: Bound, zip?: Uint8Array): Invocation =>
+    invocationOf(final, { v2: channel.v2, stdin, zip, isSecret, hidden });
+  // A value that cannot be passed intact is refused now, before the step is journalled.
+  spell(bound);
   return {
     command,
     args: shown,
-    async send(control) {
+    request: () => requestOf(parsed, hidden, (text) => channel.secrets.redact(text)),
+    async send(control, evidence = {}) {
       const zip = await packageFor(channel, parsed, control);
       if (zip && !(zip instanceof Uint8Array)) return zip;
-      const exit = await channel.run(zip ? spell(zip) : invocation, parsed, control);
+      const marked = evidence.marker && kindOf(parsed.title, channel.catalog)?.marked;
+      const exit = await channel.run(spell(stamp(bound, parsed, evidence, marked), zip), parsed, control);
       if (exit.code !== 0) return { ok: false, failure: failureOf(exit, control.timeoutMs) };
       const output = tryJson(exit.stdout) ?? (exit.stdout.trim() || {});
       for (const secret of namedSecrets(output)) channel.secrets.add(secret);
       return { ok: true, output: isObject(output) ? withBucketName(parsed, output) : output };
     },
     view: (output) => reshape(output, globalValue(parsed, 'query'), globalValue(parsed, 'output') === 'text'),
-    conceal: (output) => conceal(parsed, output),
+    conceal: (output) => conceal(parsed.title, parsed.spec?.api?.output, output),
     ...stackHooks(parsed),
   };
 }

@@ -26,6 +26,8 @@ const SERVICE_ERRORS: Rule[] = [
     ANY,
     /cannot be assumed|(unable to|could not|not authorized to|cannot) assume|Invalid IAM Instance Profile|Invalid principal|invalid principals|execution role does not have permissions|not authorized to perform: sts:AssumeRole on service role|Unable to validate the following destination/i,
   ],
+  ['missing', /^KMSInvalidState/, /pending deletion/i],
+  ['exists', /^LimitExceeded/, /InstanceSessionsPerInstanceProfile/],
   [
     'denied',
     /^(AccessDenied\w*|UnauthorizedOperation|AuthorizationError\w*|Forbidden\w*|403|OptInRequired|SubscriptionRequired\w*|PendingVerification)$/,
@@ -44,7 +46,7 @@ const SERVICE_ERRORS: Rule[] = [
   [
     'exists',
     ANY,
-    /already (exists?|attached|associated|in use|been taken|has an internet gateway)|No updates are to be performed|was not idempotent/i,
+    /already (exists?|enabled|attached|associated|in use|been taken|has an internet gateway)|No updates are to be performed|was not idempotent/i,
   ],
   [
     'in-use',
@@ -86,11 +88,7 @@ export function failureOf(exit: Exit, timeoutMs: number | undefined): Failure {
     /An error occurred \(([^)]*)\)(?: when calling the \w+ operation)?(?: \(reached max retries: \d+\))?: ?(.*)/s.exec(
       text,
     ) ?? [];
-  if (
-    code !== undefined &&
-    !/^(ParamValidation|NoCredentials|NoRegion|Configuration)$/.test(code) &&
-    !/^Waiter /m.test(text)
-  ) {
+  if (code !== undefined && !/^(ParamValidation|NoCredentials|NoRegion|Configuration)$/.test(code)) {
     const kind =
       SERVICE_ERRORS.find(([, byCode, byMessage = ANY]) => byCode.test(code) && byMessage.test(message))?.[0] ??
       'other';

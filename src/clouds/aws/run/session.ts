@@ -7,6 +7,7 @@ import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
 import { effectOf } from '../command/effects.ts';
 import { globalValue, type Parsed } from '../command/parse.ts';
+import { stewardOf } from '../resources/steward.ts';
 import { type Channel, prepare } from './call.ts';
 import { failureOf } from './failures.ts';
 import type { Runner } from './runner.ts';
@@ -71,6 +72,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
     target: { cloud: 'aws', account, region, ...(sandbox ? { sandbox } : endpoint && { endpoint }) },
     method: runner.cold ? `a process per step, since ${runner.cold}` : 'a warm CLI',
     prepare: (step, values) => prepare(channel, step, values),
+    steward: (read, deployId) => stewardOf({ catalog, read, id: account, region }, deployId),
     survey,
   };
 }

@@ -1,0 +1,82 @@
+import { ClankerError } from '../../base/errors.ts';
+import { type Json, own } from '../../base/json.ts';
+import { shellQuote } from '../../base/text.ts';
+import type { Call, Values } from '../../clouds/cloud.ts';
+import { namesUsedBy } from '../../plan/placeholders.ts';
+import type { Step } from '../../plan/schema.ts';
+import type { Fix } from '../../runs/entries.ts';
+import { type Job, note, type Success } from '../job.ts';
+import { produce } from '../produce.ts';
+import { record } from '../record.ts';
+import { admit } from '../send.ts';
+import type { Task } from '../tasks.ts';
+import { persist, type Stuck } from './known.ts';
+
+/** Every value that is known by the time of a task, whether or not its step uses it. */
+export function scopeBefore({ task, running: { tasks, base } }: Job, added: Record<string, Json> = {}): Values {
+  const source = (name: string): Task | undefined =>
+    tasks.slice(0, task.ref.step - 1).findLast(({ values }) => own(values, name) !== undefined);
+  return {
+    lookup: (name) => own(source(name)?.values, name) ?? base.lookup(name) ?? own(added, name),
+    isSecret: (name) => source(name)?.secret.includes(name) ?? base.isSecret(name),
+  };
+}
+
+const stuck = (message: string): Stuck => ({
+  ok: false,
+  failure: { kind: 'other', code: 'Fix', message, certain: true },
+});
+
+/** Runs an accepted fix, skipping what of it has run before, and then the step that it is for. */
+export async function mend(job: Job, fix: Fix): Promise<Success | Stuck> {
+  const added: Record<string, Json> = { ...fix.bindings };
+  const scope = scopeBefore(job, added);
+  // The leave that a step has to remove from the plan's own things is not a fix's to use.
+  const running = { ...job.running, bounds: job.outerBounds };
+  const prepare = (step: Step): Call => {
+    const unknown = namesUsedBy(step).find((name) => scope.lookup(name) === undefined);
+    if (unknown)
+      throw new ClankerError('rejected', 'wiring/unbound', `the fix found no value for <${unknown}> that it may use`);
+    const call = running.session.prepare(step, scope);
+    admit(call.command, running);
+    const [mark] = fix.risks?.length ? [] : call.command.marks;
+    if (mark)
+      throw new ClankerError('rejected', 'policy/declined', `with its values, the fix ${mark.kind} ${mark.text}`);
+    return call;
+  };
+  try {
+    const earlier = [...running.journal.state.slots.values()].filter(({ intent }) => intent.helps === job.slot);
+    for (const step of fix.pre) {
+      const call = prepare(step);
+      const at = earlier.findIndex(({ intent }) => intent.ran.join('\0') === call.args.join('\0'));
+      const [before] = at < 0 ? [] : earlier.splice(at, 1);
+      const slot = before?.intent.slot ?? running.journal.state.claimSlot();
+      const task: Task = {
+        ...job.task,
+        step,
+        scope,
+        command: call.command,
+        slot,
+        helps: job.slot,
+        values: {},
+        secret: [],
+      };
+      const helper = { ...job, task, slot, args: step.args, call, running };
+      if (before?.done) produce(task, call, before.output ?? {}, running.secrets);
+      else {
+        const outcome = await persist(helper);
+        if (!outcome.ok) return stuck(`${call.command.title} failed: ${outcome.failure.message}`);
+        record(task, slot, outcome, running);
+        note(job, 2, `ran ${call.args.map(shellQuote).join(' ')}`);
+      }
+      // A fix is not given secrets to move around.
+      for (const [name, value] of Object.entries(task.values)) if (!task.secret.includes(name)) added[name] = value;
+    }
+    const { args } = fix;
+    return await persist(args ? { ...job, args, call: prepare({ ...job.task.step, args }), running } : job);
+  } catch (error) {
+    if (error instanceof ClankerError && error.status === 'rejected' && error.code !== 'policy/destroy')
+      return stuck(error.message);
+    throw error;
+  }
+}

@@ -1,0 +1,30 @@
+import { EXIT, rejected } from '../base/errors.ts';
+import { paintFor } from '../base/paint.ts';
+import { count, printable } from '../base/text.ts';
+import { type Checked, errorsIn } from '../check/check.ts';
+import { reviewOf } from '../check/review/model.ts';
+import { reviewAsText } from '../check/review/text.ts';
+import { formatPlan } from '../plan/schema.ts';
+import type { Context } from './context.ts';
+import { print } from './render/host.ts';
+
+/** The review on stderr, and on stdout the plan, but only if it is fit to apply. */
+export function deliver(checked: Checked, { flags, host }: Context, file = 'plan.json', route: string[] = []): number {
+  const { stderr } = process;
+  host.notify({ type: 'activity', text: '' });
+  const review = reviewOf(checked);
+  if (flags.json)
+    for (const finding of [...review.fixes, ...review.findings]) host.notify({ type: 'finding', ...finding });
+  else
+    stderr.write(`\n${reviewAsText(review, { paint: paintFor(stderr), width: stderr.columns || 120, full: false })}\n`);
+  if (!checked.ok)
+    throw rejected(
+      'plan/rejected',
+      `the plan has ${count(errorsIn(checked.findings).length, 'error')}, so it was not printed`,
+    );
+  print(printable(formatPlan(checked.plan)));
+  const apply = ['clanker ask --apply', ...(checked.plan.destroyer ? ['--destroyer'] : []), ...route].join(' ');
+  if (!flags.json)
+    stderr.write(`See every argument with: clanker show ${file}\nRun it with:             ${apply} < ${file}\n`);
+  return EXIT.done;
+}

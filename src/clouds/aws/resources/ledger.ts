@@ -1,0 +1,88 @@
+import { type Json, stringsIn } from '../../../base/json.ts';
+import { words } from '../../../base/text.ts';
+import type { Deed } from '../../steward.ts';
+import { fact, flatten } from './facts.ts';
+import { idsOf, keysOf } from './find.ts';
+import type { Known } from './kinds.ts';
+import { valueIn } from './template.ts';
+
+const GLOBAL = /^(iam|s3api|route53|cloudfront) /;
+// Longer than anything takes to become visible, or to finish being made.
+const RECENT_MS = 60 * 60_000;
+
+/** The names that a request gives to the thing itself, as opposed to what it belongs to. */
+export function namesOf(kind: Known, { request }: Deed): string[] {
+  const parent = words(kind.of ?? '')[0];
+  const keys = keysOf(kind).filter(({ name, path = name }) => path !== parent && !/VpcId$|^['`]/.test(path));
+  return keys.flatMap((key) => stringsIn(valueIn(key, request)));
+}
+
+/** Each text by which a later command may refer to what a deed made. */
+export function handlesOf(kind: Known, deed: Deed): string[] {
+  const own = [...idsOf(kind, deed), ...namesOf(kind, deed)];
+  const addresses = Object.values(flatten(deed.output, 1)).filter(
+    (text): text is string =>
+      typeof text === 'string' && /^(arn:|https?:)/.test(text) && own.some((name) => text.includes(name)),
+  );
+  return [...new Set([...own, ...own.map((name) => name.replace(/^\/hostedzone\//, '')), ...addresses])];
+}
+
+/** Whether a deed brought its thing into being. What was there before is never ours, whatever was done to it. */
+export function isOwned(kind: Known, deed: Deed): boolean {
+  const { before, inside } = deed.evidence;
+  if (deed.how === 'adopted' || deed.how === 'gone' || deed.effect === 'destroy') return false;
+  if (before === undefined) return inside === undefined && !kind.upsert && !kind.unsure && !kind.restore;
+  const ids = idsOf(kind, deed);
+  return ids.length > 0 ? ids.every((id) => !before.includes(id)) : before.length === 0;
+}
+
+/** A text, and the names and ARNs inside it. */
+export const mentionsIn = (value: Json): string[] =>
+  stringsIn(value).flatMap((text) => [text, ...text.split(/[\s"',]+/), ...text.split(/[^\w.-]+/)]);
+
+/** What a run has made so far. */
+export class Ledger {
+  readonly #things = new Set<string>();
+  readonly #madeAt = new Map<string, number>();
+  #destroyedAt = 0;
+
+  constructor(readonly region: string) {}
+
+  learn(kind: Known | undefined, deed: Deed): void {
+    if (deed.effect === 'destroy') this.#destroyedAt = Date.parse(deed.at);
+    if (!kind || (deed.effect !== 'create' && kind.of !== undefined && kind.id === undefined)) return;
+    if (!isOwned(kind, deed) || kind.undo === undefined) return;
+    for (const handle of handlesOf(kind, deed)) {
+      this.#things.add(this.#key(kind.is, handle, deed));
+      this.#madeAt.set(handle, Date.parse(deed.at));
+    }
+  }
+
+  owns(is: string, handle: string, deed: Deed): boolean {
+    return this.#things.has(this.#key(is, handle, deed));
+  }
+
+  /** Whether the thing that a deed's thing belongs to is ours. */
+  ownsParent({ of, is }: Known, deed: Deed): boolean {
+    const [parameter = '', noun] = words(of ?? '');
+    const parents = stringsIn(fact(deed.request, parameter));
+    return parents.length > 0 && parents.every((parent) => this.owns(`${words(is)[0]} ${noun}`, parent, deed));
+  }
+
+  has(handle: string): boolean {
+    return this.#madeAt.has(handle);
+  }
+
+  /** The first of our recent things that a value mentions. */
+  recentIn(value: Json): string | undefined {
+    return mentionsIn(value).find((text) => Date.now() - (this.#madeAt.get(text) ?? 0) < RECENT_MS);
+  }
+
+  get hasJustDestroyed(): boolean {
+    return Date.now() - this.#destroyedAt < RECENT_MS;
+  }
+
+  #key(is: string, handle: string, { region = this.region }: Deed): string {
+    return `${is} ${GLOBAL.test(is) ? '' : region} ${handle}`;
+  }
+}

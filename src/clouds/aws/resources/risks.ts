@@ -1,0 +1,35 @@
+import { canonical, type JsonObject, stringsIn } from '../../../base/json.ts';
+import { clip } from '../../../base/text.ts';
+import type { Deed } from '../../steward.ts';
+import type { Case } from './evidence.ts';
+import { namesOf } from './ledger.ts';
+
+const NAMES_A_THING = /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|service|rule|resources|role)$/i;
+const ADDRESS = /arn:[\w-]+:[^\s"',]+|\b[a-z]+-[0-9a-f]{8,17}\b|https?:\/\/[^\s"',]+/g;
+const PROTECTS = /encrypt|kms|sse|protect|tls|ssl|condition|boundary|retention|backup|authoriz|auth-?type|lock/i;
+
+/** The things that a request acts on or points to. */
+const targetsOf = (request: JsonObject): string[] =>
+  Object.entries(request).flatMap(([name, value]) =>
+    stringsIn(value).flatMap((text) => (NAMES_A_THING.test(name) ? text : (text.match(ADDRESS) ?? []))),
+  );
+
+export function risksOf({ kind, site: { deed } }: Case, isNamed: (name: string) => boolean, was?: Deed): string[] {
+  const { title, effect, request } = deed;
+  // A new thing may have any name, unless making it would overwrite an older one.
+  const own = kind && effect === 'create' && !kind.restore ? namesOf(kind, deed) : [];
+  const strangers = targetsOf(request).filter(
+    (text) =>
+      !own.includes(text) && !isNamed(text) && !(text.startsWith('arn:') && isNamed(text.replace(/.*[:/]/, ''))),
+  );
+  const weakened = Object.entries(was?.request ?? {}).flatMap(([name, value]) =>
+    PROTECTS.test(name + JSON.stringify(value)) && canonical(request[name]) !== canonical(value) ? name : [],
+  );
+  const isUndoable = was?.title === title || Boolean(kind?.undo ?? kind?.restore ?? kind?.entries);
+  return [
+    strangers.length > 0 &&
+      `${title} acts on ${clip([...new Set(strangers)].join(', '), 200)}, which the plan does not name`,
+    weakened.length > 0 && `it alters ${weakened.join(' and ')}, which may protect something`,
+    !isUndoable && `${title} cannot be undone`,
+  ].filter((risk) => risk !== false);
+}
