@@ -8,7 +8,7 @@ import type { Slot } from '../runs/state.ts';
 import { deedFor } from './deeds.ts';
 import { heed, type Job, note, type Outcome, slotOf } from './job.ts';
 import { produce, unproduced } from './produce.ts';
-import { readerFor, send } from './send.ts';
+import { readerFor, send, steadily } from './send.ts';
 import { inDoubt, release, verdictOn } from './settle.ts';
 import { inputsOf } from './tasks.ts';
 import { readUntil } from './until.ts';
@@ -53,8 +53,12 @@ async function discard(job: Job, steps: Step[]): Promise<Verdict> {
   for (const step of steps) {
     const call = running.session.prepare(step, running.base);
     note(job, 1, `its reply was lost, and a secret with it, so what it made is replaced: ${call.args.join(' ')}`);
-    const reply = await send(call, { ...running, bounds: { ...running.bounds, destroyer: true } });
-    if (!reply.ok) throw new ClankerError('failed', `step/${reply.failure.kind}`, reply.failure.message);
+    const reply = await steadily(
+      () => send(call, { ...running, bounds: { ...running.bounds, destroyer: true } }),
+      running,
+    );
+    if (!reply.ok && reply.failure.kind !== 'missing')
+      throw new ClankerError('failed', `step/${reply.failure.kind}`, reply.failure.message);
   }
   return { is: 'absent', mayLag: false };
 }

@@ -1,13 +1,15 @@
 import { userInfo } from 'node:os';
 import { ClankerError, messageOf, systemCode } from '../base/errors.ts';
-import type { Result } from '../base/events.ts';
+import { type Result, say } from '../base/events.ts';
 import { packageVersion } from '../base/files.ts';
 import { identify } from '../base/process.ts';
+import { orderOf } from './graph.ts';
 import type { Running } from './options.ts';
 import { failedResult } from './result.ts';
+import { schedule } from './schedule.ts';
 import { runTask } from './step.ts';
 
-/** Runs the unfinished tasks in order, until one fails or a stop is asked for. */
+/** Runs the unfinished tasks, until one fails or a stop is asked for. */
 export async function execute(running: Running): Promise<Omit<Result, 'run' | 'outputs'>> {
   const { journal, host, tasks } = running;
   const pending = tasks.filter((task) => !task.finished);
@@ -18,18 +20,33 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
     version: packageVersion(),
     steps: tasks.length,
   });
-  let result: Omit<Result, 'run' | 'outputs'> = { type: 'result', status: 'done' };
-  for (const task of tasks) {
+  const { parallel, cloud, base } = running;
+  const needs =
+    parallel > 1
+      ? orderOf(
+          tasks.map(({ step }) => step),
+          cloud,
+          base,
+        )
+      : tasks.map((): number[] => []);
+  const failures: { error: unknown; step: number }[] = [];
+  await schedule(needs, parallel, async (index) => {
+    const task = tasks[index];
     try {
-      if (task.finished) host.notify({ type: 'step-skipped', ...task.ref });
+      if (task?.finished) host.notify({ type: 'step-skipped', ...task.ref });
       else if (running.stopping?.aborted)
         throw new ClankerError('interrupted', 'run/interrupted', 'stopped before this step, as asked');
-      else await runTask(task, running);
+      else if (task) await runTask(task, running);
     } catch (error) {
-      result = failedResult(midRun(error, running), task.ref.step);
-      break;
+      failures.push({ error, step: index + 1 });
     }
-  }
+    return failures.length === 0;
+  });
+  const [result = { type: 'result', status: 'done' } as const, ...others] = failures.map(({ error, step }) =>
+    failedResult(midRun(error, running), step),
+  );
+  for (const { error, status } of others)
+    if (status !== 'interrupted') say(host, 'warning', `step ${error?.step} stopped too: ${error?.message}`);
   try {
     journal.append({ type: 'end', status: result.status });
   } catch (error) {

@@ -21,6 +21,8 @@ export interface Applying {
   vars: Record<string, string>;
   secretVars: Record<string, string>;
   confirm: (typeof CONFIRM_MODES)[number];
+  /** How many steps may run at once. */
+  parallel: number;
   /** False stops at a failure that waiting does not cure. */
   heal: boolean;
   /** Opened only when a step needs it. */

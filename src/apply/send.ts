@@ -40,17 +40,19 @@ export function readerFor(sending: Sending): Read {
   };
 }
 
-/** As `readerFor`, but riding out a passing fault, since decisions rest on the answer. */
-export function steadyReaderFor(sending: Sending): Read {
-  const read = readerFor(sending);
-  return async (args) => {
-    const steady = async (): Promise<Reply | undefined> => {
-      const reply = await read(args);
-      return reply.ok || reply.failure.kind !== 'transient' ? reply : undefined;
-    };
-    return (await keepTrying(steady, { tries: 3, pace: paceOf(sending), signal: sending.abort })) ?? read(args);
+/** Rides out a passing fault, for a command that does no harm when it is sent twice. */
+export async function steadily(once: () => Promise<Reply>, sending: Sending): Promise<Reply> {
+  const steady = async (): Promise<Reply | undefined> => {
+    const reply = await once();
+    return reply.ok || reply.failure.kind !== 'transient' ? reply : undefined;
   };
+  return (await keepTrying(steady, { tries: 3, pace: paceOf(sending), signal: sending.abort })) ?? once();
 }
+
+export const steadyReaderFor =
+  (sending: Sending): Read =>
+  (args) =>
+    steadily(() => readerFor(sending)(args), sending);
 
 /** The emulator is ready at once or never. */
 export const paceOf = ({ session }: Pick<Sending, 'session'>): number => (session.target.sandbox ? 0.05 : 1);

@@ -9,7 +9,7 @@ import { identify, isAlive, isLocal, killGroup, ProcessId } from './process.ts';
 // A lock is a series of files, lock.1, lock.2 and so on, and the highest counts. Taking it means creating the next,
 // which only one process can do; so two processes that both find the holder dead cannot both take over.
 
-const Holder = ProcessId.extend({ since: z.string(), child: ProcessId.optional() });
+const Holder = ProcessId.extend({ since: z.string(), children: z.array(ProcessId).default([]) });
 export type Holder = z.infer<typeof Holder>;
 
 // A holder on another machine cannot be looked at, so it shows life by touching its file.
@@ -17,7 +17,7 @@ const HEARTBEAT_MS = 5000;
 const SILENCE_MS = 60_000;
 
 export interface Lock {
-  /** Names the process now working for the holder, so that whoever takes over can end it first. */
+  /** Names a process that is working for the holder, so that whoever takes over can end it first. */
   watch(pid: number): void;
   /** False once the lock was taken over or broken. */
   isHeld(): boolean;
@@ -30,9 +30,13 @@ export async function tryLock(folder: string): Promise<{ lock: Lock } | { holder
     const last = newest(folder);
     const previous = readState(fileOf(folder, last), Holder);
     if (previous && isActive(previous, fileOf(folder, last))) return { holder: previous };
-    const me: Holder = { ...identify(process.pid), since: new Date().toISOString(), child: previous?.child };
+    const me: Holder = {
+      ...identify(process.pid),
+      since: new Date().toISOString(),
+      children: previous?.children ?? [],
+    };
     if (!createFile(fileOf(folder, last + 1), JSON.stringify(me)) || newest(folder) !== last + 1) continue;
-    await endOrphan(previous?.child);
+    await Promise.all(me.children.map(endOrphan));
     rmSync(fileOf(folder, last), { force: true });
     return { lock: hold(folder, last + 1, me) };
   }
@@ -73,9 +77,9 @@ function isActive(holder: Holder, file: string): boolean {
   return Date.now() - (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) < SILENCE_MS;
 }
 
-async function endOrphan(child: ProcessId | undefined): Promise<void> {
+async function endOrphan(child: ProcessId): Promise<void> {
   // Without a start time the pid may be a stranger's by now.
-  if (!child?.started || !isLocal(child) || !isAlive(child)) return;
+  if (!child.started || !isLocal(child) || !isAlive(child)) return;
   killGroup(child.pid);
   while (isAlive(child)) await sleep(10);
 }
@@ -91,11 +95,12 @@ function hold(folder: string, generation: number, me: Holder): Lock {
       // A full disk must not mask the real outcome; the lock lapses with this process anyway.
     }
   };
-  let watched: number | undefined;
+  let children: ProcessId[] = [];
   return {
     watch(pid) {
-      if (pid !== watched) write({ ...me, child: identify(pid) });
-      watched = pid;
+      if (children.some((child) => child.pid === pid)) return;
+      children = [...children.filter(isAlive), identify(pid)];
+      write({ ...me, children });
     },
     isHeld: () => newest(folder) === generation,
     release() {

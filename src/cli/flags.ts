@@ -24,6 +24,7 @@ export const Flags = z.looseObject({
   retarget: on,
   heal: z.boolean().default(true),
   timeout: text,
+  parallel: text,
   confirm: z.enum(CONFIRM_MODES).default('risky'),
   var: list,
   secret: list,
@@ -93,4 +94,11 @@ export function timeoutOf({ timeout }: Flags): number | undefined {
   if (timeout !== undefined && ms === undefined)
     throw rejected('usage/timeout', `--timeout takes a duration like 90s or 10m, not "${timeout}"`);
   return ms;
+}
+
+const MOST_PARALLEL = 64;
+
+export function parallelOf({ parallel = '1' }: Flags): number {
+  if (/^[1-9]\d*$/.test(parallel) && Number(parallel) <= MOST_PARALLEL) return Number(parallel);
+  throw rejected('usage/parallel', `--parallel takes a number from 1 to ${MOST_PARALLEL}, not "${parallel}"`);
 }

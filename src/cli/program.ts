@@ -81,6 +81,7 @@ function addAsk(program: Command): void {
     .option('--fresh', 'start a new run, even if the plan ran before')
     .option('--no-heal', 'stop at a failure that waiting does not cure')
     .option('--retarget', 'apply a plan that was made for another account or region')
+    .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
     .addOption(
       new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky'),

@@ -54,6 +54,16 @@ export interface Command {
   madeBy?: number;
 }
 
+/** What a step's place among others depends on, beyond the placeholders and names in its text. */
+export interface Footprint {
+  /** `make` leaves what it refers to as it was. `alone` may matter to any step, or any step to it. */
+  acts: 'make' | 'change' | 'wait' | 'read' | 'alone';
+  /** The names of what it makes, or else of what it acts on. */
+  names: string[];
+  /** Things that it may depend on without naming them. */
+  implied: string[];
+}
+
 /** Puts other steps, or none, in the place of one. */
 export interface Edit {
   index: number;
@@ -71,6 +81,7 @@ export interface Cloud {
   describe(step: Pick<Step, 'args' | 'stdin'>): Command;
   /** As `describe`, but knowing what earlier steps made. */
   describeAll(steps: Step[]): Command[];
+  footprint(step: Step): Footprint;
   /** Keep a plan's meaning, so they also run at apply. */
   normalisers: Fixer[];
   /** Mend a plan, so they run only where a person reviews the result. */
@@ -86,6 +97,8 @@ export interface Cloud {
   idleStep: Step;
   /** What is installed, in a line; throws with the remedy if that is not enough. */
   tooling(): string;
+  /** How commands would be run for a profile, in a line. */
+  method(profile: string | undefined): Promise<string>;
   connect(options: Connection): Promise<Session>;
 }
 
@@ -152,8 +165,7 @@ export interface Call {
 
 export interface Session {
   target: Target;
-  /** How commands are run, in a line. */
-  method: string;
+
   prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
   steward(read: Read, deployId: string): Steward;
   /** What a planner should know of the account. */

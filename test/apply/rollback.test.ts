@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { inventory } from '../support/inventory.ts';
-import { EXAMPLES, example, planOf, step, trustPolicy } from '../support/plans.ts';
+import { EXAMPLES, example, planOf, runnable, step, trustPolicy } from '../support/plans.ts';
 import { awsError, onCall } from '../support/proxy.ts';
 import { SURVEYS, shop } from '../support/stacks.ts';
 import { loseEachReply, ownVpcs, queueNames, rollBack, world } from '../support/world.ts';
@@ -20,12 +20,6 @@ async function roundTrip(plan, fault) {
   expect(undo.notes).toBeUndefined();
   return w;
 }
-
-// The emulator never ends fargate-web's last wait.
-const runnable = (plan) => ({
-  ...plan,
-  commands: plan.commands.filter(({ args }) => !args.includes('services-stable')),
-});
 
 test.each(EXAMPLES)('the example %s applies, shows no drift, and rolls back to nothing', (name) =>
   roundTrip(runnable(example(name))),

@@ -11,7 +11,8 @@ const LISTS = [
     'internet-gateways': 'InternetGateways[].[Attachments,Tags]',
     'egress-only-internet-gateways': 'EgressOnlyInternetGateways[].Attachments',
     'route-tables': 'RouteTables[].[Routes,Associations,Tags]',
-    'network-acls': 'NetworkAcls[].Entries',
+    // The emulator keeps the default list of a VPC that is gone.
+    'network-acls': 'NetworkAcls[?!IsDefault].Entries',
     'security-groups': 'SecurityGroups[].[GroupName,IpPermissions,IpPermissionsEgress,Tags]',
     addresses: 'Addresses[].[Domain,Tags]',
     'nat-gateways': "NatGateways[?State!='deleted'].Tags",
@@ -136,7 +137,8 @@ const LISTS = [
   named('cloudformation describe-stacks', 'Stacks[].StackName'),
 ];
 
-const RANDOM = /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+/g;
+const RANDOM =
+  /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+|(?<=get-apis: ..)\w+/g;
 const DEAD = /"(PendingDeletion|INACTIVE)"\]$/;
 
 /** All that is in the account for the services that a plan uses, with random ids masked, a thing a line. */

@@ -10,7 +10,7 @@ import type { Model } from '../../llm/model.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
 import { Store } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
-import { secretsOf, timeoutOf, varsOf } from '../flags.ts';
+import { parallelOf, secretsOf, timeoutOf, varsOf } from '../flags.ts';
 import { loadPlan } from '../input.ts';
 import { openModel, reach } from '../wiring.ts';
 
@@ -23,7 +23,12 @@ export const apply: Action = async (context) => {
       `give it on stdin, or as --plan-file ${shellQuote(args[0] ?? '')}`,
     );
   }
-  const given = { vars: varsOf(flags), secretVars: secretsOf(flags), timeoutMs: timeoutOf(flags) };
+  const given = {
+    vars: varsOf(flags),
+    secretVars: secretsOf(flags),
+    timeoutMs: timeoutOf(flags),
+    parallel: parallelOf(flags),
+  };
   for (const value of Object.values(given.secretVars)) secrets.add(value);
   const { policies } = context.config();
   const store = new Store(flags.state);

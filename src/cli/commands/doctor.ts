@@ -9,7 +9,7 @@ import { findPython } from '../../sandbox/install.ts';
 import { runningSandbox } from '../../sandbox/sandbox.ts';
 import type { Action, Context } from '../context.ts';
 import { print, printJson } from '../render/host.ts';
-import { modelSettings, NO_MODEL_HINT, reach } from '../wiring.ts';
+import { modelSettings, NO_MODEL_HINT, placeOf, reach } from '../wiring.ts';
 
 interface Probe {
   name: string;
@@ -54,6 +54,12 @@ const PROBES: Probe[] = [
     },
   },
   { name: 'aws cli', vital: true, look: async () => (await openCloud('aws')).tooling() },
+  {
+    name: 'speed',
+    vital: false,
+    look: async (context) =>
+      `commands run through ${await (await reach('aws', context)).cloud.method(placeOf(context).profile)}`,
+  },
   {
     name: 'account',
     vital: false,

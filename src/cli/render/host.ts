@@ -32,8 +32,7 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
       if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
     confirm(question) {
-      screen.clear();
-      return askOnTerminal(printable(secrets.redact(question)));
+      return screen.whilePaused(() => askOnTerminal(printable(secrets.redact(question))));
     },
     close: () => screen.clear(),
   };

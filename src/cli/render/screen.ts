@@ -10,22 +10,42 @@ export class Screen {
   readonly isLive: boolean;
   #timer: NodeJS.Timeout | undefined;
   #draw: (() => void) | undefined;
+  #held: string[] | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly stream: NodeJS.WriteStream) {
     this.paint = paintFor(stream);
     this.isLive = Boolean(stream.isTTY) && !process.env.CI && process.env.TERM !== 'dumb';
   }
 
+  /** Gives the terminal to one question at a time. Other steps may go on meanwhile, so their lines are held back. */
+  whilePaused<T>(ask: () => Promise<T>): Promise<T> {
+    const turn = this.#turn.then(async () => {
+      if (this.#draw) this.stream.write('\r\x1b[K');
+      const held: string[] = [];
+      this.#held = held;
+      try {
+        return await ask();
+      } finally {
+        this.#held = undefined;
+        for (const text of held) this.line(text);
+      }
+    });
+    this.#turn = turn.catch(() => undefined);
+    return turn;
+  }
+
   line(text: string): void {
+    if (this.#held) return void this.#held.push(text);
     this.stream.write(`${this.#draw ? '\r\x1b[K' : ''}${text}\n`);
     this.#draw?.();
   }
 
-  live(text: string): void {
+  live(text: string, began = Date.now()): void {
     this.clear();
     if (!this.isLive || text === '') return;
-    const began = Date.now();
     this.#draw = () => {
+      if (this.#held) return;
       const ms = Date.now() - began;
       const frame = FRAMES.charAt(Math.floor(ms / FRAME_MS) % FRAMES.length);
       const elapsed = formatDuration(ms);
@@ -38,7 +58,7 @@ export class Screen {
   }
 
   clear(): void {
-    if (this.#draw) this.stream.write('\r\x1b[K');
+    if (this.#draw && !this.#held) this.stream.write('\r\x1b[K');
     clearInterval(this.#timer);
     this.#draw = undefined;
   }

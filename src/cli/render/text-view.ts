@@ -26,6 +26,7 @@ const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '!': 'y
 /** The events, for a person. Data goes to stdout and all else to the screen. */
 export class TextView {
   readonly #began = Date.now();
+  readonly #running = new Map<number, { text: string; began: number }>();
 
   constructor(
     readonly screen: Screen,
@@ -78,8 +79,8 @@ export class TextView {
         );
         break;
       case 'step-started':
-        if (screen.isLive) screen.live(withReason(event));
-        else screen.line(`> ${withReason(event)}`);
+        this.#running.set(event.step, { text: withReason(event), began: Date.now() });
+        if (!screen.isLive) screen.line(`> ${withReason(event)}`);
         break;
       case 'heal': {
         const [head, ...rest] = printable(event.text).split('\n');
@@ -98,9 +99,14 @@ export class TextView {
         screen.line(`${paint('red', '✗')} ${label(event)} ${paint('dim', formatDuration(event.ms))}`);
         break;
       case 'result':
+        this.#running.clear();
         this.#result(event);
         break;
     }
+    if (event.type === 'step-done' || event.type === 'step-failed') this.#running.delete(event.step);
+    const [oldest] = this.#running.values();
+    const others = this.#running.size > 1 ? `(and ${this.#running.size - 1} more) ` : '';
+    if (oldest && event.type.startsWith('step-')) screen.live(others + oldest.text, oldest.began);
   }
 
   #data(text: string): void {

@@ -12,6 +12,7 @@ import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
 import { Reader } from './reader.ts';
 import { MARKER_TAG } from './resources/find.ts';
+import { footprintOf } from './resources/footprint.ts';
 import { kindOf } from './resources/kinds.ts';
 import { RULES } from './rules/index.ts';
 import { Runner } from './run/runner.ts';
@@ -71,6 +72,10 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
         return madeBy === undefined ? command : { ...command, effect: 'change', madeBy };
       });
     },
+    footprint(step) {
+      const parsed = reader.parse(step);
+      return footprintOf(parsed, describeOnce(parsed), kinds(parsed.title));
+    },
     normalisers: NORMALISERS.map(adapt),
     fixers: FIXERS.map(adapt),
     findings(plan) {
@@ -90,6 +95,10 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
     tooling() {
       const { version, program: path, models } = installed().install;
       return `version ${version} at ${path}; ${models ? `service models in ${models}` : 'no service models found, so syntax goes unchecked'}`;
+    },
+    async method(profile) {
+      await installed().adapt(process.env, profile);
+      return installed().cold ? `a process per step, since ${installed().cold}` : 'a warm CLI';
     },
     connect: async (connection) => (await import('./run/session.ts')).connect(installed(), catalog, connection),
   };

@@ -4,9 +4,11 @@ import type { Deed } from '../../steward.ts';
 import type { Case } from './evidence.ts';
 import { namesOf } from './ledger.ts';
 
-const NAMES_A_THING = /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|service|rule|resources|role)$/i;
+export const NAMES_A_THING =
+  /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|service|rule|resources|role|family)$/i;
 const ADDRESS = /arn:[\w-]+:[^\s"',]+|\b[a-z]+-[0-9a-f]{8,17}\b|https?:\/\/[^\s"',]+/g;
-const PROTECTS = /encrypt|kms|sse|protect|tls|ssl|condition|boundary|retention|backup|authoriz|auth-?type|lock/i;
+const PROTECTS =
+  /encrypt|kms|\bsse|protect|tls|ssl|condition|boundary|retention|backup|authoriz|auth-?type|(?<!b)lock/i;
 
 /** The things that a request acts on or points to. */
 const targetsOf = (request: JsonObject): string[] =>

@@ -70,7 +70,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
   };
   return {
     target: { cloud: 'aws', account, region, ...(sandbox ? { sandbox } : endpoint && { endpoint }) },
-    method: runner.cold ? `a process per step, since ${runner.cold}` : 'a warm CLI',
+
     prepare: (step, values) => prepare(channel, step, values),
     steward: (read, deployId) => stewardOf({ catalog, read, id: account, region }, deployId),
     survey,

@@ -155,8 +155,8 @@ export const EC2: Record<string, Kinds> = {
         gone('describe-transit-gateways TransitGatewayIds=TransitGatewayId', '$.TransitGateways[0].State', 'deleted'),
       ],
     }),
-    'create-transit-gateway-vpc-attachment': ec2('transit-gateway-vpc-attachment', {
-      marked: 'transit-gateway-attachment',
+    'create-transit-gateway-vpc-attachment': {
+      find: 'describe-transit-gateway-vpc-attachments transit-gateway-id:TransitGatewayId vpc-id:VpcId > TransitGatewayVpcAttachments',
       id: 'TransitGatewayAttachmentId',
       undo: [
         'delete-transit-gateway-vpc-attachment TransitGatewayAttachmentId',
@@ -166,7 +166,7 @@ export const EC2: Record<string, Kinds> = {
           'deleted',
         ),
       ],
-    }),
+    },
     'create-transit-gateway-route-table': ec2('transit-gateway-route-table'),
     'create-flow-logs': ec2('flow-log', {
       marked: 'vpc-flow-log',

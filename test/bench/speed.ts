@@ -1,0 +1,100 @@
+// `npm run bench`. It reports, and asserts only that what it timed succeeded.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import jmespath from 'jmespath';
+import { expect, test } from 'vitest';
+import { packagePath } from '../../src/base/files.ts';
+import { handlerZip } from '../../src/clouds/aws/run/handler.ts';
+import { planOf, step } from '../support/plans.ts';
+import { shop } from '../support/stacks.ts';
+import { world } from '../support/world.ts';
+
+const LONG = { timeout: 3_600_000 };
+const clanker = packagePath('bin', 'clanker.js');
+const report = (line) => process.stdout.write(`${line}\n`);
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+async function timed(start) {
+  const began = performance.now();
+  const { exitCode, stderr, stdout } = await start();
+  expect(exitCode, stderr + stdout?.slice(-500)).toBe(0);
+  return (performance.now() - began) / 1000;
+}
+
+/** Takes turns between the two, so that a change in the machine's load falls on both. */
+async function compare(title, rounds, slow, fast) {
+  await fast.at(1)();
+  const times = [[], []];
+  for (let round = 0; round < rounds; round++)
+    for (const [i, [, run]] of [slow, fast].entries()) times[i].push(await run());
+  const [a, b] = times.map(median);
+  report(`${title}: ${slow[0]} ${a.toFixed(3)} s, ${fast[0]} ${b.toFixed(3)} s, ratio ${(a / b).toFixed(2)}`);
+}
+
+const applying = (flags, delay) => async () => {
+  const w = await world();
+  if (delay) w.proxy.fault = () => sleep(delay);
+  return timed(() => w.startApply(shop, ...flags));
+};
+
+/** What a shell script does: one `aws` process for each step, and nothing else. */
+async function loop() {
+  const w = await world();
+  const values = { REGION: 'us-east-1', ACCOUNT_ID: w.account, DEPLOY_ID: 'bench' };
+  const zip = w.write('code.zip', handlerZip('python3.12', 'app.run'));
+  return timed(async () => {
+    for (const { args, produces = {} } of shop.commands) {
+      const words = args.map((arg) =>
+        arg.replace(/<(\w+)>/g, (_, name) => values[name]).replace('fileb://-', `fileb://${zip}`),
+      );
+      const { stdout } = await execa('aws', [...words, '--endpoint-url', w.proxy.url], { env: w.env });
+      for (const [name, path] of Object.entries(produces))
+        values[name] = jmespath.search(JSON.parse(stdout), path.slice(2));
+    }
+    return { exitCode: 0 };
+  });
+}
+
+test('in order', LONG, () => compare('40 steps', 3, ['a process per step', loop], ['clanker', applying([])]));
+
+test('in parallel', LONG, () =>
+  compare(
+    '40 steps, 0.5 s a call',
+    3,
+    ['in order', applying([], 500)],
+    ['--parallel 8', applying(['--parallel', '8'], 500)],
+  ),
+);
+
+test('start-up', LONG, async () => {
+  const node =
+    (...args) =>
+    () =>
+      timed(() => execa(process.execPath, args));
+  await compare('Start-up', 21, ['clanker --help', node(clanker, '--help')], ['node -e 0', node('-e', '0')]);
+  const w = await world();
+  const file = w.write('plan.json', shop);
+  const aws = () =>
+    timed(() => execa('aws', ['sts', 'get-caller-identity', '--endpoint-url', w.proxy.url], { env: w.env }));
+  await compare('Checking', 11, ['one aws call', aws], ['check', () => timed(() => w.clanker(['check', file]))]);
+});
+
+test.each([500, 5000])('%i steps', LONG, async (size) => {
+  const w = await world();
+  const pair = (i) => [
+    step(`sqs create-queue --queue-name q${i}-<DEPLOY_ID>`, { [`URL_${i}`]: '$.QueueUrl' }),
+    step(`sqs set-queue-attributes --queue-url <URL_${i}> --attributes VisibilityTimeout=9`),
+  ];
+  const file = w.write('plan.json', planOf(Array.from({ length: size / 2 }, (_, i) => pair(i)).flat()));
+  const probe = w.write('peak.mjs', "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));");
+  const env = { NODE_OPTIONS: `--import ${pathToFileURL(probe)}` };
+  const apply = ['ask', '--apply', '--plan-file', file];
+  for (const [name, args] of Object.entries({ check: ['check', file], apply, resume: apply })) {
+    const child = w.clanker(args, { env });
+    const seconds = await timed(() => child);
+    report(
+      `${size} steps, ${name}: ${seconds.toFixed(2)} s, ${Math.round(/peak (\d+)/.exec((await child).stderr)[1] / 1024)} MB`,
+    );
+  }
+});
