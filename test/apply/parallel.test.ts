@@ -89,10 +89,6 @@ test.each([
   ['a slow neighbour', [vpc, subnet('A'), ...database, balancer('<A>')], 3],
 ])('a step does not wait for %s', (_, steps, index) => expect(follows(steps, index)).toBe(false));
 
-// The emulator gives Route 53 and CloudFront hosts random names.
-const masked = async (w, plan) =>
-  (await inventory(w, plan)).map((line) => line.replace(/\w+\.(cloudfront|execute-api)/g, '*'));
-
 test.each([...EXAMPLES, 'shop'])('%s ends the same in parallel, with random delays', async (name) => {
   const plan = name === 'shop' ? shop : runnable(example(name));
   const [inOrder, w] = [await world(), await world()];
@@ -100,7 +96,7 @@ test.each([...EXAMPLES, 'shop'])('%s ends the same in parallel, with random dela
   w.proxy.fault = () => sleep(delays.pop());
   const [, { result, events }] = await Promise.all([inOrder.apply(plan), w.apply(plan, '--parallel', '3')]);
   expect([result.error, events.filter(({ type }) => type === 'heal')]).toEqual([undefined, []]);
-  expect(await masked(w, plan)).toEqual(await masked(inOrder, plan));
+  expect(await inventory(w, plan)).toEqual(await inventory(inOrder, plan));
 });
 
 test('a failure starts nothing new and lets running steps finish', async () => {

@@ -10,6 +10,7 @@ import { planOf, step } from '../support/plans.ts';
 import { shop } from '../support/stacks.ts';
 import { world } from '../support/world.ts';
 
+const region = ['--region', 'us-east-1'];
 const LONG = { timeout: 3_600_000 };
 const clanker = packagePath('bin', 'clanker.js');
 const report = (line) => process.stdout.write(`${line}\n`);
@@ -48,7 +49,7 @@ async function loop() {
       const words = args.map((arg) =>
         arg.replace(/<(\w+)>/g, (_, name) => values[name]).replace('fileb://-', `fileb://${zip}`),
       );
-      const { stdout } = await execa('aws', [...words, '--endpoint-url', w.proxy.url], { env: w.env });
+      const { stdout } = await execa('aws', [...words, ...region, '--endpoint-url', w.proxy.url], { env: w.env });
       for (const [name, path] of Object.entries(produces))
         values[name] = jmespath.search(JSON.parse(stdout), path.slice(2));
     }
@@ -76,7 +77,7 @@ test('start-up', LONG, async () => {
   const w = await world();
   const file = w.write('plan.json', shop);
   const aws = () =>
-    timed(() => execa('aws', ['sts', 'get-caller-identity', '--endpoint-url', w.proxy.url], { env: w.env }));
+    timed(() => execa('aws', ['sts', 'get-caller-identity', ...region, '--endpoint-url', w.proxy.url], { env: w.env }));
   await compare('Checking', 11, ['one aws call', aws], ['check', () => timed(() => w.clanker(['check', file]))]);
 });
 

@@ -138,7 +138,7 @@ const LISTS = [
 ];
 
 const RANDOM =
-  /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+|(?<=get-apis: ..)\w+/g;
+  /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+|(?<=get-apis: ..|execute-api:[\w-]+:\d+:|distribution\/)\w+/g;
 const DEAD = /"(PendingDeletion|INACTIVE)"\]$/;
 
 /** All that is in the account for the services that a plan uses, with random ids masked, a thing a line. */

@@ -91,7 +91,9 @@ export function parseArgv(args: string[], catalog: Catalog | undefined): Argv {
     return undefined;
   };
   const { options, rest: loose } = takeOptions(rest.slice(path.length), resolve, problems);
-  const positionals = loose.map((token) => token.text);
+  // The CLI takes an operation's first stray word for a possible "help", and lets it pass if it is empty.
+  const isBlank = spec?.api && loose[0]?.text === '' && !spec.flags.some((flag) => flag.positional);
+  const positionals = loose.slice(isBlank ? 1 : 0).map((token) => token.text);
   if (spec) problems.push(...checkPresence(spec, options, positionals, problems));
   return { title, service, operation, spec, globals, options, positionals, problems };
 }
@@ -209,5 +211,10 @@ function checkPresence(spec: CommandSpec, options: Option[], positionals: string
       (flag) => flag.required && (flag.positional ? positionals.length < room(0) : !findOption(options, flag.name)),
     )
     .map((flag) => (flag.positional ? flag.name.toUpperCase() : `--${flag.name}`));
+  const switches = spec.flags.filter(
+    ({ arity, member = '' }) => arity === 'none' && spec.api?.input?.required?.includes(member),
+  );
+  for (const { name, member, negated } of switches)
+    if (!negated && !options.some(({ flag }) => flag?.member === member)) missing.push(`--${name} or its opposite`);
   return missing.length === 0 ? [] : [error('syntax/missing-flag', `${spec.title} needs ${missing.join(' and ')}`)];
 }
