@@ -32,6 +32,7 @@ sys.path[0] = os.path.dirname(sys.argv[1])
 gc.disable()
 
 import awscli.clidriver  # noqa: E402
+import botocore.client  # noqa: E402
 import botocore.hooks  # noqa: E402
 import botocore.loaders  # noqa: E402
 import botocore.session  # noqa: E402
@@ -54,16 +55,17 @@ def share(owner, name, key):
         setattr(owner, name, remembered)
 
 
-def verify_once():
-    """Each session checks the signature of each of its several hundred handlers."""
-    accepts = getattr(botocore.hooks, "accepts_kwargs", None)
+def define_once():
+    """Each client makes a method for each operation of its service. They hold no state but their help text."""
+    create, known = botocore.client.ClientCreator._create_methods, {}
 
-    def quick(handler):
-        code = getattr(handler, "__code__", None)
-        return bool(code and code.co_flags & 0x08) or accepts(handler)
+    def remembered(self, model):
+        index = (model.service_name, model.api_version)
+        if index not in known:
+            known[index] = create(self, model)
+        return dict(known[index])
 
-    if accepts:
-        botocore.hooks.accepts_kwargs = quick
+    botocore.client.ClientCreator._create_methods = remembered
 
 
 def load_once():
@@ -79,7 +81,9 @@ def load_once():
 
 
 load_once()
-verify_once()
+define_once()
+# Each session would check the signatures of the CLI's own several hundred handlers.
+botocore.hooks.accepts_kwargs = lambda _: True
 share(botocore.loaders.Loader, "list_available_services", lambda loader: tuple(loader.search_paths))
 share(getattr(botocore.hooks, "EventAliaser", None), "_alias_event_name", lambda _: None)
 gc.freeze()

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { notReady } from './errors.ts';
 import { createFile, privateFolder, readState, replaceFile } from './files.ts';
 import { identify, isAlive, isLocal, killGroup, ProcessId } from './process.ts';

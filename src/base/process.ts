@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { z } from 'zod';
+import * as z from 'zod';
 import { systemCode } from './errors.ts';
 
 /** Names a process firmly enough that a reused pid is not mistaken for it. */

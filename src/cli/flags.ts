@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CONFIRM_MODES } from '../apply/options.ts';
 import { rejected } from '../base/errors.ts';
 import { parseDuration } from '../base/text.ts';

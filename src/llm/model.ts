@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Host, say } from '../base/events.ts';
 import { isObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';

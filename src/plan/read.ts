@@ -1,5 +1,5 @@
 import type { Node } from 'jsonc-parser';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { isObject, type Json, type JsonObject, own } from '../base/json.ts';
 import { count, didYouMean } from '../base/text.ts';
 import { type Document, readDocument } from './document.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
 

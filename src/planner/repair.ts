@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { rejected } from '../base/errors.ts';
 import { type Finding, say } from '../base/events.ts';
 import type { Json, JsonObject } from '../base/json.ts';

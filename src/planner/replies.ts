@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 // The shapes that models are held to. Structured output has no open maps and no optional fields.
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ClankerError } from '../base/errors.ts';
 import type { Finding } from '../base/events.ts';
 import { count } from '../base/text.ts';

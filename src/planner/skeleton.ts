@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { rejected } from '../base/errors.ts';
 import { count } from '../base/text.ts';
 import { LIMITS, type Step } from '../plan/schema.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
 import { Step } from '../plan/schema.ts';
 

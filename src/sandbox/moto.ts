@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { z } from 'zod';
+import * as z from 'zod';
 import { notReady } from '../base/errors.ts';
 import { offlineEnvironment } from '../base/offline.ts';
 import { identify, isAlive, killGroup, ProcessId } from '../base/process.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ClankerError } from '../../base/errors.ts';
 import { clip } from '../../base/text.ts';
 import type { Failure } from '../../clouds/cloud.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 // Sections are loose so that a file written for Clanker, with keys we have no use for, still opens.
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { own } from '../../../base/json.ts';
 import { memo } from '../../../base/memo.ts';
 import { openIndex } from './command-index.ts';

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { homePath, readIfThere, writeCache } from '../../../base/files.ts';
 import { loadNow } from '../../../base/lazy.ts';
 import { memo, once } from '../../../base/memo.ts';

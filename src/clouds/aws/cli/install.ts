@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { homePath, readState, writeCache } from '../../../base/files.ts';
 import { offlineEnvironment } from '../../../base/offline.ts';
 import { sha256 } from '../../../base/text.ts';

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { homePath, listFolder, readIfThere, readState, writeCache } from '../../../base/files.ts';
 import { deepMerge, isObject, type JsonObject, own, tryJson } from '../../../base/json.ts';
 import { memo } from '../../../base/memo.ts';

@@ -2,7 +2,7 @@ import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
-import { z } from 'zod';
+import * as z from 'zod';
 import { packagePath } from '../../../base/files.ts';
 import { tryJson } from '../../../base/json.ts';
 import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
