@@ -1,4 +1,4 @@
-import type { Cloud, Footprint, Values } from '../clouds/cloud.ts';
+import type { Cloud, Values } from '../clouds/cloud.ts';
 import { bindPlain } from '../plan/bind.ts';
 import { placeholdersIn } from '../plan/placeholders.ts';
 import type { Step } from '../plan/schema.ts';
@@ -27,6 +27,22 @@ class Group {
   }
 }
 
+/** The thing that each name stands for, in each service that has one by that name. */
+class Names {
+  readonly #groups = new Map<string, Map<string, Group>>();
+
+  of(key: string, service: string): Group {
+    const byService = this.#groups.get(key) ?? new Map<string, Group>();
+    const group = byService.get(service) ?? new Group();
+    this.#groups.set(key, byService.set(service, group));
+    return group;
+  }
+
+  anywhere(key: string): Group[] {
+    return [...(this.#groups.get(key)?.values() ?? [])];
+  }
+}
+
 const rootsOf = (groups: (Group | undefined)[]): Set<Group> => new Set(groups.flatMap((group) => group?.root ?? []));
 
 function withAncestors(groups: Set<Group>): Set<Group> {
@@ -49,16 +65,21 @@ export function orderOf(steps: Step[], cloud: Cloud, base: Values): number[][] {
   const spell = (text: string): string =>
     bindPlain(text, (name) => (produced.has(name) ? undefined : base.lookup(name)));
   const prints = steps.map((step) => cloud.footprint(step));
-  const keysOf = ({ names }: Footprint): string[] => names.map(spell).flatMap(keyOf);
-  const named = new Map(
-    prints.flatMap((print) => [...keysOf(print), ...print.implied]).map((key) => [key, new Group()]),
-  );
+  const named = new Names();
+  const serviceOf = (index: number): string => steps[index]?.args[0] ?? '';
+  const groupsOf = (names: string[], index: number): Group[] =>
+    names
+      .map(spell)
+      .flatMap(keyOf)
+      .map((key) => named.of(key, serviceOf(index)));
+  // All first, since a step may use an older thing before another alters it.
+  for (const [index, { names }] of prints.entries()) groupsOf(names, index);
   const bound = new Map<string, Group>();
   const ids = new Map<string, number>();
   const fences = new Fences();
 
   return steps.map((step, index) => {
-    const print = prints[index] ?? { acts: 'alone', names: [], implied: [] };
+    const print = prints[index] ?? { acts: 'alone', names: [], mentions: [], implied: [] };
     const texts = [
       ...step.args.slice(2),
       step.stdin ?? '',
@@ -67,22 +88,24 @@ export function orderOf(steps: Step[], cloud: Cloud, base: Values): number[][] {
     ];
     const mentioned = rootsOf([
       ...texts.flatMap(placeholdersIn).map((name) => bound.get(name)),
-      ...[...texts.map(spell).flatMap(mentionsIn), ...print.implied].map((key) => named.get(key)),
+      ...print.mentions
+        .map(spell)
+        .flatMap(mentionsIn)
+        .flatMap((key) => named.anywhere(key)),
+      ...print.implied.map((key) => named.of(key, '')),
+      ...groupsOf(print.names, index),
     ]);
     const acts = step.until && print.acts === 'read' ? 'wait' : print.acts;
-    const own = acts === 'make' ? rootsOf(keysOf(print).map((key) => named.get(key))) : mentioned;
+    const own = acts === 'make' ? rootsOf(groupsOf(print.names, index)) : mentioned;
     const lineage = withAncestors(mentioned);
     // A read that names nothing which the plan has touched may be a list of anything.
-    const isBroad = (acts === 'read' || acts === 'wait') && !print.names.some((name) => isTouched(name));
-    function isTouched(name: string): boolean {
-      const groups = [
-        ...placeholdersIn(name).map((other) => bound.get(other)),
-        ...keyOf(spell(name)).map((key) => named.get(key)),
-      ];
-      return [...rootsOf(groups)].some(({ last }) => last !== undefined);
-    }
+    const subjects = rootsOf([
+      ...print.names.flatMap(placeholdersIn).map((name) => bound.get(name)),
+      ...groupsOf(print.names, index),
+    ]);
+    const isBroad = (acts === 'read' || acts === 'wait') && [...subjects].every(({ last }) => last === undefined);
     const needs = new Set([
-      ...fences.pass(index, step.args[0] ?? '', acts === 'alone' ? 'alone' : isBroad ? 'broad' : 'narrow'),
+      ...fences.pass(index, serviceOf(index), acts === 'alone' ? 'alone' : isBroad ? 'broad' : 'narrow'),
       ...(step.after ?? []).flatMap((id) => ids.get(id) ?? []),
       ...[...lineage].flatMap(({ last }) => last ?? []),
       ...[...own].flatMap(({ users }) => users),

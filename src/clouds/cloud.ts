@@ -58,8 +58,10 @@ export interface Command {
 export interface Footprint {
   /** `make` leaves what it refers to as it was. `alone` may matter to any step, or any step to it. */
   acts: 'make' | 'change' | 'wait' | 'read' | 'alone';
-  /** The names of what it makes, or else of what it acts on. */
+  /** The names of what it makes, or else of what it acts on, within its own service. */
   names: string[];
+  /** The texts in which it may refer to things of any service. */
+  mentions: string[];
   /** Things that it may depend on without naming them. */
   implied: string[];
 }

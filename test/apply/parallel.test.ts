@@ -37,6 +37,7 @@ const database = [
 
 test.each([
   ['a literal name', [role, attach('app')], 0],
+  ['a bucket made by the other command', ['s3 mb s3://site', 's3api put-bucket-tagging --bucket site'], 0],
   ['a name given as a variable', [role, attach('<NAME>')], 0],
   ['a change to what it uses', [role, attach('app'), 'lambda create-function --function-name f --role <ROLE>'], 1],
   ['a change to what that was built on', [vpc, subnet('A'), gateway('<VPC>'), balancer('<A>')], 2],
@@ -85,6 +86,7 @@ test.each([
 
 test.each([
   ['an unrelated thing', [role, queue('a')], 0],
+  ['a namesake in another service', [role, queue('app')], 0],
   ['a sibling', [vpc, subnet('A'), subnet('B')], 1],
   ['a slow neighbour', [vpc, subnet('A'), ...database, balancer('<A>')], 3],
 ])('a step does not wait for %s', (_, steps, index) => expect(follows(steps, index)).toBe(false));
