@@ -315,3 +315,17 @@ test('until repeats a read, and fails on a failing value or when time is up', as
   expect((await w.apply(planOf([waiting({ values: 'x', fail: [url] })]))).result.error.message).toContain('became');
   expect((await w.apply(planOf([{ ...step(queue), until: { path: '$.QueueUrl', values: 'x' } }]))).exitCode).toBe(2);
 });
+
+test('a batch that refuses an item has failed, though it answers 200', async () => {
+  const w = await world();
+  const refusal = {
+    FailedEntryCount: 1,
+    FailedEntries: [{ TargetId: '1', ErrorCode: 'ConcurrentModificationException' }],
+  };
+  w.proxy.fault = onCall('PutTargets', () => ({ status: 200, body: JSON.stringify(refusal) }));
+  const plan = planOf([
+    'events put-rule --name r --event-pattern {"source":["a"]}',
+    'events put-targets --rule r --targets Id=1,Arn=arn:aws:sqs:<REGION>:<ACCOUNT_ID>:q',
+  ]);
+  expect([(await w.apply(plan)).exitCode, (await w.apply(plan)).result.ran]).toEqual([1, 1]);
+});

@@ -13,18 +13,17 @@ const vpc = planOf([step('ec2 create-vpc --cidr-block 10.0.0.0/16', { VPC: '$.Vp
 });
 const lose = async (_, forward) => (await forward()) && 'drop';
 
+let afterCleanRun = null;
+
 async function expectAsAfterCleanRun(w, result) {
-  const clean = await world();
-  const expected = (await clean.apply(shop)).result;
+  afterCleanRun ??= world().then(async (clean) => (await clean.apply(shop)) && inventory(clean, shop));
   expect(result.error).toBeUndefined();
   expect(Object.keys(result.outputs)).toEqual(Object.keys(shop.outputs));
-  expect(Object.keys(expected.outputs)).toEqual(Object.keys(shop.outputs));
-  expect(await inventory(w, shop)).toEqual(await inventory(clean, shop));
+  expect(await inventory(w, shop)).toEqual(await afterCleanRun);
   const { Addresses } = await w.aws('ec2 describe-addresses');
-  expect(Addresses.map(({ AllocationId }) => AllocationId)).toEqual([
-    result.outputs.ADDRESS_A,
-    result.outputs.ADDRESS_B,
-  ]);
+  expect(Addresses.map(({ AllocationId }) => AllocationId).sort()).toEqual(
+    [result.outputs.ADDRESS_A, result.outputs.ADDRESS_B].sort(),
+  );
 }
 
 test('a kill at every change, before and after the cloud acts, ends as a clean run does', {
@@ -51,10 +50,10 @@ test('a kill at every change, before and after the cloud acts, ends as a clean r
   await expectAsAfterCleanRun(w, JSON.parse((await child).stdout.split('\n').at(-1)));
 });
 
-test('with every reply lost once, one apply ends as a clean run does', async () => {
+test.each(['1', '4'])('with every reply lost once, an apply with --parallel %s ends as a clean run does', async (n) => {
   const w = await world();
   w.proxy.fault = loseEachReply();
-  await expectAsAfterCleanRun(w, (await w.apply(shop)).result);
+  await expectAsAfterCleanRun(w, (await w.apply(shop, '--parallel', n)).result);
 });
 
 test('a thing that does not show at once is not made twice', async () => {

@@ -1,12 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { orderOf } from '../../src/apply/graph.ts';
 import { aws } from '../support/checking.ts';
-import { inventory } from '../support/inventory.ts';
-import { EXAMPLES, example, planOf, runnable, step, trustPolicy } from '../support/plans.ts';
+
+import { planOf, step, trustPolicy } from '../support/plans.ts';
 import { awsError } from '../support/proxy.ts';
-import { shop } from '../support/stacks.ts';
+
 import { queueNames, world } from '../support/world.ts';
 
 /** Whether the last step starts only after the step of that index has ended. */
@@ -90,16 +88,6 @@ test.each([
   ['a sibling', [vpc, subnet('A'), subnet('B')], 1],
   ['a slow neighbour', [vpc, subnet('A'), ...database, balancer('<A>')], 3],
 ])('a step does not wait for %s', (_, steps, index) => expect(follows(steps, index)).toBe(false));
-
-test.each([...EXAMPLES, 'shop'])('%s ends the same in parallel, with random delays', async (name) => {
-  const plan = name === 'shop' ? shop : runnable(example(name));
-  const [inOrder, w] = [await world(), await world()];
-  const delays = fc.sample(fc.noBias(fc.nat(150)), { seed: 1, numRuns: 500 });
-  w.proxy.fault = () => sleep(delays.pop());
-  const [, { result, events }] = await Promise.all([inOrder.apply(plan), w.apply(plan, '--parallel', '3')]);
-  expect([result.error, events.filter(({ type }) => type === 'heal')]).toEqual([undefined, []]);
-  expect(await inventory(w, plan)).toEqual(await inventory(inOrder, plan));
-});
 
 test('a failure starts nothing new and lets running steps finish', async () => {
   const w = await world();

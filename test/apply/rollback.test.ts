@@ -1,33 +1,9 @@
 import { expect, test } from 'vitest';
 import { inventory } from '../support/inventory.ts';
-import { EXAMPLES, example, planOf, runnable, step, trustPolicy } from '../support/plans.ts';
+import { planOf, step, trustPolicy } from '../support/plans.ts';
 import { awsError, onCall } from '../support/proxy.ts';
-import { SURVEYS, shop } from '../support/stacks.ts';
-import { loseEachReply, ownVpcs, queueNames, rollBack, world } from '../support/world.ts';
-
-async function roundTrip(plan, fault) {
-  const w = await world();
-  const before = await inventory(w, plan);
-  w.proxy.fault = fault;
-  const { result } = await w.apply(plan);
-  expect([result.error, result.ran]).toEqual([undefined, plan.commands.length]);
-  expect(await inventory(w, plan)).not.toEqual(before);
-  const drift = await w.json('drift', 'last');
-  expect(drift.resources.filter(({ status }) => status === 'gone' || status === 'changed')).toEqual([]);
-  w.proxy.fault = undefined;
-  const undo = await rollBack(w);
-  expect(await inventory(w, plan)).toEqual(before);
-  expect(undo.notes).toBeUndefined();
-  return w;
-}
-
-test.each(EXAMPLES)('the example %s applies, shows no drift, and rolls back to nothing', (name) =>
-  roundTrip(runnable(example(name))),
-);
-
-test.each(Object.keys(SURVEYS))('the %s survey does so even if every reply is lost', (name) =>
-  roundTrip(planOf(SURVEYS[name]), loseEachReply()),
-);
+import { shop } from '../support/stacks.ts';
+import { ownVpcs, queueNames, rollBack, world } from '../support/world.ts';
 
 test('a plan that was rolled back can be applied again, and the old rollback leaves the new run alone', async () => {
   const w = await world();

@@ -27,9 +27,3 @@ export const trustPolicy = (service) =>
     Version: '2012-10-17',
     Statement: [{ Effect: 'Allow', Principal: { Service: `${service}.amazonaws.com` }, Action: 'sts:AssumeRole' }],
   });
-
-// The emulator never ends fargate-web's last wait.
-export const runnable = (plan) => ({
-  ...plan,
-  commands: plan.commands.filter(({ args }) => !args.includes('services-stable')),
-});

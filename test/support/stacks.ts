@@ -100,7 +100,7 @@ export const SURVEYS = {
     ...network,
     step('ec2 create-vpc --cidr-block 10.1.0.0/16', { PEER: '$.Vpc.VpcId' }),
     'ec2 create-vpc-peering-connection --vpc-id <VPC> --peer-vpc-id <PEER>',
-    'ec2 create-vpc-endpoint --vpc-id <VPC> --service-name com.amazonaws.us-east-1.s3',
+    'ec2 create-vpc-endpoint --vpc-id <VPC> --vpc-endpoint-type Gateway --service-name com.amazonaws.us-east-1.s3',
     step('ec2 create-transit-gateway', { HUB: '$.TransitGateway.TransitGatewayId' }),
     'ec2 create-transit-gateway-vpc-attachment --transit-gateway-id <HUB> --vpc-id <VPC> --subnet-ids <SUBNET_A>',
     step('ec2 create-network-acl --vpc-id <VPC>', { ACL: '$.NetworkAcl.NetworkAclId' }),

@@ -14,7 +14,7 @@ import { conceal, namedSecrets } from '../command/sensitive.ts';
 import { kindOf } from '../resources/kinds.ts';
 import { bindCommand, unsafeValue } from './bind.ts';
 import { followConventions, withBucketName } from './conventions.ts';
-import { failureOf } from './failures.ts';
+import { failureOf, refusalIn } from './failures.ts';
 import { handlerZip, wantsHandler, whyNoHandler } from './handler.ts';
 import { type Invocation, invocationOf } from './invocation.ts';
 import { requestOf } from './request.ts';
@@ -62,6 +62,8 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
       if (exit.code !== 0) return { ok: false, failure: failureOf(exit, control.timeoutMs) };
       const output = tryJson(exit.stdout) ?? (exit.stdout.trim() || {});
       for (const secret of namedSecrets(output)) channel.secrets.add(secret);
+      const failure = command.effect === 'read' ? undefined : refusalIn(output);
+      if (failure) return { ok: false, failure };
       return { ok: true, output: isObject(output) ? withBucketName(parsed, output) : output };
     },
     view: (output) => reshape(output, globalValue(parsed, 'query'), globalValue(parsed, 'output') === 'text'),

@@ -1,4 +1,5 @@
-import { clip, formatDuration } from '../../../base/text.ts';
+import { dig, isObject, type Json } from '../../../base/json.ts';
+import { clip, count, formatDuration } from '../../../base/text.ts';
 import type { Failure } from '../../cloud.ts';
 import type { Exit } from './spawn.ts';
 
@@ -118,4 +119,16 @@ export function failureOf(exit: Exit, timeoutMs: number | undefined): Failure {
     message: said || 'the AWS CLI was ended before it answered',
     certain,
   };
+}
+
+// Batch operations answer 200, and list the items that they refused.
+const REFUSED_ITEMS = ['Unsuccessful', 'Errors', 'FailedEntries', 'Failed', 'failures'];
+
+/** The failure in the reply to a change that succeeded only in part, or not at all. */
+export function refusalIn(output: Json): Failure | undefined {
+  const refused = REFUSED_ITEMS.flatMap((name) => dig(output, name)).filter(isObject);
+  const left = refused.filter((item) => !/NotFound"/.test(JSON.stringify(item)));
+  if (left.length === 0) return undefined;
+  const message = `${count(left.length, 'item')} failed: ${clip(JSON.stringify(left), 1000)}`;
+  return { kind: 'other', code: 'PartlyFailed', message, certain: false };
 }
