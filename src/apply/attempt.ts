@@ -78,7 +78,13 @@ async function dispatch(job: Job, doubted: Slot | undefined, instead: Evidence['
       : await steward.foresee(deed, `${journal.state.header.id}-${slot}`);
   const evidence = job.isUnmarked ? { ...gathered, marker: undefined } : gathered;
   heed(running.abort);
-  const step = { number: task.ref.step, step: task.step, inputs: inputsOf(task), helps: task.helps };
+  const step = {
+    number: task.ref.step,
+    step: task.step,
+    inputs: inputsOf(task),
+    helps: task.helps,
+    turn: task.turn?.key,
+  };
   journal.append({ type: 'intent', slot, ...step, title, subject, effect, region, ran: call.args, request, evidence });
   if (effect !== 'read') return send(call, running, { onSpawn: journal.lock.watch }, evidence);
   return task.step.until ? readUntil(job, task.step.until) : send(call, running);

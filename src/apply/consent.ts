@@ -6,9 +6,13 @@ import type { Plan } from '../plan/schema.ts';
 import type { Applying } from './options.ts';
 
 /** A file cannot authorise itself: `"destroyer": true` only earns the question. */
-export async function consentToDestroy({ commands }: Checked, { destroyer, host }: Applying): Promise<boolean> {
+export async function consentToDestroy(
+  { commands }: Checked,
+  chosen: boolean[],
+  { destroyer, host }: Applying,
+): Promise<boolean> {
   const lines = commands.flatMap(({ effect, title, subject }, i) =>
-    effect === 'destroy' ? `  step ${i + 1}: ${title} ${subject}` : [],
+    effect === 'destroy' && chosen[i] ? `  step ${i + 1}: ${title} ${subject}` : [],
   );
   if (destroyer || lines.length === 0) return destroyer ?? false;
   const warning = `this plan destroys things in ${count(lines.length, 'step')}:\n${lines.join('\n')}`;

@@ -7,13 +7,15 @@ import { orderOf } from './graph.ts';
 import type { Running } from './options.ts';
 import { failedResult } from './result.ts';
 import { schedule } from './schedule.ts';
-import { runTask } from './step.ts';
+import { runStep } from './step.ts';
 
 /** Runs the unfinished tasks, until one fails or a stop is asked for. */
 export async function execute(running: Running): Promise<Omit<Result, 'run' | 'outputs'>> {
   const { journal, host, tasks } = running;
-  const pending = tasks.filter((task) => !task.finished);
-  if (pending.length === 0 && journal.state.status === 'done') return { type: 'result', status: 'done', ran: 0 };
+  const pending = tasks.filter((task) => !task.finished && !task.isLeftOut);
+  const left = tasks.filter((task) => !task.finished && task.isLeftOut).length || undefined;
+  if (pending.length === 0 && /^(done|partial)$/.test(journal.state.status ?? ''))
+    return { type: 'result', status: 'done', ran: 0, left };
   journal.append({
     type: 'apply',
     user: `${userName()}@${identify(process.pid).host}`,
@@ -33,10 +35,10 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
   await schedule(needs, parallel, async (index) => {
     const task = tasks[index];
     try {
-      if (task?.finished) host.notify({ type: 'step-skipped', ...task.ref });
+      if (task?.finished || task?.isLeftOut) host.notify({ type: 'step-skipped', ...task.ref });
       else if (running.stopping?.aborted)
         throw new ClankerError('interrupted', 'run/interrupted', 'stopped before this step, as asked');
-      else if (task) await runTask(task, running);
+      else if (task) await runStep(task, running);
     } catch (error) {
       failures.push({ error, step: index + 1 });
     }
@@ -48,12 +50,12 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
   for (const { error, status } of others)
     if (status !== 'interrupted') say(host, 'warning', `step ${error?.step} stopped too: ${error?.message}`);
   try {
-    journal.append({ type: 'end', status: result.status });
+    journal.append({ type: 'end', status: result.status === 'done' && left ? 'partial' : result.status });
   } catch (error) {
     // Every step's outcome is written or already reported; a run with no end reads as stopped.
     if (!(error instanceof ClankerError)) throw error;
   }
-  return { ...result, ran: pending.filter((task) => task.finished).length };
+  return { ...result, left, ran: pending.filter((task) => task.finished).length };
 }
 
 function midRun(error: unknown, { abort }: Running): ClankerError {

@@ -1,6 +1,6 @@
 import type { Cloud, Values } from '../clouds/cloud.ts';
 import { bindPlain } from '../plan/bind.ts';
-import { placeholdersIn } from '../plan/placeholders.ts';
+import { namesNeededBy, namesUsedBy, placeholdersIn } from '../plan/placeholders.ts';
 import type { Step } from '../plan/schema.ts';
 
 /** Things that some step has tied together, such as a role and its policy. Steps that alter them keep plan order. */
@@ -80,14 +80,8 @@ export function orderOf(steps: Step[], cloud: Cloud, base: Values): number[][] {
 
   return steps.map((step, index) => {
     const print = prints[index] ?? { acts: 'alone', names: [], mentions: [], implied: [] };
-    const texts = [
-      ...step.args.slice(2),
-      step.stdin ?? '',
-      ...Object.values(step.produces ?? {}),
-      JSON.stringify(step.until ?? ''),
-    ];
     const mentioned = rootsOf([
-      ...texts.flatMap(placeholdersIn).map((name) => bound.get(name)),
+      ...namesNeededBy(step).map((name) => bound.get(name)),
       ...print.mentions
         .map(spell)
         .flatMap(mentionsIn)
@@ -95,7 +89,11 @@ export function orderOf(steps: Step[], cloud: Cloud, base: Values): number[][] {
       ...print.implied.map((key) => named.of(key, '')),
       ...groupsOf(print.names, index),
     ]);
-    const acts = step.until && print.acts === 'read' ? 'wait' : print.acts;
+    // What a loop or a stored secret brings in is not known yet.
+    const isOpaque =
+      step.forEach !== undefined ||
+      namesUsedBy(step).some((name) => !produced.has(name) && base.isSecret(name) && base.lookup(name) === undefined);
+    const acts = isOpaque ? 'alone' : step.until && print.acts === 'read' ? 'wait' : print.acts;
     const own = acts === 'make' ? rootsOf(groupsOf(print.names, index)) : mentioned;
     const lineage = withAncestors(mentioned);
     // A read that names nothing which the plan has touched may be a list of anything.

@@ -1,55 +1,82 @@
 import { rejected } from '../base/errors.ts';
 import { say, type Target } from '../base/events.ts';
-import { type Json, own } from '../base/json.ts';
+import { type Json, mapValues, own, stringsIn, tryJson } from '../base/json.ts';
 import { didYouMean } from '../base/text.ts';
 import type { Values } from '../clouds/cloud.ts';
-import { namesUsedBy, placeholdersIn } from '../plan/placeholders.ts';
+import { listNames, namesNeededBy, placeholdersIn } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
 import type { Applying } from './options.ts';
 
 export interface Inputs {
   values: Record<string, Json>;
   secret: Set<string>;
+  /** Where each secret that has no value yet is to be read. */
+  sources?: Record<string, string>;
+  /** The plain values that the plan uses, each with whether it is only the plan's default. */
+  chosen?: Record<string, { value: Json; isDefault: boolean }>;
 }
 
-/** The values that come from the user and from the plan's defaults. */
-export function gatherInputs(plan: Plan, { vars, secretVars, secrets, host, cloud }: Applying): Inputs {
+/** The values that come from the user and from the plan's defaults. One that is missing is asked for. */
+export async function gatherInputs(plan: Plan, { vars, secretVars, secrets, host, cloud }: Applying): Promise<Inputs> {
   const declared = Object.entries(plan.vars ?? {});
-  const defaults = declared.flatMap(([name, variable]) =>
-    variable.default === undefined ? [] : [[name, String(variable.default)]],
+  const texts = [...Object.values(plan.outputs ?? {}), ...declared.map(([, { from = '' }]) => from)];
+  const used = new Set([...plan.commands.flatMap(namesNeededBy), ...texts.flatMap(placeholdersIn)]);
+  const given: Record<string, Json> = { ...vars, ...secretVars };
+  for (const name of Object.keys(given).filter((key) => !used.has(key)))
+    say(host, 'warning', [`the plan does not use <${name}>`, didYouMean(name, used)].filter(Boolean).join('; '));
+
+  const defaults: Record<string, Json> = {};
+  const sources: Record<string, string> = {};
+  for (const [name, { description, secret = false, from, default: fallback }] of declared) {
+    if (own(given, name) !== undefined || !used.has(name)) continue;
+    if (from !== undefined) sources[name] = from;
+    else if (fallback !== undefined) defaults[name] = asTexts(fallback);
+    else {
+      const about = `<${name}>${description ? ` (${description})` : ''}`;
+      const hint = secret ? `set the variable ${name} and pass --secret ${name}` : `pass --var ${name}=…`;
+      const answer = await host.input?.(`A value for ${about}:`, secret);
+      if (!answer) throw rejected('wiring/unbound', `the plan needs a value for ${about}`, hint);
+      given[name] = answer;
+    }
+  }
+  const lists = listNames(plan.commands);
+  const shaped = mapValues(given, (value, name) =>
+    shape(name, value, own(plan.vars, name)?.default ?? (lists.has(name) ? [] : undefined)),
   );
-  const values: Record<string, string> = {
-    ...cloud.builtIns(plan),
-    ...Object.fromEntries(defaults),
-    ...vars,
-    ...secretVars,
-  };
-  const used = new Set([
-    ...plan.commands.flatMap(namesUsedBy),
-    ...Object.values(plan.outputs ?? {}).flatMap(placeholdersIn),
-  ]);
-  for (const [name, { description, secret }] of declared) {
-    if (own(values, name) !== undefined || !used.has(name)) continue;
-    const hint = secret ? `set the variable ${name} and pass --secret ${name}` : `pass --var ${name}=…`;
-    throw rejected(
-      'wiring/unbound',
-      `the plan needs a value for <${name}>${description ? `: ${description}` : ''}`,
-      hint,
-    );
-  }
-  for (const name of Object.keys({ ...vars, ...secretVars })) {
-    if (!used.has(name))
-      say(host, 'warning', [`the plan does not use <${name}>`, didYouMean(name, used)].filter(Boolean).join('; '));
-  }
+  const values = { ...cloud.builtIns(plan), ...defaults, ...shaped };
   const secret = new Set([
     ...Object.keys(secretVars),
-    ...declared.flatMap(([name, variable]) => (variable.secret ? name : [])),
+    ...declared.flatMap(([name, { secret: is, from }]) => (is || from ? name : [])),
   ]);
-  for (const name of secret) secrets.add(own(values, name) ?? '');
-  return { values, secret };
+  for (const text of [...secret].flatMap((name) => stringsIn(own(values, name)))) secrets.add(text);
+  const plain = Object.entries({ ...defaults, ...shaped }).filter(([name]) => used.has(name) && !secret.has(name));
+  const chosen = Object.fromEntries(plain.map(([name, value]) => [name, { value, isDefault: name in defaults }]));
+  return { values, secret, sources, chosen };
+}
+
+/** A value is the same whether a file gave it as a number or a flag gave it as text. */
+function asTexts(value: Json): Json {
+  if (Array.isArray(value)) return value.map(asTexts);
+  return typeof value === 'object' && value !== null ? mapValues(value, asTexts) : String(value);
+}
+
+/** Text for a list or a map is JSON, or for a list its items with commas between. */
+function shape(name: string, value: Json, like: Json | undefined): Json {
+  if (typeof value !== 'string' || typeof like !== 'object') return asTexts(value);
+  const parsed = tryJson(value);
+  if (typeof parsed === 'object' && parsed !== null) return asTexts(parsed);
+  if (Array.isArray(like) && !/^\s*[[{]/.test(value))
+    return value === '' ? [] : value.split(',').map((item) => item.trim());
+  throw rejected(
+    'usage/var',
+    `<${name}> is ${Array.isArray(like) ? 'a list' : 'a map'}, and its value is not valid JSON`,
+  );
 }
 
 export function baseValues({ values, secret }: Inputs, target: Target, deployId: string): Values {
-  const all = { DEPLOY_ID: deployId, ...values, REGION: target.region, ACCOUNT_ID: target.account };
-  return { lookup: (name) => own<Json>(all, name), isSecret: (name) => secret.has(name) };
+  const fixed: Record<string, Json> = { REGION: target.region, ACCOUNT_ID: target.account };
+  return {
+    lookup: (name) => own(fixed, name) ?? own(values, name) ?? (name === 'DEPLOY_ID' ? deployId : undefined),
+    isSecret: (name) => secret.has(name),
+  };
 }

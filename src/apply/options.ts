@@ -1,12 +1,15 @@
 import type { Config } from '../base/config/load.ts';
 import type { Host } from '../base/events.ts';
+import type { Json } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
+import type { Checked } from '../check/check.ts';
 import type { Bounds } from '../check/gate.ts';
 import type { Cloud, Session, Values } from '../clouds/cloud.ts';
 import type { Steward } from '../clouds/steward.ts';
 import type { Model } from '../llm/model.ts';
 import type { Journal } from '../runs/journal.ts';
 import type { Store } from '../runs/store.ts';
+import type { Inputs } from './inputs.ts';
 import type { Task } from './tasks.ts';
 
 export const CONFIRM_MODES = ['risky', 'always', 'never'] as const;
@@ -18,7 +21,7 @@ export interface Applying {
   secrets: Secrets;
   policies: Config['policies'];
   connect(fallbackRegion: string | undefined): Promise<Session>;
-  vars: Record<string, string>;
+  vars: Record<string, Json>;
   secretVars: Record<string, string>;
   confirm: (typeof CONFIRM_MODES)[number];
   /** How many steps may run at once. */
@@ -27,6 +30,10 @@ export interface Applying {
   heal: boolean;
   /** Opened only when a step needs it. */
   model(): Promise<Model | undefined>;
+  /** The groups to run. */
+  only: string[];
+  /** The one step to run, from 1. */
+  step?: number;
   destroyer?: boolean;
   dryRun?: boolean;
   fresh?: boolean;
@@ -44,7 +51,15 @@ export interface Sending extends Pick<Applying, 'host' | 'timeoutMs' | 'abort'> 
   bounds: Bounds;
 }
 
-export interface Running extends Applying, Sending {
+/** A plan that has passed every check, and where it is to run. */
+export interface Prepared extends Applying, Sending {
+  checked: Checked;
+  /** For each step, whether this apply is to run it. */
+  chosen: boolean[];
+  inputs: Inputs;
+}
+
+export interface Running extends Prepared {
   journal: Journal;
   steward: Steward;
   tasks: Task[];

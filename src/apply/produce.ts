@@ -3,7 +3,7 @@ import { canonical, isObject, type Json, own, stringsIn } from '../base/json.ts'
 import type { Secrets } from '../base/secrets.ts';
 import { clip } from '../base/text.ts';
 import type { Call } from '../clouds/cloud.ts';
-import { parsePath, select } from '../plan/path.ts';
+import { parsePath, select, selectList } from '../plan/path.ts';
 import type { Done } from '../runs/entries.ts';
 import type { Task } from './tasks.ts';
 
@@ -11,7 +11,8 @@ import type { Task } from './tasks.ts';
 export function produce(task: Task, call: Call, output: Json, secrets: Secrets): void {
   const [view, concealed] = [output, call.conceal(output)].map((reply) => viewOf(call, reply));
   for (const [name, path] of Object.entries(task.step.produces ?? {})) {
-    const pick = (reply: Json = null): Json | undefined => select(reply, parsePath(path) ?? [], task.scope.lookup);
+    const pick = (reply: Json = null): Json | undefined =>
+      (task.lists.has(name) && !task.turn ? selectList : select)(reply, parsePath(path) ?? [], task.scope.lookup);
     const value = pick(view);
     if (value === undefined || own(task.values, name) !== undefined) continue;
     task.values[name] = value;

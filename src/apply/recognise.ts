@@ -1,11 +1,15 @@
-import type { Target } from '../base/events.ts';
-import { canonical } from '../base/json.ts';
-import { sha256 } from '../base/text.ts';
+import { say } from '../base/events.ts';
+import { canonical, mapValues, own } from '../base/json.ts';
+import type { Secrets } from '../base/secrets.ts';
+import { clip, sha256 } from '../base/text.ts';
 import type { Checked } from '../check/check.ts';
 import type { Cloud } from '../clouds/cloud.ts';
+import { asText } from '../plan/bind.ts';
 import type { Plan } from '../plan/schema.ts';
+import type { Header } from '../runs/entries.ts';
 import { leftMark, planned, type RunState } from '../runs/state.ts';
-import type { Store } from '../runs/store.ts';
+import type { Inputs } from './inputs.ts';
+import type { Applying, Sending } from './options.ts';
 
 export function planKeyOf({ id, createdAt, question }: Plan): string | undefined {
   if (id !== undefined) return `id:${sha256(id)}`;
@@ -15,13 +19,39 @@ export function planKeyOf({ id, createdAt, question }: Plan): string | undefined
     : undefined;
 }
 
+export const varsOf = ({ chosen = {} }: Inputs, secrets: Secrets): Header['vars'] =>
+  mapValues(chosen, ({ value, isDefault }) => ({
+    hash: sha256(canonical(value)).slice(0, 16),
+    shown: clip(secrets.redact(asText(value)), 60),
+    isDefault,
+  }));
+
+/** Adding a variable or altering a default is an edit of the plan, and does not make another run. */
+const differences = (was: Header['vars'] = {}, now: Header['vars'] = {}): string[] =>
+  Object.entries(was).flatMap(([name, { hash, isDefault }]) => {
+    const other = own(now, name);
+    return other && other.hash !== hash && !(isDefault && other.isDefault) ? name : [];
+  });
+
 /** The id of the run that applying a plan continues, if there is one. */
-export function findRun(checked: Checked, target: Target, store: Store, cloud: Cloud): string | undefined {
+export function findRun(
+  checked: Checked,
+  vars: Header['vars'],
+  { session: { target }, store, cloud, host }: Applying & Sending,
+): string | undefined {
   if (checked.commands.every(({ effect }) => effect === 'read')) return undefined;
   const key = planKeyOf(checked.plan);
-  const headers = store
+  const all = store
     .headers()
     .filter((header) => header.planKey === key && canonical(header.target) === canonical(target));
+  const headers = all.filter((header) => differences(header.vars, vars).length === 0);
+  const [other] = all;
+  if (key !== undefined && other && headers.length === 0)
+    say(
+      host,
+      'info',
+      `Run ${other.id} of this plan had another value for ${differences(other.vars, vars).join(' and ')}, so this is a run of its own.`,
+    );
   const isUndone = (id: string): boolean => store.read(id).undo?.state === 'done';
   if (key !== undefined) return headers[0] && !isUndone(headers[0].id) ? headers[0].id : undefined;
   const identities = new Set(checked.commands.map(({ identity }) => identity));

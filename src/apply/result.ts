@@ -2,7 +2,7 @@ import type { ClankerError, Status } from '../base/errors.ts';
 import type { Made, Result } from '../base/events.ts';
 import { type Json, mapValues } from '../base/json.ts';
 import type { Values } from '../clouds/cloud.ts';
-import { bindPlain } from '../plan/bind.ts';
+import { bindPlain, valueAt } from '../plan/bind.ts';
 import { placeholdersIn, solePlaceholder } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
 import { didMake } from './deeds.ts';
@@ -32,11 +32,15 @@ export function outputsOf(plan: Plan, scope: Values): Record<string, Json> {
   const known = Object.entries(plan.outputs ?? {}).filter(([, text]) =>
     placeholdersIn(text).every((name) => lookup(name) !== undefined),
   );
-  return mapValues(Object.fromEntries(known), (text) => lookup(solePlaceholder(text) ?? '') ?? bindPlain(text, lookup));
+  return mapValues(
+    Object.fromEntries(known),
+    (text) => valueAt(solePlaceholder(text) ?? '', lookup) ?? bindPlain(text, lookup),
+  );
 }
 
 export const madeBy = (running: Running): Made[] =>
   running.tasks
+    .flatMap((task) => task.turns ?? task)
     .filter((task) => task.finished && task.command.effect === 'create')
     .map((task) => ({
       step: task.ref.step,

@@ -1,9 +1,10 @@
 import { rejected } from '../base/errors.ts';
 import { canonical, own, stringsIn } from '../base/json.ts';
 import { clip } from '../base/text.ts';
-import { asText } from '../plan/bind.ts';
-import { namesUsedBy } from '../plan/placeholders.ts';
+import { asText, valueAt } from '../plan/bind.ts';
+import { namesIn, namesProducedBy, referencesOf } from '../plan/placeholders.ts';
 import { leftMark, planned, type RunState, type Slot } from '../runs/state.ts';
+import { canUnroll, gather, turnsOf } from './loops.ts';
 import type { Applying, Sending } from './options.ts';
 import { produce, unproduced } from './produce.ts';
 import type { Task } from './tasks.ts';
@@ -15,16 +16,33 @@ const START_OVER = 'put it back as it was and add a step for the difference, or 
 /** Pairs the plan's steps with the journal's by what they run. Returns the journal's steps that the plan lacks. */
 export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] {
   const waiting = new Map<string, Slot[]>();
+  const looped = new Map<string, Slot[]>();
   for (const slot of planned(run)) {
     const { identity } = cloud.describe(slot.intent.step);
-    const twins = waiting.get(identity) ?? [];
+    const pool = slot.intent.turn === undefined ? waiting : looped;
+    const twins = pool.get(identity) ?? [];
     twins.push(slot);
-    waiting.set(identity, twins);
+    pool.set(identity, twins);
+  }
+  const turns = new Map([...looped].map(([identity, slots]) => [identity, byTurn(slots)]));
+  for (const task of tasks) {
+    const { step, command, sources, isLeftOut } = task;
+    task.isVolatile =
+      (step.always && !isLeftOut) || (step.forEach !== undefined && sources.some(({ isVolatile }) => isVolatile));
+    if (step.forEach) {
+      task.earlierTurns = turns.get(command.identity);
+      looped.delete(command.identity);
+    } else if (step.always) {
+      const twins = waiting.get(command.identity) ?? [];
+      const last = twins.findLast(({ intent }) => intent.step.always) ?? twins[0];
+      if (last) twins.splice(twins.indexOf(last), 1);
+      task.slot = slotToResume(task, last);
+    }
   }
   // Of identical steps, such as two `allocate-address`, each first looks for the one that bound the same names.
   const names = (produces: object = {}): string => Object.keys(produces).sort().join();
   for (const isStrict of [true, false]) {
-    for (const task of tasks.filter(({ slot }) => slot === undefined)) {
+    for (const task of tasks.filter(({ slot, step }) => slot === undefined && !step.forEach && !step.always)) {
       const twins = waiting.get(task.command.identity) ?? [];
       const at = twins.findIndex(
         (slot) => !isStrict || names(slot.done?.produces ?? slot.intent.step.produces) === names(task.step.produces),
@@ -32,7 +50,30 @@ export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] 
       if (at >= 0) task.slot = twins.splice(at, 1)[0]?.intent.slot;
     }
   }
-  return [...waiting.values()].flat();
+  // A step that runs at every apply is not held to what it was the last time.
+  return [...waiting.values(), ...looped.values()].flat().filter(({ intent, done }) => !(intent.step.always && done));
+}
+
+function byTurn(slots: Slot[]): Map<string, Slot[]> {
+  const turns = new Map<string, Slot[]>();
+  for (const slot of slots) turns.set(slot.intent.turn ?? '', [...(turns.get(slot.intent.turn ?? '') ?? []), slot]);
+  return turns;
+}
+
+const slotToResume = ({ step, isLeftOut }: Task, last: Slot | undefined): number | undefined =>
+  step.always && !isLeftOut && last?.done ? undefined : last?.intent.slot;
+
+/** Unrolls a loop, and gives the turns that have ended their values back. */
+export function restoreLoop(task: Task, run: RunState, resuming: Resuming): Task[] {
+  if (task.turns) return task.turns;
+  const turns = turnsOf(task);
+  for (const turn of turns) {
+    const twins = task.earlierTurns?.get(turn.turn?.key ?? '');
+    turn.slot = slotToResume(turn, turn.step.always ? twins?.pop() : twins?.shift());
+  }
+  restore(turns, run, resuming);
+  gather(task);
+  return turns;
 }
 
 export function refuseLost(lost: Slot[], run: RunState): void {
@@ -45,15 +86,17 @@ export function refuseLost(lost: Slot[], run: RunState): void {
 /** Gives finished steps their values back, in order, and refuses a plan that no longer agrees with them. */
 export function restore(tasks: Task[], run: RunState, resuming: Resuming): void {
   for (const task of tasks) {
+    if (canUnroll(task)) restoreLoop(task, run, resuming);
     const slot = run.slots.get(task.slot ?? 0);
     if (!slot || slot.state === 'failed') continue;
-    const drifted = namesUsedBy(task.step).find((name) => {
-      const [was, now] = [own(slot.intent.inputs, name), task.scope.lookup(name)];
-      return now === undefined || (was !== undefined && canonical(was) !== canonical(now));
+    const unsteady = namesProducedBy(task.sources.flatMap(({ step, isVolatile }) => (isVolatile ? step : [])));
+    const drifted = referencesOf(task.step).find((reference) => {
+      const [was, now] = [own(slot.intent.inputs, reference), valueAt(reference, task.scope.lookup)];
+      if (was === undefined || namesIn(reference).some((name) => unsteady.has(name))) return false;
+      return now === undefined || canonical(was) !== canonical(now);
     });
     if (drifted !== undefined && leftMark(slot)) {
-      const was = own(slot.intent.inputs, drifted);
-      const value = was === undefined ? 'another value' : `"${clip(asText(was), 80)}"`;
+      const value = `"${clip(asText(own(slot.intent.inputs, drifted) ?? ''), 80)}"`;
       throw rejected(
         'runs/changed-value',
         `step ${task.ref.step} (${task.ref.title}) already ran with ${value} for <${drifted}>, which has changed`,

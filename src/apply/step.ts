@@ -1,16 +1,49 @@
 import { ClankerError, undecided } from '../base/errors.ts';
+import { type Json, own } from '../base/json.ts';
 import { shellQuote } from '../base/text.ts';
+import { bindPlain } from '../plan/bind.ts';
+import { borrowSecrets } from './borrow.ts';
 import { didMake } from './deeds.ts';
 import { Climb } from './heal/ladder.ts';
+import { heed } from './job.ts';
+import { canUnroll, gather } from './loops.ts';
 import type { Running } from './options.ts';
 import { requireProduced, viewOf } from './produce.ts';
 import { record } from './record.ts';
+import { restoreLoop } from './resume.ts';
 import { admit } from './send.ts';
-import { shownValues, type Task } from './tasks.ts';
+import { missingKey, shownArgs, shownLookup, shownValues, type Task } from './tasks.ts';
+
+/** Runs a step, or each turn of it that has not ended. */
+export async function runStep(task: Task, running: Running): Promise<void> {
+  if (task.command.effect === 'destroy') showTargets(running);
+  if (!task.step.forEach) return runTask(task, running);
+  for (const turn of restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished)) {
+    heed(running.stopping);
+    await runTask(turn, running);
+  }
+  gather(task);
+}
+
+const shown = new WeakSet<Task>();
+
+/** Before anything is destroyed, lists all that the plan's loops are known by then to destroy. */
+function showTargets(running: Running): void {
+  for (const task of running.tasks) {
+    if (task.command.effect !== 'destroy' || task.finished || task.isLeftOut || shown.has(task) || !canUnroll(task))
+      continue;
+    shown.add(task);
+    const turns = restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished);
+    running.host.notify({ type: 'targets', ...task.ref, commands: turns.map(shownArgs) });
+  }
+}
 
 /** Takes one step from wherever the journal left it to its end. */
-export async function runTask(task: Task, outer: Running): Promise<void> {
+async function runTask(task: Task, outer: Running): Promise<void> {
   const { journal, host, session, bounds } = outer;
+  await borrowSecrets(task, outer);
+  const fault = missingKey(task);
+  if (fault) throw fault;
   const call = session.prepare(task.step, task.scope);
   const isRead = call.command.effect === 'read';
   const earlier = isRead ? undefined : journal.state.slots.get(task.slot ?? 0);
@@ -38,9 +71,17 @@ export async function runTask(task: Task, outer: Running): Promise<void> {
   });
   record(task, task.slot, success, running);
   const { how, output, call: sent } = success;
-  const isAnswer = isRead && task.step.produces === undefined && !task.step.until && !/ wait /.test(task.ref.title);
+  const isAnswer =
+    isRead &&
+    !task.step.produces &&
+    !task.step.until &&
+    task.step.print === undefined &&
+    !/ wait /.test(task.ref.title);
   const answer = isAnswer && { output: viewOf(sent, sent.conceal(output)) };
   host.notify({ type: 'step-done', ...task.ref, how, ms: ms(), values: shownValues(task), ...answer });
   requireProduced(task, sent, output, how);
   task.finished = true;
+  const lookup = (name: string): Json | undefined => own(shownValues(task), name) ?? shownLookup(task.scope)(name);
+  if (task.step.print !== undefined)
+    host.notify({ type: 'print', ...task.ref, text: bindPlain(task.step.print, lookup) });
 }

@@ -27,6 +27,9 @@ export interface StepRef {
   title: string;
   reason: string;
   effect: Effect;
+  /** In a loop: which turn, from 1, and of how many. */
+  turn?: number;
+  turns?: number;
 }
 
 export interface Problem {
@@ -53,6 +56,8 @@ export interface Result {
   /** How many steps this invocation finished. */
   ran?: number;
   dryRun?: boolean;
+  /** How many unfinished steps --only or --step left out. */
+  left?: number;
   made?: Made[];
   notes?: string[];
   error?: Problem;
@@ -70,6 +75,9 @@ export type Event =
   | ({ type: 'step-skipped' } & StepRef)
   | ({ type: 'step-planned'; args: string[] } & StepRef)
   | ({ type: 'step-started'; args: string[] } & StepRef)
+  /** What a loop that destroys has found to act on, before any of it is destroyed. */
+  | ({ type: 'targets'; commands: string[][] } & StepRef)
+  | ({ type: 'print'; text: string } & StepRef)
   | ({ type: 'heal'; rung: number; text: string } & StepRef)
   | ({ type: 'step-done'; how: string; ms: number; values: Record<string, Json>; output?: Json } & StepRef)
   | ({ type: 'step-failed'; ms: number; message: string } & StepRef)
@@ -80,6 +88,8 @@ export interface Host {
   notify(event: Event): void;
   /** False when there is nobody to ask. */
   confirm(question: string): Promise<boolean>;
+  /** Asks for a value; undefined when there is nobody to ask. */
+  input?(question: string, isSecret: boolean): Promise<string | undefined>;
 }
 
 export const say = (host: Host, level: 'debug' | 'info' | 'warning', text: string): void =>

@@ -10,6 +10,19 @@ export class Secrets {
   readonly #spellings = new Set<string>();
   #longestFirst: string[] = [];
 
+  #borrowed: Secrets | undefined;
+
+  /** For a secret that is read from its store at each apply, and so is kept nowhere, not even encrypted. */
+  borrow(value: string): void {
+    this.add(value);
+    this.#borrowed ??= new Secrets();
+    this.#borrowed.add(value);
+  }
+
+  withoutBorrowed(value: Json): Json {
+    return this.#borrowed ? this.#borrowed.redactJson(value) : value;
+  }
+
   add(value: string): void {
     if (value.length < SHORTEST || this.#spellings.has(value)) return;
     const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);

@@ -4,6 +4,7 @@ import type { Plan } from '../plan/schema.ts';
 import { applyFixers, type Fix } from './fix.ts';
 import { type Bounds, violations } from './gate.ts';
 import { checkSpellings, dollarPlaceholders, otherSpellings } from './spelling.ts';
+import { checkVars } from './vars.ts';
 import { checkWiring } from './wiring.ts';
 
 export interface Checking extends Bounds {
@@ -39,7 +40,16 @@ export function check(original: Plan, checking: Checking): Checked {
       return [...violations(command, bounds), ...problems].map((issue) => ({ step: index + 1, ...issue }));
     });
     const wiring = checkWiring(plan, commands, new Set([...given, ...Object.keys(cloud.builtIns(plan))]));
-    return { commands, findings: byStep([...own, ...wiring, ...checkSpellings(plan, given), ...cloud.findings(plan)]) };
+    return {
+      commands,
+      findings: byStep([
+        ...own,
+        ...wiring,
+        ...checkVars(plan, cloud, given),
+        ...checkSpellings(plan, given),
+        ...cloud.findings(plan),
+      ]),
+    };
   };
   const ready = (fixers: Fixer[]): ((plan: Plan) => Edit[])[] =>
     fixers.map((fixer) => (plan) => fixer(plan, given, bounds.region));

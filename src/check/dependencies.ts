@@ -1,5 +1,5 @@
 import type { Command } from '../clouds/cloud.ts';
-import { namesUsedBy } from '../plan/placeholders.ts';
+import { namesNeededBy } from '../plan/placeholders.ts';
 import type { Step } from '../plan/schema.ts';
 
 /** For each step, the indexes of the earlier steps whose values, ids or chosen names it refers to. */
@@ -8,7 +8,7 @@ export function dependencies(steps: Step[], commands: Command[]): number[][] {
   return steps.map((step, index) => {
     const mentions = step.args.slice(2).flatMap((arg) => [arg, ...arg.split(/[^\w<>.-]+/)]);
     const keys = [
-      ...namesUsedBy(step).map((name) => `<${name}>`),
+      ...namesNeededBy(step).map((name) => `<${name}>`),
       ...(step.after ?? []).map((id) => `#${id}`),
       ...mentions,
     ];

@@ -1,7 +1,7 @@
 import type { Finding } from '../base/events.ts';
 import { error, type Fixer, warning } from '../clouds/cloud.ts';
 import { parseTemplateJson } from '../plan/bind.ts';
-import { namesProducedBy } from '../plan/placeholders.ts';
+import { loopsOf, namesBoundBy, namesProducedBy } from '../plan/placeholders.ts';
 import type { Plan, Step } from '../plan/schema.ts';
 
 const SCRIPT_FLAG =
@@ -59,7 +59,7 @@ function misspellings({ args }: Step, known: ReadonlySet<string>): Map<string, s
 }
 
 const knownIn = (plan: Plan, given: ReadonlySet<string>): Set<string> =>
-  new Set([...given, ...namesProducedBy(plan.commands)]);
+  new Set([...given, ...namesProducedBy(plan.commands), ...plan.commands.flatMap(loopsOf).flatMap(namesBoundBy)]);
 
 export const otherSpellings: Fixer = (plan, given) => {
   const known = knownIn(plan, given);

@@ -2,8 +2,15 @@ import type { Finding } from '../base/events.ts';
 import { didYouMean, parseDuration } from '../base/text.ts';
 import { type Command, error, type Issue } from '../clouds/cloud.ts';
 import { PATH_HELP, parsePath } from '../plan/path.ts';
-import { namesUsedBy, placeholdersIn, untilNames } from '../plan/placeholders.ts';
-import type { Plan, Until } from '../plan/schema.ts';
+import {
+  loopsOf,
+  namesBoundBy,
+  namesNeededBy,
+  placeholdersIn,
+  solePlaceholder,
+  sourceNames,
+} from '../plan/placeholders.ts';
+import type { Loop, Plan, Until } from '../plan/schema.ts';
 
 /** Each placeholder is bound before its use, each path is in the grammar, and `after` points backwards. */
 export function checkWiring(plan: Plan, commands: Command[], given: ReadonlySet<string>): Finding[] {
@@ -28,11 +35,12 @@ export function checkWiring(plan: Plan, commands: Command[], given: ReadonlySet<
   const findings = plan.commands.flatMap((step, index) => {
     const produces = Object.entries(step.produces ?? {});
     const issues = [
-      ...unbound([...namesUsedBy(step), ...produces.flatMap(([, path]) => placeholdersIn(path))]),
+      ...unbound(namesNeededBy(step)),
+      ...loopsOf(step).flatMap((loop) => checkLoop(loop, plan, bound)),
       ...produces.flatMap(([name, path]) =>
         parsePath(path) ? [] : error('wiring/bad-path', `the path for ${name} cannot be read: ${path}`, PATH_HELP),
       ),
-      ...(step.until ? [...unbound(untilNames(step)), ...checkUntil(step.until, commands[index])] : []),
+      ...(step.until ? checkUntil(step.until, commands[index]) : []),
       ...(step.after ?? []).flatMap((id) =>
         ids.has(id)
           ? []
@@ -65,4 +73,17 @@ function checkUntil({ path, values, timeout }: Until, command: Command | undefin
       error('wiring/until', `the timeout of "until" is a duration like 90s or 10m, not "${timeout}"`),
   ];
   return faults.filter((fault) => fault !== false);
+}
+
+function checkLoop(loop: Loop, { vars = {} }: Plan, bound: ReadonlySet<string>): Issue[] {
+  const source = loop.in ?? loop.count;
+  const taken = namesBoundBy(loop).find((name) => bound.has(name));
+  const isText =
+    typeof source === 'string' && !solePlaceholder(source) && !(loop.count !== undefined && /^\d+$/.test(source));
+  const secret = sourceNames(loop).find((name) => vars[name]?.secret || vars[name]?.from);
+  return [
+    taken !== undefined && error('wiring/loop', `the loop's <${taken}> already has a value`, 'give "as" another name'),
+    isText && error('wiring/loop', `a loop runs over a list, a number or one placeholder, not "${source}"`),
+    secret !== undefined && error('wiring/loop', `a loop cannot run over the secret <${secret}>`),
+  ].filter((fault) => fault !== false);
 }

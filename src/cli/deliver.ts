@@ -23,7 +23,11 @@ export function deliver(checked: Checked, { flags, host }: Context, file = 'plan
       `the plan has ${count(errorsIn(checked.findings).length, 'error')}, so it was not printed`,
     );
   print(printable(formatPlan(checked.plan)));
-  const apply = ['clanker ask --apply', ...(checked.plan.destroyer ? ['--destroyer'] : []), ...route].join(' ');
+  const apply = [
+    'clanker ask --apply',
+    ...(checked.commands.some(({ effect }) => effect === 'destroy') ? ['--destroyer'] : []),
+    ...route,
+  ].join(' ');
   if (!flags.json)
     stderr.write(`See every argument with: clanker show ${file}\nRun it with:             ${apply} < ${file}\n`);
   return EXIT.done;

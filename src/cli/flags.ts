@@ -27,6 +27,9 @@ export const Flags = z.looseObject({
   parallel: text,
   confirm: z.enum(CONFIRM_MODES).default('risky'),
   var: list,
+  varFile: list,
+  only: list,
+  step: text,
   secret: list,
   state: text,
   profile: text,
@@ -37,6 +40,7 @@ export const Flags = z.looseObject({
   model: text,
   localModelInferenceUrl: text,
   fix: on,
+  partial: on,
   format: text,
   done: on,
   notDone: on,
@@ -44,7 +48,7 @@ export const Flags = z.looseObject({
 });
 export type Flags = z.infer<typeof Flags>;
 
-function requireName(name: string, flag: string): string {
+export function requireName(name: string, flag: string): string {
   if (name === 'REGION' || name === 'ACCOUNT_ID') {
     throw rejected(
       'usage/var',
@@ -69,11 +73,6 @@ export function varsOf(flags: Flags): Record<string, string> {
     }),
   );
 }
-
-export const givenNames = (flags: Flags): string[] => [
-  ...Object.keys(varsOf(flags)),
-  ...flags.secret.map((name) => requireName(name, '--secret')),
-];
 
 export function secretsOf(flags: Flags): Record<string, string> {
   return Object.fromEntries(
@@ -101,4 +100,9 @@ const MOST_PARALLEL = 64;
 export function parallelOf({ parallel = '1' }: Flags): number {
   if (/^[1-9]\d*$/.test(parallel) && Number(parallel) <= MOST_PARALLEL) return Number(parallel);
   throw rejected('usage/parallel', `--parallel takes a number from 1 to ${MOST_PARALLEL}, not "${parallel}"`);
+}
+
+export function stepOf({ step }: Flags): number | undefined {
+  if (step === undefined || /^[1-9]\d*$/.test(step)) return step === undefined ? undefined : Number(step);
+  throw rejected('usage/step', `--step takes the number of a step, not "${step}"`);
 }

@@ -22,7 +22,7 @@ export async function loadPlan(file: string): Promise<Plan> {
   return readPlan(decodeText(await readBytes(file, source), source), source);
 }
 
-async function readBytes(file: string, source: string): Promise<Buffer> {
+export async function readBytes(file: string, source: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -10,6 +10,7 @@ const hidden = (flags: string): Option => new Option(flags).hideHelp();
 const withValues = (command: Command): Command =>
   command
     .option('--var <NAME=value>', 'a value for the placeholder <NAME>; repeatable', collect)
+    .option('--var-file <file>', 'values from a .env, JSON or YAML file; repeatable', collect)
     .option('--secret <NAME>', 'a secret for <NAME>, from the environment variable NAME; repeatable', collect);
 
 const withState = (command: Command): Command =>
@@ -81,6 +82,8 @@ function addAsk(program: Command): void {
     .option('--fresh', 'start a new run, even if the plan ran before')
     .option('--no-heal', 'stop at a failure that waiting does not cure')
     .option('--retarget', 'apply a plan that was made for another account or region')
+    .option('--only <group>', 'run only the steps of this group; repeatable', collect)
+    .addOption(new Option('--step <n>', 'run only this step').conflicts('only'))
     .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
     .addOption(
@@ -111,6 +114,15 @@ function addPlanTools(program: Command): void {
         .default('text'),
     );
   runs(withValues(show), async () => (await import('./commands/show.ts')).show);
+
+  const littlewing = program
+    .command('import')
+    .description("turn another tool's project into a plan")
+    .command('littlewing')
+    .description('print the plan of a Littlewing project (exit 4 if it has to leave something out)')
+    .argument('<dir>', "the project's folder")
+    .option('--partial', 'exit 0 even so');
+  runs(littlewing, async () => (await import('./commands/import.ts')).littlewing);
 }
 
 function addRuns(program: Command): void {

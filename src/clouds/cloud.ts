@@ -95,6 +95,10 @@ export interface Cloud {
   builtIns(plan: Plan): Record<string, string>;
   /** An operation's flags and output, for a model to read. */
   signature(title: string): string | undefined;
+  /** The read that gets a stored secret, and the path to it in the reply. `key` picks a member of a secret in JSON. */
+  secretRead(source: string): { args: string[]; path: string; key?: string } | undefined;
+  /** The forms of such a source, for a hint. */
+  secretSources: string;
   /** A read that does nothing, for a plan that would have no step. */
   idleStep: Step;
   /** What is installed, in a line; throws with the remedy if that is not enough. */

@@ -1,13 +1,26 @@
-import { type Json, tryJson } from '../base/json.ts';
-import { replacePlaceholders, solePlaceholder } from './placeholders.ts';
+import { isObject, type Json, own, tryJson } from '../base/json.ts';
+import { HIDDEN } from '../base/secrets.ts';
+import { REFERENCE, replacePlaceholders, solePlaceholder } from './placeholders.ts';
 
 /** What a placeholder stands for; undefined while that is not known. */
 export type Lookup = (name: string) => Json | undefined;
 
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
-const BARE = /[\w.-]*(?:<[A-Z][A-Z0-9_]*>[\w.-]*)+/.source;
+const BARE = `[\\w.-]*(?:<${REFERENCE}>[\\w.-]*)+`;
 const JSON_PART = new RegExp(`${STRING}|${BARE}|[[\\]{}]`, 'g');
 const JSON_SCALAR = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?|true|false)$/;
+
+/** What a reference stands for: `SUBNET.SubnetId`, `ZONES.0`, `ZONES.length` or `RANGES.<STAGE>`. */
+export function valueAt(reference: string, lookup: Lookup): Json | undefined {
+  const [name = '', ...keys] = reference.split('.');
+  return keys.reduce((value: Json | undefined, written) => {
+    const key = written.startsWith('<') ? lookup(written.slice(1, -1)) : written;
+    if (value === HIDDEN || key === HIDDEN) return HIDDEN;
+    if (key === undefined) return undefined;
+    if (Array.isArray(value)) return written === 'length' ? value.length : value[Number(key)];
+    return isObject(value) ? own(value, String(key)) : undefined;
+  }, lookup(name));
+}
 
 export function asText(value: Json): string {
   if (typeof value === 'string') return value;
@@ -24,7 +37,7 @@ export function parseTemplateJson(text: string): Json | undefined {
 /** Fills in placeholders with no regard for the text around them. */
 export function bindPlain(text: string, lookup: Lookup): string {
   return replacePlaceholders(text, (name) => {
-    const value = lookup(name);
+    const value = valueAt(name, lookup);
     return value === undefined ? undefined : asText(value);
   });
 }
@@ -50,13 +63,13 @@ export function bindText(text: string, lookup: Lookup): string {
 /** The items, when the text is just a placeholder that stands for a list. */
 export function listFor(text: string, lookup: Lookup): Json[] | undefined {
   const name = solePlaceholder(text);
-  const value = name === undefined ? undefined : lookup(name);
+  const value = name === undefined ? undefined : valueAt(name, lookup);
   return Array.isArray(value) && value.length > 0 ? value : undefined;
 }
 
 function bindBare(part: string, lookup: Lookup): string {
   const name = solePlaceholder(part);
-  const value = name === undefined ? undefined : lookup(name);
+  const value = name === undefined ? undefined : valueAt(name, lookup);
   if (typeof value === 'object') return JSON.stringify(value);
   const text = bindPlain(part, lookup);
   return JSON_SCALAR.test(text) || (text === part && value === undefined) ? text : JSON.stringify(text);

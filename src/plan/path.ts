@@ -42,14 +42,24 @@ export function parsePath(text: string): Segment[] | undefined {
 
 /** What a path selects: one value, a list where a wildcard or filter matched several, or undefined for nothing. */
 export function select(data: Json, segments: Segment[], lookup: Lookup = () => undefined): Json | undefined {
+  const values = matches(data, segments, lookup);
+  return values.length > 1 ? values : values[0];
+}
+
+/** What a path selects, as a list. */
+export function selectList(data: Json, segments: Segment[], lookup: Lookup): Json[] {
+  const values = matches(data, segments, lookup);
+  return segments.some(({ kind }) => kind === 'wildcard' || kind === 'filter') ? values : values.flat();
+}
+
+function matches(data: Json, segments: Segment[], lookup: Lookup): Json[] {
   let found = [data];
   for (const [i, segment] of segments.entries()) {
     // After a filter, an index picks among the matches, as people write it: [?(@.Main==true)][0].
     const picksMatch = segment.kind === 'index' && segments[i - 1]?.kind === 'filter';
     found = (picksMatch ? [found] : found).flatMap((value) => descend(value, segment, lookup));
   }
-  const values = found.filter((value) => value !== null && !(Array.isArray(value) && value.length === 0));
-  return values.length > 1 ? values : values[0];
+  return found.filter((value) => value !== null && !(Array.isArray(value) && value.length === 0));
 }
 
 // jsonpath-plus gets one fixed-form step at a time and never any text from a plan, so its evaluator stays off.

@@ -1,8 +1,10 @@
-import type { Step } from './schema.ts';
+import { stringsIn } from '../base/json.ts';
+import type { Loop, Step } from './schema.ts';
 
+/** A name, then perhaps a path into its value. A key may itself be a placeholder: `<RANGES.<STAGE>>`. */
+export const REFERENCE = /[A-Z][A-Z0-9_]*(?:\.(?:[\w-]+|<[A-Z][A-Z0-9_]*>))*/.source;
 // `<<EOF>file` is a heredoc. `<!NAME>` is the escape for the text `<NAME>`.
-const TOKEN = /(?<!<)<(!*)([A-Z][A-Z0-9_]*)>/g;
-
+const TOKEN = new RegExp(`(?<!<)<(!*)(${REFERENCE})>`, 'g');
 const VOID_TAGS = new Set(['BR', 'HR']);
 const UNCLOSED_TAGS = new Set(['P', 'LI', 'TD', 'TH', 'TR', 'DT', 'DD', 'HTML', 'HEAD', 'BODY', 'OPTION']);
 
@@ -11,24 +13,28 @@ function isMarkup(name: string, text: string): boolean {
 }
 
 /** One pass over a text: what `replace` returns is never looked at again. Undefined leaves a placeholder as it is. */
-export function replacePlaceholders(text: string, replace: (name: string) => string | undefined): string {
+export function replacePlaceholders(text: string, replace: (reference: string) => string | undefined): string {
   return text.replace(TOKEN, (token, escapes: string, name: string) => {
     if (escapes) return `<${token.slice(2)}`;
     return isMarkup(name, text) ? token : (replace(name) ?? token);
   });
 }
 
-export function placeholdersIn(text: string): string[] {
-  const names: string[] = [];
-  if (text.includes('<')) replacePlaceholders(text, (name) => void names.push(name));
-  return names;
+export function referencesIn(text: string): string[] {
+  const references: string[] = [];
+  if (text.includes('<')) replacePlaceholders(text, (reference) => void references.push(reference));
+  return references;
 }
+
+export const namesIn = (reference: string): string[] => reference.match(/(?<=^|<)\w+/g) ?? [];
+
+export const placeholdersIn = (text: string): string[] => referencesIn(text).flatMap(namesIn);
 
 export const hasPlaceholder = (text: string): boolean => placeholdersIn(text).length > 0;
 
-/** The name, when the text is one placeholder and nothing else. */
+/** The reference, when the text is one placeholder and nothing else. */
 export function solePlaceholder(text: string): string | undefined {
-  const [name] = placeholdersIn(text);
+  const [name] = referencesIn(text);
   return text === `<${name}>` ? name : undefined;
 }
 
@@ -42,4 +48,39 @@ export const namesProducedBy = (steps: Step[]): Set<string> =>
 /** Text that means itself when it stands in a plan. */
 export const literal = (text: string): string => text.replace(TOKEN, (token) => `<!${token.slice(1)}`);
 
-export const untilNames = ({ until }: Step): string[] => placeholdersIn(JSON.stringify(until ?? null));
+export const referencesOf = (step: Pick<Step, 'args' | 'stdin'>): string[] => [
+  ...new Set([...step.args, step.stdin ?? ''].flatMap(referencesIn)),
+];
+
+/** Outermost first. */
+export const loopsOf = ({ forEach = [] }: Step): Loop[] => [forEach].flat();
+
+export const namesBoundBy = ({ as }: Loop): string[] => [as, `${as}_INDEX`];
+
+export const sourceNames = (loop: Loop): string[] => stringsIn(loop.in ?? loop.count).flatMap(placeholdersIn);
+
+/** Every name that a step needs from outside itself, wherever in it that stands. */
+export function namesNeededBy(step: Step): string[] {
+  const texts = [
+    ...Object.values(step.produces ?? {}),
+    ...stringsIn(step.until?.values),
+    ...stringsIn(step.until?.fail),
+    step.until?.path ?? '',
+  ];
+  const inner = [...namesUsedBy(step), ...texts.flatMap(placeholdersIn)];
+  const printed = placeholdersIn(step.print ?? '').filter((name) => !Object.hasOwn(step.produces ?? {}, name));
+  const outside = (names: string[], loop: Loop): string[] => [
+    ...sourceNames(loop),
+    ...names.filter((name) => !namesBoundBy(loop).includes(name)),
+  ];
+  return [...new Set(loopsOf(step).reduceRight(outside, [...inner, ...printed]))];
+}
+
+/** The names that are looped over or counted. Such a name is a list, however few items its path finds. */
+export const listNames = (steps: Step[]): Set<string> =>
+  new Set(
+    steps.flatMap((step) => [
+      ...loopsOf(step).flatMap((loop) => (typeof loop.in === 'string' ? (solePlaceholder(loop.in) ?? []) : [])),
+      ...referencesIn(JSON.stringify(step)).flatMap((reference) => /^(\w+)\.length$/.exec(reference)?.[1] ?? []),
+    ]),
+  );

@@ -1,6 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import type * as z from 'zod';
-import { isObject, type Json, type JsonObject, own } from '../base/json.ts';
+import { asList, isObject, type Json, type JsonObject, own } from '../base/json.ts';
 import { count, didYouMean } from '../base/text.ts';
 import { type Document, readDocument } from './document.ts';
 import { LIMITS, Plan, Step } from './schema.ts';
@@ -82,12 +82,13 @@ function unwrap(value: Json): { fields: JsonObject; pathOf: (path: PropertyKey[]
 function toStep(value: Json): Json {
   if (Array.isArray(value)) return { args: value.map((arg) => (typeof arg === 'number' ? String(arg) : arg)) };
   if (!isObject(value)) return value;
-  const { produces, stdin, ...rest } = value;
+  const { produces, stdin, forEach, ...rest } = value;
   const map = withPlainNames(produces === undefined ? {} : toMap(produces, 'path'));
   return {
     ...rest,
     ...(!(isObject(map) && Object.keys(map).length === 0) && { produces: map }),
     ...(stdin && { stdin }),
+    ...(asList(forEach).length > 0 && { forEach }),
   };
 }
 

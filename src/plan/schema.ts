@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Json } from '../base/json.ts';
 
 export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
 
@@ -20,6 +21,23 @@ const Until = z.strictObject({
 });
 export type Until = z.infer<typeof Until>;
 
+const Value = z.custom<Json>((value) => value !== undefined && value !== null);
+
+const Loop = z
+  .strictObject({
+    as: Name.describe('Names the item; the same name with _INDEX counts from 0'),
+    in: z
+      .union([z.string(), z.array(Value)])
+      .optional()
+      .describe('A list, or a placeholder for one'),
+    count: z
+      .union([z.int().min(0), z.string()])
+      .optional()
+      .describe('A number of turns, or a placeholder for one'),
+  })
+  .refine((loop) => (loop.in === undefined) !== (loop.count === undefined), 'a loop has either "in" or "count"');
+export type Loop = z.infer<typeof Loop>;
+
 export const Step = z.strictObject({
   id: z.string().optional().describe('A label that `after` can refer to'),
   args: z.array(z.string()).min(1, 'a step needs a command').describe('The command, one word an item'),
@@ -27,13 +45,24 @@ export const Step = z.strictObject({
   produces: z.record(Name, z.string()).optional().describe('Placeholder name to a path in the output'),
   stdin: z.string().optional().describe('Text for the standard input of the command'),
   until: Until.optional().describe('Repeats a read until a value appears'),
+  forEach: z
+    .union([Loop, z.array(Loop).min(1).max(10)])
+    .optional()
+    .describe('Repeats the step; several loops nest, outermost first'),
+  always: z.boolean().optional().describe('Runs at every apply'),
+  groups: z.array(z.string()).optional().describe('Names by which --only can choose it'),
+  print: z.string().optional().describe('Text with placeholders, shown when the step has run'),
   after: z.array(z.string()).optional().describe('Ids of earlier steps that this one depends on'),
 });
 export type Step = z.infer<typeof Step>;
 
 const Variable = z.strictObject({
   description: z.string().optional(),
-  default: z.union([z.string(), z.number(), z.boolean()]).optional(),
+  default: Value.optional().describe('Text, a number, a list or a map'),
+  from: z
+    .string()
+    .optional()
+    .describe('Where a secret is read when it is needed: secretsmanager:NAME, secretsmanager:NAME#KEY or ssm:NAME'),
   secret: z.boolean().optional().describe('The value is given with --secret and never shown'),
 });
 
@@ -54,6 +83,7 @@ export const Plan = z.strictObject({
   question: z.string().optional(),
   summary: z.string().optional(),
   vars: z.record(Name, Variable).optional().describe('Values that the user gives at apply'),
+  only: z.array(z.string()).optional().describe('The groups that run when --only is not given'),
   commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),
   outputs: z.record(z.string(), z.string()).optional().describe('Name to text with placeholders, shown at the end'),
   notes: z.array(z.string()).optional(),

@@ -1,5 +1,6 @@
 import type { Config } from '../base/config/load.ts';
 import type { Host } from '../base/events.ts';
+import type { Json } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Cloud, Session } from '../clouds/cloud.ts';
 import type { Model } from '../llm/model.ts';
@@ -16,7 +17,7 @@ export interface Planning {
   /** The names that the user will bind at apply. */
   given: string[];
   /** Their values, where those are known already; only a rehearsal uses them. */
-  vars?: Record<string, string>;
+  vars?: Record<string, Json>;
   destroyer: boolean;
   review?: boolean;
   rehearse?: boolean;

@@ -1,4 +1,5 @@
 import { baseValues } from '../apply/inputs.ts';
+import { gather, turnsOf } from '../apply/loops.ts';
 import type { Sending } from '../apply/options.ts';
 import { produce, unproduced } from '../apply/produce.ts';
 import { send } from '../apply/send.ts';
@@ -9,7 +10,7 @@ import { mapValues } from '../base/json.ts';
 import { clip, count } from '../base/text.ts';
 import type { Checked } from '../check/check.ts';
 import { type Issue, note, warning } from '../clouds/cloud.ts';
-import { namesUsedBy } from '../plan/placeholders.ts';
+import { namesNeededBy, namesUsedBy } from '../plan/placeholders.ts';
 import { newDeployId } from '../runs/store.ts';
 import { withThrowaway } from '../sandbox/sandbox.ts';
 import type { Planning } from './options.ts';
@@ -44,7 +45,7 @@ export async function rehearse(checked: Checked, planning: Planning): Promise<Fi
       const findings: Finding[] = [];
       for (const task of tasks) {
         host.notify({ type: 'activity', text: `Rehearsing ${task.ref.step}/${task.ref.of} ${task.ref.title}` });
-        const issue = await tryStep(task, sending, planning, findings.length > 0);
+        const issue = await (task.step.forEach ? tryLoop : tryStep)(task, sending, planning, findings.length > 0);
         if (issue) findings.push({ step: task.ref.step, ...issue });
       }
       const passed = `${tasks.length - findings.length} of ${count(tasks.length, 'step')} ran on the emulator`;
@@ -54,6 +55,24 @@ export async function rehearse(checked: Checked, planning: Planning): Promise<Fi
     if (!(error instanceof ClankerError)) throw error;
     return [{ step: null, ...notRehearsed(error.message) }];
   }
+}
+
+async function tryLoop(
+  task: Task,
+  sending: Sending,
+  planning: Planning,
+  followsTrouble: boolean,
+): Promise<Issue | undefined> {
+  const unknown = namesNeededBy(task.step).find((name) => task.scope.lookup(name) === undefined);
+  if (unknown !== undefined) return notRehearsed(`it needs <${unknown}>`);
+  if (turnsOf(task).length === 0) return notRehearsed('its list is empty on the emulator');
+  for (const turn of turnsOf(task)) {
+    const issue = await tryStep(turn, sending, planning, followsTrouble);
+    if (issue) return issue;
+    turn.finished = true;
+  }
+  gather(task);
+  return undefined;
 }
 
 async function tryStep(

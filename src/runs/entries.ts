@@ -28,6 +28,8 @@ export const Header = z.object({
     sandbox: z.string().optional(),
   }),
   deployId: z.string(),
+  /** The values that tell it from other runs of its plan. Secrets are not among them. */
+  vars: z.record(z.string(), z.object({ hash: z.string(), shown: z.string(), isDefault: z.boolean() })).optional(),
 });
 export type Header = z.infer<typeof Header>;
 
@@ -77,6 +79,8 @@ const Intent = z.object({
   region: z.string().optional(),
   /** For a command that a fix added: the slot of the step that it was for. */
   helps: z.int().optional(),
+  /** For a turn of a loop: what tells it from the others. */
+  turn: z.string().optional(),
 });
 export type Intent = z.infer<typeof Intent>;
 

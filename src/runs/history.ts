@@ -1,5 +1,5 @@
 import type { Effect, Target } from '../base/events.ts';
-import type { Json } from '../base/json.ts';
+import { type Json, mapValues } from '../base/json.ts';
 import { holderOf } from '../base/lock.ts';
 import { planned, type RunState, type Slot } from './state.ts';
 import type { Store } from './store.ts';
@@ -11,6 +11,7 @@ export interface Summary {
   updated: string;
   target: Target;
   question: string | null;
+  vars: Record<string, string>;
   steps: number;
   finished: number;
 }
@@ -48,8 +49,9 @@ export function summaryOf(store: Store, run: RunState): Summary {
     updated: run.updated,
     target,
     question,
+    vars: mapValues(run.header.vars ?? {}, ({ shown }) => shown),
     steps,
-    finished: Math.min(steps, done.length),
+    finished: Math.min(steps, new Set(done.map(({ intent }) => intent.number)).size),
   };
 }
 

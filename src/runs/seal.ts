@@ -18,7 +18,8 @@ function key(create: boolean): Buffer | undefined {
 }
 
 /** The form of an entry that may be written down. `concealed` gives fields from which more was taken out. */
-export function seal(entry: JsonObject, concealed: JsonObject, secrets: Secrets): JsonObject {
+export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets): JsonObject {
+  const entry = mapValues(whole, (value, field) => (NEEDED.includes(field) ? secrets.withoutBorrowed(value) : value));
   const safe = mapValues({ ...entry, ...concealed }, (value, field) =>
     NEEDED.includes(field) || SHOWN.includes(field) ? secrets.redactJson(value) : value,
   );

@@ -67,7 +67,7 @@ export class Store {
     return withLock(join(this.root, '.opening'), 30_000, work);
   }
 
-  create(fields: Pick<Header, 'planKey' | 'digest' | 'question' | 'target'>): string {
+  create(fields: Pick<Header, 'planKey' | 'digest' | 'question' | 'target' | 'vars'>): string {
     const id = randomBytes(6).toString('hex');
     const question = fields.question && clip(fields.question, 500);
     const header = {
@@ -139,9 +139,9 @@ function fold(id: string, chain: Chain, whole: boolean): RunState {
 function firstLine(file: string): string {
   const fd = openSync(file, 'r');
   const buffer = Buffer.alloc(HEADER_BYTES);
-  const length = readSync(fd, buffer);
+  const start = buffer.subarray(0, readSync(fd, buffer));
   closeSync(fd);
-  return buffer.toString('utf8', 0, length).split('\n', 1)[0] ?? '';
+  return (start.includes('\n') ? start : readFileSync(file)).toString().split('\n', 1)[0] ?? '';
 }
 
 /** A new file survives a power cut only once its folder is flushed too. */

@@ -17,8 +17,9 @@ export function scopeBefore({ task, running: { tasks, base } }: Job, added: Reco
   const source = (name: string): Task | undefined =>
     tasks.slice(0, task.ref.step - 1).findLast(({ values }) => own(values, name) !== undefined);
   return {
-    lookup: (name) => own(source(name)?.values, name) ?? base.lookup(name) ?? own(added, name),
-    isSecret: (name) => source(name)?.secret.includes(name) ?? base.isSecret(name),
+    lookup: (name) =>
+      task.scope.lookup(name) ?? own(source(name)?.values, name) ?? base.lookup(name) ?? own(added, name),
+    isSecret: (name) => source(name)?.secret.includes(name) ?? task.scope.isSecret(name),
   };
 }
 

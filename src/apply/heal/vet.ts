@@ -5,7 +5,7 @@ import { check, errorsIn } from '../../check/check.ts';
 import { violations } from '../../check/gate.ts';
 import type { Call, Values } from '../../clouds/cloud.ts';
 import { bindPlain } from '../../plan/bind.ts';
-import { namesProducedBy, namesUsedBy, placeholdersIn } from '../../plan/placeholders.ts';
+import { namesNeededBy, namesProducedBy, placeholdersIn } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Fix } from '../../runs/entries.ts';
 import { deedFor } from '../deeds.ts';
@@ -17,6 +17,7 @@ export type Vetted = { fix: Fix; diff: string } | { refusal: string };
 /** Holds a fix to all that a plan is held to, and says what in it goes beyond what was reviewed. */
 export function vet(job: Job, proposed: Fix): Vetted {
   const { cloud, session } = job.running;
+  if (proposed.pre.some(({ forEach }) => forEach)) return { refusal: 'a fix cannot loop' };
   const known = scopeBefore(job);
   const taken = [...namesProducedBy(proposed.pre), ...Object.keys(proposed.bindings ?? {})].find(
     (name) => known.lookup(name) !== undefined,
@@ -29,7 +30,7 @@ export function vet(job: Job, proposed: Fix): Vetted {
     ...proposed.pre,
     ...(proposed.args ? [{ ...job.task.step, args: proposed.args, after: undefined }] : []),
   ];
-  const given = commands.flatMap(namesUsedBy).filter((name) => bound.lookup(name) !== undefined);
+  const given = commands.flatMap(namesNeededBy).filter((name) => bound.lookup(name) !== undefined);
   const { plan, findings } = check(
     { version: 1, provider: cloud.name, commands },
     { ...job.outerBounds, cloud, given },

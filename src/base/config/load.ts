@@ -1,11 +1,11 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { decodeText, placeIn } from '../decode.ts';
-import { messageOf, rejected } from '../errors.ts';
+import { decodeText } from '../decode.ts';
+import { rejected } from '../errors.ts';
 import { readIfThere } from '../files.ts';
 import { deepMerge, isObject, type JsonObject } from '../json.ts';
-import { loadNow } from '../lazy.ts';
 import { closest, sha256 } from '../text.ts';
+import { readYaml } from '../yaml.ts';
 import { ConfigFile, type Policy } from './schema.ts';
 import { type Untrusted, untrustedIn } from './trust.ts';
 
@@ -44,19 +44,7 @@ export function loadConfig(named?: string): Config {
 function readLayer(file: string): Layer | undefined {
   const bytes = readIfThere(file);
   if (!bytes) return undefined;
-  const text = decodeText(bytes, file).replace(/\r\n?/g, '\n');
-  const document = loadNow('yaml').parseDocument(text, { prettyErrors: false, merge: true });
-  const refuse = (offset: number | undefined, cause: string, hint?: string): never => {
-    throw rejected('config/invalid', `${placeIn(file, text, offset ?? 0)}: ${cause}`, hint);
-  };
-  const [fault] = document.errors;
-  if (fault) refuse(fault.pos[0], fault.message);
-  let data: unknown;
-  try {
-    data = document.toJS() ?? {};
-  } catch (error) {
-    refuse(0, messageOf(error));
-  }
+  const { text, document, data, refuse } = readYaml(decodeText(bytes, file), file, 'config/invalid');
   if (!isObject(data)) return refuse(0, 'expected settings such as "ai:" and "infra:"');
 
   const misplaced = Object.keys(data).find((key) => key !== 'policy' && closest(key, ['policy', 'policies', 'deny']));

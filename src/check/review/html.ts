@@ -10,7 +10,7 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 78rem; margin: 2rem aut
 h1 { font-size: 1.3rem } h2 { font-size: 1.05rem; margin-top: 1.8rem }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem } dd { margin: 0 } dt, .dim { color: var(--dim) }
 .create { --tone: var(--green) } .change, .bills, .warning { --tone: var(--yellow) } .read, .note { --tone: var(--dim) }
-.destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file { --tone: var(--blue) }
+.destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file, .repeats, .group { --tone: var(--blue) }
 details { border-top: 1px solid var(--line) } details:target { outline: 2px solid var(--blue) }
 details.destroy { background: color-mix(in srgb, var(--red) 10%, transparent) }
 summary { display: grid; grid-template-columns: 2.2rem 4.2rem 1fr; gap: .5rem; padding: .25rem 0; cursor: pointer }

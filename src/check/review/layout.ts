@@ -6,7 +6,7 @@ import { LIMITS, type Step } from '../../plan/schema.ts';
 const WIDTH = 88;
 
 /** A step in full: on one line if it fits, else a flag a line, with JSON and scripts spread out. */
-export function layOutCommand({ args, stdin, until, produces = {} }: Step, script?: string): string {
+export function layOutCommand({ args, stdin, until, print, produces = {} }: Step, script?: string): string {
   const quote = (word: string): string => (/^[\w@%+=:,./<>-]+$/.test(word) ? word : shellQuote(word));
   const groups: string[][] = [[]];
   for (const word of args) {
@@ -21,6 +21,7 @@ export function layOutCommand({ args, stdin, until, produces = {} }: Step, scrip
   // A script inside JSON or base64 cannot be read where it stands.
   const extras = {
     stdin,
+    print,
     until: until && JSON.stringify(until),
     'the script in it': args.includes(script ?? '') ? undefined : script,
   };

@@ -7,6 +7,8 @@ const ICONS: Record<Flag['kind'], string> = {
   exposes: '🌐',
   bills: '💲',
   region: '📍',
+  repeats: '🔁',
+  group: '🏷️',
   file: '📄',
 };
 

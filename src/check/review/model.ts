@@ -2,13 +2,14 @@ import { describeTarget, type Effect, type Finding } from '../../base/events.ts'
 import { Secrets } from '../../base/secrets.ts';
 import { count, oneLine, printable } from '../../base/text.ts';
 import type { Command } from '../../clouds/cloud.ts';
+import { loopsOf } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Checked } from '../check.ts';
 import { dependencies } from '../dependencies.ts';
 import { layOutCommand } from './layout.ts';
 
 export interface Flag {
-  kind: 'destroys' | 'grants' | 'exposes' | 'bills' | 'region' | 'file';
+  kind: 'destroys' | 'grants' | 'exposes' | 'bills' | 'region' | 'file' | 'repeats' | 'group';
   text: string;
 }
 
@@ -43,6 +44,7 @@ const ATTENTION = {
   bills: 'bills by the hour',
   file: 'uses local files',
   region: 'names its own region',
+  repeats: 'repeats',
 };
 
 export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
@@ -65,7 +67,7 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
         title: line(command.title),
         subject: line(command.subject),
         reason: line(step.reason),
-        flags: flagsOf(command).map(({ kind, text }) => ({ kind, text: line(text) })),
+        flags: [...flagsOf(command), ...flowOf(step)].map(({ kind, text }) => ({ kind, text: line(text) })),
         command: printable(layOutCommand(hidden, command.script && secrets.redact(command.script.text))),
         needs: needs[index]?.map((earlier) => earlier + 1) ?? [],
       },
@@ -89,10 +91,15 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
     ],
     ['Steps', `${rows.length}: ${tally.join(', ')}`],
     ['Look at', attention.join('; ')],
+    ['Groups', line(plan.only && `only ${plan.only.join(', ')} runs, unless --only names another`)],
     ['Marker', markerNote(commands)],
   ];
-  const inputs = Object.entries(plan.vars ?? {}).map(([name, { description, secret, default: fallback }]) => {
-    const source = secret ? 'secret' : fallback === undefined ? 'required' : `default ${fallback}`;
+  const inputs = Object.entries(plan.vars ?? {}).map(([name, { description, secret, from, default: fallback }]) => {
+    const plain =
+      fallback === undefined
+        ? 'required'
+        : `default ${typeof fallback === 'object' ? JSON.stringify(fallback) : fallback}`;
+    const source = from ? `secret, read from ${from}` : secret ? 'secret' : plain;
     return `${name} (${source})${description ? `: ${description}` : ''}`;
   });
   const lists: Review['lists'] = [
@@ -122,6 +129,18 @@ function flagsOf({ effect, marks, region, files }: Command): Flag[] {
     ...marks.map(({ kind, text }) => flag(kind, `${kind === 'bills' ? 'bills hourly for' : kind} ${text}`)),
     ...(region === undefined || region === '<REGION>' ? [] : [flag('region', `in ${region}`)]),
     ...files.map(({ access, path }) => flag('file', `${access}s ${path}`)),
+  ];
+}
+
+function flowOf(step: Step): Flag[] {
+  const loops = loopsOf(step).map(({ as, in: list, count: turns }) =>
+    list === undefined
+      ? `${turns} times as <${as}>`
+      : `for each <${as}> in ${typeof list === 'string' ? list : JSON.stringify(list)}`,
+  );
+  return [
+    ...[...loops, ...(step.always ? ['at every apply'] : [])].map((text): Flag => ({ kind: 'repeats', text })),
+    ...(step.groups?.length ? [{ kind: 'group' as const, text: `in ${step.groups.join(', ')}` }] : []),
   ];
 }
 

@@ -12,6 +12,8 @@ const FLAG_COLOURS: Record<Flag['kind'], Colour> = {
   bills: 'yellow',
   region: 'cyan',
   file: 'cyan',
+  repeats: 'cyan',
+  group: 'dim',
 };
 const SEVERITY_COLOURS: Record<Finding['severity'], Colour> = { error: 'red', warning: 'yellow', note: 'dim' };
 

@@ -10,8 +10,9 @@ import type { Model } from '../../llm/model.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
 import { Store } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
-import { parallelOf, secretsOf, timeoutOf, varsOf } from '../flags.ts';
+import { parallelOf, secretsOf, stepOf, timeoutOf } from '../flags.ts';
 import { loadPlan } from '../input.ts';
+import { valuesOf } from '../var-files.ts';
 import { openModel, reach } from '../wiring.ts';
 
 export const apply: Action = async (context) => {
@@ -23,9 +24,11 @@ export const apply: Action = async (context) => {
       `give it on stdin, or as --plan-file ${shellQuote(args[0] ?? '')}`,
     );
   }
+  const { vars, hidden } = await valuesOf(flags);
   const given = {
-    vars: varsOf(flags),
-    secretVars: secretsOf(flags),
+    vars,
+    secretVars: { ...hidden, ...secretsOf(flags) },
+    step: stepOf(flags),
     timeoutMs: timeoutOf(flags),
     parallel: parallelOf(flags),
   };
@@ -75,7 +78,7 @@ function watchInterrupts(inner: Host): { host: Host; stopping: AbortSignal; abor
     if (event.type === 'run') for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);
     inner.notify(event);
   };
-  return { host: { notify, confirm: inner.confirm }, stopping: stopping.signal, abort: abort.signal };
+  return { host: { ...inner, notify }, stopping: stopping.signal, abort: abort.signal };
 }
 
 function resumeCommand({ run }: Result, plan: Plan, store: Store, { flags, secrets }: Context): string {

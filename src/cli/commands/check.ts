@@ -6,16 +6,16 @@ import { reviewOf } from '../../check/review/model.ts';
 import { openCloud } from '../../clouds/index.ts';
 import { formatPlan } from '../../plan/schema.ts';
 import type { Action, Context } from '../context.ts';
-import { givenNames } from '../flags.ts';
 import { loadPlan } from '../input.ts';
 import { print, printJson } from '../render/host.ts';
+import { givenNames } from '../var-files.ts';
 
 export async function checkArgument(
   { args: [file = '-'], flags, config }: Context,
   destroyer: boolean,
 ): Promise<Checked> {
   const { policies } = config();
-  const given = givenNames(flags);
+  const given = await givenNames(flags);
   const plan = await loadPlan(file);
   return check(plan, {
     cloud: await openCloud(plan.provider),

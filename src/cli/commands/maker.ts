@@ -3,7 +3,7 @@ import { LOOK_TIMEOUT_MS } from '../../planner/ground.ts';
 import { makePlan } from '../../planner/planner.ts';
 import type { Action, Context } from '../context.ts';
 import { deliver } from '../deliver.ts';
-import { givenNames, varsOf } from '../flags.ts';
+import { givenNames, valuesOf } from '../var-files.ts';
 import { NO_MODEL_HINT, openModel, placeOf, reach } from '../wiring.ts';
 
 export const maker: Action = async (context) => {
@@ -27,8 +27,8 @@ export const maker: Action = async (context) => {
     policies: context.config().policies,
     connect: async () => cloud.connect({ ...(await connection()), timeoutMs: LOOK_TIMEOUT_MS }),
     region: placeOf(context).region,
-    given: givenNames(flags),
-    vars: varsOf(flags),
+    given: await givenNames(flags),
+    vars: (await valuesOf(flags)).vars,
     destroyer: flags.destroyer,
     review: flags.review,
     rehearse: flags.rehearse,

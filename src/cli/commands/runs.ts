@@ -29,7 +29,7 @@ export const list: Action = async ({ flags, host }) => {
       run.status,
       `${run.finished}/${run.steps}`,
       describeTarget(run.target),
-      clip(run.question ?? '', 50),
+      clip(`${listValues(run.vars)} ${run.question ?? ''}`, 60),
     ].map(oneLine),
   );
   if (flags.json) printJson(runs);
@@ -47,6 +47,7 @@ export const show: Action = async (context) => {
     ['Run', `${run.id}, ${run.status}`],
     ['Request', run.question ?? ''],
     ['Target', describeTarget(run.target)],
+    ['Values', listValues(run.vars)],
     ['Deploy id', run.deployId],
     ...run.applies.map(({ at, user }) => ['Applied', `${when(at)} by ${user}`]),
     ['Rollback', run.undoneBy ? `run ${run.undoneBy}` : ''],

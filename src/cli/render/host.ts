@@ -1,9 +1,9 @@
 import type { Event, Host } from '../../base/events.ts';
 import { mapValues } from '../../base/json.ts';
 import type { Secrets } from '../../base/secrets.ts';
-import { printable } from '../../base/text.ts';
+import { oneLine, printable } from '../../base/text.ts';
 import type { Flags } from '../flags.ts';
-import { askOnTerminal } from './question.ts';
+import { askOnTerminal, confirmOnTerminal } from './question.ts';
 import { Screen } from './screen.ts';
 import { TextView } from './text-view.ts';
 
@@ -32,8 +32,9 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
       if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
     confirm(question) {
-      return screen.whilePaused(() => askOnTerminal(printable(secrets.redact(question))));
+      return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question))));
     },
+    input: (question, isSecret) => screen.whilePaused(() => askOnTerminal(oneLine(question), isSecret)),
     close: () => screen.clear(),
   };
 }

@@ -8,8 +8,8 @@ import type { Screen } from './screen.ts';
 
 const MOST_MADE = 60;
 
-const label = ({ step, of, title }: StepRef): string =>
-  `${String(step).padStart(String(of).length)}/${of} ${oneLine(title)}`;
+const label = ({ step, of, title, turn, turns }: StepRef): string =>
+  `${String(step).padStart(String(of).length)}/${of} ${oneLine(title)}${turn ? ` (${turn} of ${turns})` : ''}`;
 
 const withReason = (ref: StepRef): string => `${label(ref)}${ref.reason ? ` — ${oneLine(ref.reason)}` : ''}`;
 
@@ -82,6 +82,14 @@ export class TextView {
         this.#running.set(event.step, { text: withReason(event), began: Date.now() });
         if (!screen.isLive) screen.line(`> ${withReason(event)}`);
         break;
+      case 'targets':
+        screen.line(paint('bold', `Step ${event.step} will run ${count(event.commands.length, 'time')}`));
+        for (const args of event.commands)
+          screen.line(paint('red', `  - ${printable(args.map(shellQuote).join(' '))}`));
+        break;
+      case 'print':
+        this.#data(event.text);
+        break;
       case 'heal': {
         const [head, ...rest] = printable(event.text).split('\n');
         const lines = rest.map((line) => `    ${paint(DIFF_COLOURS[line.charAt(0)] ?? 'dim', line)}`);
@@ -113,7 +121,7 @@ export class TextView {
     if (!this.stdoutIsTaken) process.stdout.write(`${printable(text)}\n`);
   }
 
-  #result({ error, made = [], notes = [], outputs, ran, dryRun, resume, log, status }: Result): void {
+  #result({ error, made = [], notes = [], outputs, ran, left, dryRun, resume, log, status }: Result): void {
     const { screen } = this;
     const { paint } = screen;
     if (made.length > 0 && (ran !== 0 || error)) {
@@ -137,6 +145,7 @@ export class TextView {
       return;
     }
     if (dryRun) screen.line('Dry run: nothing was changed.');
+    else if (ran === 0 && left) screen.line('Nothing to do: the chosen steps are already applied.');
     else if (ran === 0)
       screen.line('Nothing to do: this plan is already applied. --fresh applies it again as a new run.');
     else {
@@ -145,6 +154,7 @@ export class TextView {
         `${paint('green', 'Done:')} ${count(ran ?? 0, 'step')} in ${formatDuration(Date.now() - this.#began)}.`,
       );
     }
+    if (left) screen.line(`Not chosen, and not applied yet: ${count(left, 'step')}.`);
     for (const [name, value] of Object.entries(outputs)) this.#data(`${name} = ${asText(value)}`);
   }
 }

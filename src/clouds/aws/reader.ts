@@ -1,4 +1,4 @@
-import { namesUsedBy } from '../../plan/placeholders.ts';
+import { namesNeededBy } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Catalog } from './cli/catalog.ts';
 import { type Parsed, parseStep } from './command/parse.ts';
@@ -27,7 +27,7 @@ export class Reader {
   lines(steps: Step[]): Line[] {
     const producers = new Map<string, Line>();
     return steps.map((step, index) => {
-      const sources = new Map(namesUsedBy(step).map((name) => [name, producers.get(name)]));
+      const sources = new Map(namesNeededBy(step).map((name) => [name, producers.get(name)]));
       const line = { index, step, parsed: this.parse(step), sources };
       for (const name of Object.keys(step.produces ?? {})) producers.set(name, line);
       return line;

@@ -62,7 +62,8 @@ function identityOf(command: Parsed): string {
 export function makerOf(command: Parsed, lines: { step: Step; parsed: Parsed }[], before: number): number | undefined {
   const flag = own(REMOVES_FROM, command.title);
   const thing = flag && textParam(command, flag);
-  if (!flag || !thing) return undefined;
+  // One placeholder may stand for other things in each loop.
+  if (!flag || !thing || lines[before]?.step.forEach) return undefined;
   const earlier = lines.slice(0, before);
   const kind = flag.replace(/-(id|name|arn|url)$/, '');
   const name = solePlaceholder(thing);
@@ -70,7 +71,7 @@ export function makerOf(command: Parsed, lines: { step: Step; parsed: Parsed }[]
   const binder = earlier.findLastIndex(({ step }) => bindsIt(step));
   const index = earlier.findLastIndex(({ step, parsed }, i) => {
     const makesKind = effectOf(parsed) === 'create' && nounOf(parsed).endsWith(kind);
-    if (!makesKind || parsed.service !== command.service) return false;
+    if (!makesKind || step.forEach || parsed.service !== command.service) return false;
     if (globalValue(parsed, 'region') !== globalValue(command, 'region')) return false;
     if (binder < 0) return (textParam(parsed, flag) ?? textParam(parsed, 'name')) === thing;
     // A reply also names things that the step did not make, such as the groups that a new group's rules refer to.

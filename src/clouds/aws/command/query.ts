@@ -1,13 +1,17 @@
 import jmespath from 'jmespath';
 import { messageOf, rejected } from '../../../base/errors.ts';
 import type { Json } from '../../../base/json.ts';
+import { replacePlaceholders } from '../../../plan/placeholders.ts';
 
 export const search = (data: Json, expression: string): Json => jmespath.search(data, expression) ?? null;
 
 /** Why an expression cannot be read, if it cannot. */
 export function compileQuery(expression: string): string | undefined {
   try {
-    search(null, expression.replace(/<[A-Z][A-Z0-9_]*>/g, 'x'));
+    search(
+      null,
+      replacePlaceholders(expression, () => 'x'),
+    );
   } catch (error) {
     // Other errors are about the data, of which there is none yet.
     if (error instanceof SyntaxError || (error instanceof Error && /^(Parser|Lexer)Error$/.test(error.name)))

@@ -1,11 +1,12 @@
 import type { Json, JsonObject } from '../../../base/json.ts';
+import { REFERENCE } from '../../../plan/placeholders.ts';
 
 // The CLI's `Key=value,Other=[a,b]` syntax. Its quirks are kept on purpose: we must read what the CLI will read.
 
 export type Shorthand = { value: JsonObject; files: string[] } | { error: string };
 
 const SPACE = /[ \t\n\r\v\f]*/y;
-const KEY = /(?:[\w.#/:-]|<[A-Z][A-Z0-9_]*>)*/y;
+const KEY = new RegExp(`(?:[\\w.#/:-]|<${REFERENCE}>)*`, 'y');
 // The CLI's classes end at U+FFFF, so an emoji needs quotes; they are written here by what they leave out.
 const OUTSIDE = '\\0-\\x08\\x0e-\\x1b\\u{10000}-\\u{10ffff}"\',';
 const START = `(?:\\\\,|[^\\0- ${OUTSIDE}=[{])`;

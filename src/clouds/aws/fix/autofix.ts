@@ -57,7 +57,16 @@ const repeatedReads: AwsFixer = ({ lines }) => {
   let seen = new Map<string, Line>();
   return lines.flatMap((line): Edit[] => {
     const { step, parsed, index } = line;
-    const key = canonical([step.args, step.stdin, step.produces, step.until]);
+    const key = canonical([
+      step.args,
+      step.stdin,
+      step.produces,
+      step.until,
+      step.forEach,
+      step.always,
+      step.groups,
+      step.print,
+    ]);
     const twin = seen.get(key);
     const isPure =
       effectOf(parsed) === 'read' && parsed.files.length === 0 && !/random|token|password/.test(parsed.operation);
@@ -78,7 +87,7 @@ const repeatedReads: AwsFixer = ({ lines }) => {
 const addWaits: AwsFixer = ({ lines }) =>
   missingWaits(lines).map(({ user: { index, step }, wait }) => ({
     index,
-    steps: [wait, step],
+    steps: [{ ...wait, ...(step.groups && { groups: step.groups }) }, step],
     code: 'wiring/missing-wait',
     message: `added "${wait.args.slice(0, 3).join(' ')}" before it`,
   }));

@@ -1,5 +1,5 @@
 import { mapValues, own } from '../../../base/json.ts';
-import { literal, namesProducedBy, namesUsedBy, placeholdersIn } from '../../../plan/placeholders.ts';
+import { literal, namesNeededBy, namesProducedBy, placeholdersIn } from '../../../plan/placeholders.ts';
 import type { Edit } from '../../cloud.ts';
 import { globalValue } from '../command/parse.ts';
 import { userDataOf } from '../command/scripts.ts';
@@ -33,7 +33,7 @@ const SPELLINGS: Record<string, string> = {
 const renameBuiltIns: AwsFixer = (scene) => {
   const bound = new Set([...scene.given, ...namesProducedBy(scene.lines.map(({ step }) => step))]);
   return perStep('wiring/placeholder-spelling', ({ step }) => {
-    const name = namesUsedBy(step).find((used) => own(SPELLINGS, used) && !bound.has(used));
+    const name = namesNeededBy(step).find((used) => own(SPELLINGS, used) && !bound.has(used));
     if (name === undefined) return undefined;
     const rename = (text: string): string => text.replaceAll(`<${name}>`, `<${SPELLINGS[name]}>`);
     return [
@@ -95,7 +95,7 @@ const implicitBindings: AwsFixer = ({ lines, given }) => {
     own(IMPLICIT[name], parsed.title) !== undefined &&
     (name !== 'AMI_ID' || /ami|image/i.test(JSON.stringify(parsed.params)));
   for (const { index, step } of lines) {
-    for (const name of namesUsedBy(step).filter((used) => own(IMPLICIT, used) && !bound.has(used))) {
+    for (const name of namesNeededBy(step).filter((used) => own(IMPLICIT, used) && !bound.has(used))) {
       const [maker, rival] = lines.slice(0, index).filter((line) => makes(name, line));
       bound.add(name);
       if (!maker || rival) continue;

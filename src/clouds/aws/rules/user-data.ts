@@ -19,7 +19,7 @@ export const scriptsParse = eachStep(({ parsed }): Issue[] => {
   }
   if (!/^#!.*\b(ba|da)?sh\b/.test(script)) return [];
   // A placeholder would read as two redirections.
-  const source = replacePlaceholders(script, (name) => `_${name}_`);
+  const source = replacePlaceholders(script, (name) => `_${name.replace(/\W/g, '_')}_`);
   const fault = firstFault(source);
   return fault
     ? [

@@ -1,7 +1,7 @@
 import { rejected } from '../../../base/errors.ts';
 import { canonical, isObject, type Json } from '../../../base/json.ts';
-import { asText, bindPlain, bindText, type Lookup, listFor } from '../../../plan/bind.ts';
-import { solePlaceholder } from '../../../plan/placeholders.ts';
+import { asText, bindPlain, bindText, type Lookup, listFor, valueAt } from '../../../plan/bind.ts';
+import { replacePlaceholders, solePlaceholder } from '../../../plan/placeholders.ts';
 import { type Option, takesSeveral } from '../command/argv.ts';
 import { type Bound, namesFile, type Parsed } from '../command/parse.ts';
 import { parseShorthand } from '../command/shorthand.ts';
@@ -30,13 +30,13 @@ export const unsafeValue = (flag: string, why: string): Error =>
   rejected('wiring/unsafe-value', `the value for ${flag} cannot be passed intact: ${why}`);
 
 function bindQuery(option: Option, lookup: Lookup): Option {
-  const quoted: Lookup = (name) => {
-    const value = lookup(name);
+  const quoted = (reference: string): string | undefined => {
+    const value = valueAt(reference, lookup);
     if (value !== undefined && /['"`\\]/.test(asText(value)))
-      throw unsafeValue('--query', `<${name}> holds a quote or a backslash`);
-    return value;
+      throw unsafeValue('--query', `<${reference}> holds a quote or a backslash`);
+    return value === undefined ? undefined : asText(value);
   };
-  return { ...option, values: option.values.map((text) => bindPlain(text, quoted)) };
+  return { ...option, values: option.values.map((text) => replacePlaceholders(text, quoted)) };
 }
 
 function bindValues(title: string, option: Option, lookup: Lookup): string[] {
@@ -45,7 +45,7 @@ function bindValues(title: string, option: Option, lookup: Lookup): string[] {
   if (template.form === 'shorthand')
     return bindShorthand(title, option, bindTree(template.value, lookup), template.files, lookup);
   if (template.form === 'placeholder')
-    return bindWhole(title, option, lookup(solePlaceholder(values[0] ?? '') ?? '') ?? null);
+    return bindWhole(title, option, valueAt(solePlaceholder(values[0] ?? '') ?? '', lookup) ?? null);
   const bound = values.flatMap(
     (text) => (takesSeveral(flag) && listFor(text, lookup)?.map(asText)) || bindText(text, lookup),
   );

@@ -1,0 +1,66 @@
+import type { Result } from '../base/events.ts';
+import { includeNeeded } from './choose.ts';
+import { baseValues } from './inputs.ts';
+import { canUnroll, turnsOf } from './loops.ts';
+import type { Prepared } from './options.ts';
+import { produce, unproduced } from './produce.ts';
+import { findRun, varsOf } from './recognise.ts';
+import { pair, refuseLost, restore, restoreLoop } from './resume.ts';
+import { send } from './send.ts';
+import { progress, shownArgs, type Task, tasksOf } from './tasks.ts';
+import { refuseHalfUndone } from './undoing.ts';
+
+/** Lists what an apply would run. Reads that feed loops are sent, so that the list names what it would act on. */
+export async function dryRun(context: Prepared): Promise<Result> {
+  const { checked, chosen, inputs, store, session, host, secrets } = context;
+  const id = context.fresh ? undefined : findRun(checked, varsOf(inputs, secrets), context);
+  const state = id === undefined ? undefined : store.read(id, true);
+  const { tasks } = tasksOf(
+    checked,
+    baseValues(inputs, session.target, state?.header.deployId ?? '<DEPLOY_ID>'),
+    chosen,
+  );
+  if (state) {
+    refuseHalfUndone(state);
+    refuseLost(
+      pair(tasks, state, context).filter((slot) => slot.state !== 'doubt'),
+      state,
+    );
+    restore(tasks, state, context);
+  }
+  includeNeeded(tasks);
+  host.notify({ type: 'run', run: id ?? null, ...progress(tasks), target: session.target });
+  const feeding = new Set(
+    tasks.filter(({ step, isLeftOut }) => step.forEach && !isLeftOut).flatMap(({ sources }) => sources),
+  );
+  for (const task of feeding) for (const source of task.sources) feeding.add(source);
+  for (const task of tasks) {
+    const turns = canUnroll(task) ? (state ? restoreLoop(task, state, context) : turnsOf(task)) : [task];
+    for (const turn of turns) {
+      const { finished, isLeftOut, ref } = turn;
+      host.notify(
+        finished || isLeftOut
+          ? { type: 'step-skipped', ...ref }
+          : { type: 'step-planned', ...ref, args: shownArgs(turn) },
+      );
+    }
+    if (feeding.has(task)) await peek(task, context);
+  }
+  return { type: 'result', status: 'done', run: id ?? null, outputs: {}, ran: 0, dryRun: true };
+}
+
+async function peek(task: Task, context: Prepared): Promise<void> {
+  const { step, command, sources, finished } = task;
+  if (
+    finished ||
+    step.forEach ||
+    command.effect !== 'read' ||
+    command.files.length > 0 ||
+    sources.some((source) => !source.finished)
+  )
+    return;
+  const call = context.session.prepare(step, task.scope);
+  const reply = await send(call, context);
+  if (reply.ok) produce(task, call, reply.output, context.secrets);
+  task.finished = reply.ok && unproduced(task).length === 0;
+}

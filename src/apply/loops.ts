@@ -1,0 +1,100 @@
+import { rejected } from '../base/errors.ts';
+import { asList, canonical, isObject, type Json, mapStrings, own } from '../base/json.ts';
+import { count, sha256 } from '../base/text.ts';
+import type { Values } from '../clouds/cloud.ts';
+import { asText, bindPlain, valueAt } from '../plan/bind.ts';
+import { loopsOf, namesBoundBy, namesIn, referencesOf, solePlaceholder, sourceNames } from '../plan/placeholders.ts';
+import { LIMITS, type Loop } from '../plan/schema.ts';
+import type { Task } from './tasks.ts';
+
+interface Turn {
+  scope: Values;
+  indexes: number[];
+}
+
+const tooMany = (): Error => rejected('wiring/loop', `a loop may have at most ${count(LIMITS.steps, 'turn')}`);
+
+/** A loop's items with their indexes, which for a map are its keys. */
+function itemsOf(loop: Loop, { lookup, isSecret }: Values): [index: Json, item: Json][] {
+  const secret = sourceNames(loop).find(isSecret);
+  if (secret) throw rejected('wiring/loop', `a loop cannot run over the secret <${secret}>`);
+  if (loop.in === undefined) {
+    const text = bindPlain(String(loop.count), lookup);
+    if (!/^\d+$/.test(text)) throw rejected('wiring/loop', `a loop's count must be a whole number, not "${text}"`);
+    if (Number(text) > LIMITS.steps) throw tooMany();
+    return Array.from({ length: Number(text) }, (_, index) => [index, index]);
+  }
+  const list =
+    typeof loop.in === 'string'
+      ? valueAt(solePlaceholder(loop.in) ?? '', lookup)
+      : mapStrings(loop.in, (text) => bindPlain(text, lookup));
+  return isObject(list) ? Object.entries(list) : [...asList(list).entries()];
+}
+
+function nest(outer: Turn[], loop: Loop): Turn[] {
+  const turns: Turn[] = [];
+  for (const { scope, indexes } of outer) {
+    for (const [position, [index, item]] of itemsOf(loop, scope).entries()) {
+      const bound = { [loop.as]: item, [`${loop.as}_INDEX`]: index };
+      const lookup: Values['lookup'] = (name) => own(bound, name) ?? scope.lookup(name);
+      turns.push({ scope: { ...scope, lookup }, indexes: [...indexes, position] });
+    }
+    if (turns.length > LIMITS.steps) throw tooMany();
+  }
+  return turns;
+}
+
+/** Whether the values that a loop runs over are final. */
+export const canUnroll = ({ step, sources, turns }: Task): boolean => {
+  const names = loopsOf(step).flatMap(sourceNames);
+  const feeds = ({ step: { produces = {} } }: Task): boolean => names.some((name) => name in produces);
+  return step.forEach !== undefined && (turns !== undefined || sources.filter(feeds).every(({ finished }) => finished));
+};
+
+/** A task for each turn. A turn is known by the values that it takes from the loop, not by its position. */
+export function turnsOf(task: Task): Task[] {
+  if (task.turns) return task.turns;
+  const loops = loopsOf(task.step);
+  const loopNames = new Set(loops.flatMap(namesBoundBy));
+  const varying = referencesOf(task.step).filter((reference) => namesIn(reference).some((name) => loopNames.has(name)));
+  const { forEach: _, ...step } = task.step;
+  const seen = new Map<string, number>();
+  const turns = loops.reduce(nest, [{ scope: task.scope, indexes: [] }]);
+  // A key into another step's value is not known yet, so the loop's own part stands for it.
+  const parts = [
+    ...new Set(
+      varying.flatMap((reference) =>
+        loopNames.has(namesIn(reference)[0] ?? '')
+          ? reference
+          : namesIn(reference).filter((name) => loopNames.has(name)),
+      ),
+    ),
+  ];
+  task.turns = turns.map(({ scope, indexes }, i) => {
+    const values = sha256(canonical(parts.map((part) => asText(valueAt(part, scope.lookup) ?? null)))).slice(0, 16);
+    seen.set(values, (seen.get(values) ?? 0) + 1);
+    const key = `${values}-${seen.get(values)}`;
+    const ref = { ...task.ref, turn: i + 1, turns: turns.length };
+    return { ...task, step, scope, ref, turn: { key, indexes }, values: {}, secret: [] };
+  });
+  return task.turns;
+}
+
+/** Once all its turns have ended, a loop produces a list for each name, nested as its loops are. */
+export function gather(task: Task): void {
+  const turns = task.turns ?? [];
+  if (!turns.every(({ finished }) => finished)) return;
+  const collect = (name: string, some: Task[], depth: number): Json => {
+    if (depth === loopsOf(task.step).length) return some[0]?.values[name] ?? null;
+    const byIndex: Task[][] = [];
+    for (const turn of some) {
+      const index = turn.turn?.indexes[depth] ?? 0;
+      while (byIndex.length <= index) byIndex.push([]);
+      byIndex[index]?.push(turn);
+    }
+    return byIndex.map((inner) => collect(name, inner, depth + 1));
+  };
+  for (const name of Object.keys(task.step.produces ?? {})) task.values[name] = collect(name, turns, 0);
+  task.secret = [...new Set(turns.flatMap(({ secret }) => secret))];
+  task.finished = true;
+}

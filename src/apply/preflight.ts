@@ -1,0 +1,43 @@
+import { ClankerError } from '../base/errors.ts';
+import type { Finding } from '../base/events.ts';
+import { errorsIn } from '../check/check.ts';
+import { violations } from '../check/gate.ts';
+import type { Issue } from '../clouds/cloud.ts';
+import { namesUsedBy } from '../plan/placeholders.ts';
+import { newDeployId } from '../runs/store.ts';
+import { baseValues } from './inputs.ts';
+import { canUnroll, turnsOf } from './loops.ts';
+import type { Prepared } from './options.ts';
+import { missingKey, type Task, tasksOf } from './tasks.ts';
+
+/** The gate again, now that the region and the user's values are known, so that it still refuses before step 1. */
+export function preflight(prepared: Prepared): Finding[] {
+  const { checked, chosen, inputs, session } = prepared;
+  const { tasks } = tasksOf(checked, baseValues(inputs, session.target, newDeployId()), chosen);
+  return tasks
+    .filter(({ isLeftOut }) => !isLeftOut)
+    .flatMap((task): Finding[] => {
+      const { step } = task.ref;
+      try {
+        const issues = (canUnroll(task) ? turnsOf(task) : [task]).map((turn) => issuesOf(turn, prepared));
+        // One turn's faults stand for the rest.
+        return (
+          issues.map((some) => errorsIn(some.map((issue) => ({ step, ...issue })))).find((some) => some.length > 0) ??
+          []
+        );
+      } catch (error) {
+        if (!(error instanceof ClankerError)) throw error;
+        return [{ step, severity: 'error', code: error.code, message: error.message, hint: error.hint ?? null }];
+      }
+    });
+}
+
+function issuesOf(task: Task, { session, bounds }: Prepared): Issue[] {
+  const { step, scope, command, maker } = task;
+  const fault = missingKey(task);
+  if (fault) throw fault;
+  const names = namesUsedBy(step);
+  const canBind = names.every((name) => scope.lookup(name) !== undefined) && names.some((name) => name !== 'DEPLOY_ID');
+  const bound = canBind ? session.prepare(step, scope).command : command;
+  return [...violations(bound, { ...bounds, destroyer: bounds.destroyer || maker !== undefined }), ...bound.problems];
+}

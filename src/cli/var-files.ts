@@ -1,0 +1,49 @@
+import { parseEnv } from 'node:util';
+import { decodeText, placeIn } from '../base/decode.ts';
+import { rejected } from '../base/errors.ts';
+import { isObject, type Json } from '../base/json.ts';
+import { SECRET_NAME } from '../base/secrets.ts';
+import { readYaml } from '../base/yaml.ts';
+import { NAME } from '../plan/schema.ts';
+import { type Flags, requireName, varsOf } from './flags.ts';
+import { readBytes } from './input.ts';
+
+const ASSIGNMENT =
+  /^[ \t]*(?:export[ \t]+)?[\w.-]+[ \t]*=[ \t]*(?:"[^"]*"|'[^']*'|`[^`]*`|(?!["'`]).*)[ \t]*(?:#.*)?$|^[ \t]*#.*/gm;
+
+function parse(source: string, file: string): Record<string, Json> {
+  const text = source.replace(/\r\n?/g, '\n');
+  if (/\.(json|ya?ml)$/i.test(file) || /^\s*\{/.test(text)) {
+    // Every scalar stays text, so that an account id keeps its zeros and 1.10 is not 1.1.
+    const { data, refuse } = readYaml(text, file, 'input/var-file', { schema: 'failsafe' });
+    return isObject(data) ? data : refuse(0, 'expected names, each with its value');
+  }
+  // Node's parser passes over what it cannot read.
+  const stray = text.replace(ASSIGNMENT, (line) => ' '.repeat(line.length)).search(/\S/);
+  if (stray >= 0) throw rejected('input/var-file', `${placeIn(file, text, stray)}: expected NAME=value`);
+  return Object.fromEntries(Object.entries(parseEnv(text)).map(([name, value = '']) => [name, value]));
+}
+
+/** The values of --var-file and --var, the later winning. In a file, one that is named like a secret is one. */
+export async function valuesOf(flags: Flags): Promise<{ vars: Record<string, Json>; hidden: Record<string, string> }> {
+  const vars: Record<string, Json> = {};
+  const hidden: Record<string, string> = {};
+  for (const file of flags.varFile) {
+    for (const [key, value] of Object.entries(parse(decodeText(await readBytes(file, file), file), file))) {
+      const name = key.toUpperCase().replaceAll('-', '_');
+      if (!NAME.test(name)) throw rejected('input/var-file', `${file}: "${key}" cannot name a placeholder`);
+      if (typeof value === 'string' && SECRET_NAME.test(name)) hidden[name] = value;
+      else vars[requireName(name, file)] = value ?? '';
+    }
+  }
+  const typed = varsOf(flags);
+  return {
+    vars: { ...vars, ...typed },
+    hidden: { ...hidden, ...Object.fromEntries(Object.entries(typed).filter(([name]) => name in hidden)) },
+  };
+}
+
+export async function givenNames(flags: Flags): Promise<string[]> {
+  const { vars, hidden } = await valuesOf(flags);
+  return [...Object.keys({ ...vars, ...hidden }), ...flags.secret.map((name) => requireName(name, '--secret'))];
+}
