@@ -12,7 +12,7 @@ import { dryRun } from './dry-run.ts';
 import { execute } from './execute.ts';
 import { baseValues, gatherInputs } from './inputs.ts';
 import type { Applying, Prepared } from './options.ts';
-import { preflight } from './preflight.ts';
+import { preflight, requireFiles } from './preflight.ts';
 import { digestOf, findRun, planKeyOf, varsOf } from './recognise.ts';
 import { madeBy, outputsOf } from './result.ts';
 import { pair, refuseLost, restore } from './resume.ts';
@@ -29,6 +29,7 @@ export async function applyPlan(original: Plan, applying: Applying): Promise<Res
     cloud,
     policies,
     given,
+    vars: applying.vars,
     destroyer: Boolean(applying.destroyer || original.destroyer),
   });
   for (const secret of checked.commands.flatMap((command) => command.secrets)) secrets.add(secret);
@@ -84,12 +85,13 @@ async function run(context: Prepared, begin: (id: string) => void): Promise<Resu
     for (const slot of changesIn(state)) if (slot.done) steward.learn(deedOf(slot));
     const base = baseValues(inputs, target, deployId);
     const { tasks, finalScope } = tasksOf(checked, base, chosen);
-    const running = { ...logged, journal, steward, tasks, base };
+    const running = { ...logged, journal, steward, tasks, base, halt: new AbortController() };
     const lost = pair(tasks, state, running);
     await settleLost(lost, running);
     refuseLost(lost, state);
     restore(tasks, state, running);
     includeNeeded(tasks);
+    requireFiles(tasks);
     running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
     begin(id);
     const result = await execute(running);

@@ -31,6 +31,7 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
           base,
         )
       : tasks.map((): number[] => []);
+  running.stopping?.addEventListener('abort', () => running.halt.abort());
   const failures: { error: unknown; step: number }[] = [];
   await schedule(needs, parallel, async (index) => {
     const task = tasks[index];
@@ -41,6 +42,7 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
       else if (task) await runStep(task, running);
     } catch (error) {
       failures.push({ error, step: index + 1 });
+      running.halt.abort();
     }
     return failures.length === 0;
   });

@@ -37,3 +37,10 @@ export function heed(signal: AbortSignal | undefined): void {
   if (signal?.aborted)
     throw new ClankerError('interrupted', 'run/interrupted', 'stopped before this step had ended, as asked');
 }
+
+/** Asks the user. A question that the run has overtaken is withdrawn, and its step is not started. */
+export async function ask(question: string, { host, halt }: Running): Promise<boolean> {
+  const answer = await host.confirm(question, halt.signal);
+  heed(halt.signal);
+  return answer;
+}

@@ -65,4 +65,6 @@ export interface Running extends Prepared {
   tasks: Task[];
   /** The built-in values and the user's. */
   base: Values;
+  /** Aborted once nothing new may start, because a step failed or a stop was asked for. */
+  halt: AbortController;
 }

@@ -1,9 +1,10 @@
-import { ClankerError } from '../base/errors.ts';
+import { existsSync } from 'node:fs';
+import { ClankerError, rejected } from '../base/errors.ts';
 import type { Finding } from '../base/events.ts';
 import { errorsIn } from '../check/check.ts';
 import { violations } from '../check/gate.ts';
 import type { Issue } from '../clouds/cloud.ts';
-import { namesUsedBy } from '../plan/placeholders.ts';
+import { hasPlaceholder, namesUsedBy } from '../plan/placeholders.ts';
 import { newDeployId } from '../runs/store.ts';
 import { baseValues } from './inputs.ts';
 import { canUnroll, turnsOf } from './loops.ts';
@@ -40,4 +41,19 @@ function issuesOf(task: Task, { session, bounds }: Prepared): Issue[] {
   const canBind = names.every((name) => scope.lookup(name) !== undefined) && names.some((name) => name !== 'DEPLOY_ID');
   const bound = canBind ? session.prepare(step, scope).command : command;
   return [...violations(bound, { ...bounds, destroyer: bounds.destroyer || maker !== undefined }), ...bound.problems];
+}
+
+/** A file that a step is still to read must be there, unless an earlier step may write it. */
+export function requireFiles(tasks: Task[]): void {
+  for (const { command, ref } of tasks.filter(({ finished, isLeftOut }) => !finished && !isLeftOut)) {
+    const absent = command.files.find(
+      ({ path, access }) => access === 'read' && !hasPlaceholder(path) && !existsSync(path),
+    );
+    if (absent)
+      throw rejected(
+        'wiring/missing-file',
+        `step ${ref.step} reads ${absent.path}, which is not in the working directory`,
+      );
+    if (command.files.some(({ access }) => access === 'write')) return;
+  }
 }

@@ -5,7 +5,7 @@ import { bindPlain } from '../plan/bind.ts';
 import { borrowSecrets } from './borrow.ts';
 import { didMake } from './deeds.ts';
 import { Climb } from './heal/ladder.ts';
-import { heed } from './job.ts';
+import { ask, heed } from './job.ts';
 import { canUnroll, gather } from './loops.ts';
 import type { Running } from './options.ts';
 import { requireProduced, viewOf } from './produce.ts';
@@ -19,7 +19,7 @@ export async function runStep(task: Task, running: Running): Promise<void> {
   if (task.command.effect === 'destroy') showTargets(running);
   if (!task.step.forEach) return runTask(task, running);
   for (const turn of restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished)) {
-    heed(running.stopping);
+    heed(running.halt.signal);
     await runTask(turn, running);
   }
   gather(task);
@@ -52,7 +52,7 @@ async function runTask(task: Task, outer: Running): Promise<void> {
   const running = { ...outer, bounds: { ...bounds, destroyer: bounds.destroyer || didMake(task.maker, outer) } };
   admit(call.command, running);
   const question = `Run step ${task.ref.step}: ${call.args.map(shellQuote).join(' ')}?`;
-  if (running.confirm === 'always' && !isRead && !(await host.confirm(question)))
+  if (running.confirm === 'always' && !isRead && !(await ask(question, running)))
     throw undecided(
       'policy/declined',
       `${task.ref.title} was not approved`,

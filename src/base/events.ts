@@ -86,8 +86,8 @@ export type Event =
 /** All that the core knows of its front end. */
 export interface Host {
   notify(event: Event): void;
-  /** False when there is nobody to ask. */
-  confirm(question: string): Promise<boolean>;
+  /** False when there is nobody to ask, or when the signal withdraws the question. */
+  confirm(question: string, signal?: AbortSignal): Promise<boolean>;
   /** Asks for a value; undefined when there is nobody to ask. */
   input?(question: string, isSecret: boolean): Promise<string | undefined>;
 }

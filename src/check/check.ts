@@ -1,8 +1,10 @@
 import type { Finding } from '../base/events.ts';
+import type { Json } from '../base/json.ts';
 import type { Cloud, Command, Edit, Fixer } from '../clouds/cloud.ts';
 import type { Plan } from '../plan/schema.ts';
 import { applyFixers, type Fix } from './fix.ts';
-import { type Bounds, violations } from './gate.ts';
+import { type Bounds, idleRules, violations } from './gate.ts';
+import { withKnownValues } from './known-values.ts';
 import { checkSpellings, dollarPlaceholders, otherSpellings } from './spelling.ts';
 import { checkVars } from './vars.ts';
 import { checkWiring } from './wiring.ts';
@@ -11,6 +13,8 @@ export interface Checking extends Bounds {
   cloud: Cloud;
   /** The names that the user binds. */
   given: string[];
+  /** Their values, secrets aside. */
+  vars?: Record<string, Json>;
   /** Also mend the plan, beyond what keeps its meaning. */
   fix?: boolean;
 }
@@ -59,6 +63,12 @@ export function check(original: Plan, checking: Checking): Checked {
     const countErrors = (plan: Plan): number => errorsIn(inspect(plan).findings).length;
     fixed = applyFixers(fixed, ready([...normalisers, otherSpellings, ...cloud.fixers]), countErrors);
   }
-  const { commands, findings } = inspect(fixed.plan);
-  return { ...fixed, commands, findings, ok: errorsIn(findings).length === 0 };
+  const values = { ...Object.fromEntries(checking.given.map((name) => [name, undefined])), ...checking.vars };
+  const { commands, findings } = withKnownValues(fixed.plan, cloud, values, inspect(fixed.plan));
+  return {
+    ...fixed,
+    commands,
+    findings: byStep([...idleRules(checking), ...findings]),
+    ok: errorsIn(findings).length === 0,
+  };
 }

@@ -1,6 +1,7 @@
 import type { Config } from '../base/config/load.ts';
-import { matchesGlob } from '../base/text.ts';
-import { type Command, error, type Issue } from '../clouds/cloud.ts';
+import type { Finding } from '../base/events.ts';
+import { didYouMean, matchesGlob } from '../base/text.ts';
+import { type Cloud, type Command, error, type Issue, warning } from '../clouds/cloud.ts';
 import { hasPlaceholder } from '../plan/placeholders.ts';
 
 export interface Bounds {
@@ -37,4 +38,19 @@ export function violations(command: Command, { policies, region, destroyer }: Bo
     ? [error('policy/destroy', `${command.title} destroys something`, 'if that is meant, pass --destroyer')]
     : [];
   return [...command.refusals, ...denials, ...consent];
+}
+
+/** A misspelt rule denies nothing. It is only a warning, since another version of the CLI may have the operation. */
+export function idleRules({ policies, cloud }: Pick<Bounds, 'policies'> & { cloud: Cloud }): Finding[] {
+  return policies.flatMap(({ file, policy: { deny } }) =>
+    [...(deny.operations ?? []), ...(deny.services ?? []).map((service) => `${service} *`)].flatMap((rule) => {
+      const [service = ''] = rule.split(/[ :]/);
+      const titles = service.includes('*') ? undefined : cloud.operations(service);
+      if (!titles || titles.some((title) => matchesGlob(fold(rule), fold(title)))) return [];
+      return {
+        step: null,
+        ...warning('policy/idle-rule', `the rule "${rule}" in ${file} matches no operation`, didYouMean(rule, titles)),
+      };
+    }),
+  );
 }

@@ -52,7 +52,10 @@ function misspellings({ args }: Step, known: ReadonlySet<string>): Map<string, s
         .toUpperCase();
       // Inside a longer text, `<region>` or `{{region}}` may belong to a template of the service's own.
       const isOurs = word === name || (!/\s/.test(text) && parseTemplateJson(text) === undefined);
-      if (token !== `<${name}>` && known.has(name) && isOurs && !text.includes(`</${word}>`)) found.set(token, name);
+      // A whole argument of this form is a placeholder even if nothing binds it; $LATEST is not.
+      const isPlain = token === text && /^(\{\{\s*[A-Z][A-Z0-9_]*\s*\}\}|\$[A-Z0-9]+_[A-Z0-9_]+)$/.test(text);
+      if (token !== `<${name}>` && (known.has(name) || isPlain) && isOurs && !text.includes(`</${word}>`))
+        found.set(token, name);
     }
   }
   return found;

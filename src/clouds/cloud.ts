@@ -62,8 +62,8 @@ export interface Footprint {
   names: string[];
   /** The texts in which it may refer to things of any service. */
   mentions: string[];
-  /** Things that it may depend on without naming them. */
-  implied: string[];
+  /** The things that it acts on or builds on, other than the one that it makes. */
+  relies: string[];
 }
 
 /** Puts other steps, or none, in the place of one. */
@@ -93,6 +93,8 @@ export interface Cloud {
   withScript(step: Step, script: string): Step;
   /** Values of built-in placeholders that follow from the plan itself. */
   builtIns(plan: Plan): Record<string, string>;
+  /** Every `service operation` that a policy may name under a service; undefined if that cannot be told. */
+  operations(service: string): string[] | undefined;
   /** An operation's flags and output, for a model to read. */
   signature(title: string): string | undefined;
   /** The read that gets a stored secret, and the path to it in the reply. `key` picks a member of a secret in JSON. */

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { ClankerError, rejected } from '../base/errors.ts';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
+import { clip } from '../base/text.ts';
 import { readPlan, readValue } from '../plan/read.ts';
 import type { Plan, Step } from '../plan/schema.ts';
 import type { Planning } from './options.ts';
@@ -39,6 +40,8 @@ export async function consultAlone(
   const answer = await job.model.ask({ prompts, sections, reply });
   if (answer.cutOff)
     throw rejected('model/cut-off', `${SOURCE} was cut off`, 'raise max_tokens for this provider, or ask for less');
+  if (!/[[{]/.test(answer.text))
+    throw rejected('model/unfit', `the model gave no plan, and said: ${clip(answer.text.trim(), 600) || 'nothing'}`);
   const value = readValue(answer.text, SOURCE);
   return isObject(value) && !('args' in value) ? value : { commands: Array.isArray(value) ? value : [value] };
 }

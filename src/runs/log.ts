@@ -19,8 +19,8 @@ export function withLog(host: Host, file: string, secrets: Secrets): Host {
       else log.info(event);
       host.notify(event);
     },
-    async confirm(question) {
-      const answer = await host.confirm(question);
+    async confirm(question, signal) {
+      const answer = await host.confirm(question, signal);
       log.info({ question, answer });
       return answer;
     },

@@ -36,6 +36,37 @@ const database = [
 test.each([
   ['a literal name', [role, attach('app')], 0],
   ['a bucket made by the other command', ['s3 mb s3://site', 's3api put-bucket-tagging --bucket site'], 0],
+  [
+    'an account setting that names a thing',
+    [
+      step('kms create-key', { K: '$' }),
+      'ec2 modify-ebs-default-kms-key-id --kms-key-id <K>',
+      'ec2 create-volume --size 1',
+    ],
+    1,
+  ],
+  [
+    'a change to an older thing that it may rest on',
+    [attach('old'), 'lambda create-event-source-mapping --function-name f'],
+    0,
+  ],
+  [
+    'an ARN inside a structure',
+    [
+      'elbv2 create-listener --load-balancer-arn arn:aws:e:::lb --default-actions TargetGroupArn=arn:aws:e:::tg',
+      'ecs create-service --service-name s --load-balancers targetGroupArn=arn:aws:e:::tg',
+    ],
+    0,
+  ],
+  [
+    'a name spelt another way',
+    [
+      step('sts get-caller-identity', { ME: '$' }),
+      's3api create-bucket --bucket t-<ME>',
+      'cloudtrail create-trail --name a --s3-bucket-name t-1',
+    ],
+    1,
+  ],
   ['a name given as a variable', [role, attach('<NAME>')], 0],
   ['a change to what it uses', [role, attach('app'), 'lambda create-function --function-name f --role <ROLE>'], 1],
   ['a change to what that was built on', [vpc, subnet('A'), gateway('<VPC>'), balancer('<A>')], 2],
@@ -85,6 +116,25 @@ test.each([
 test.each([
   ['an unrelated thing', [role, queue('a')], 0],
   ['a namesake in another service', [role, queue('app')], 0],
+  [
+    'a slow thing in an older network',
+    [
+      'rds create-db-cluster --db-cluster-identifier c --vpc-security-group-ids sg-12345678',
+      'rds wait db-cluster-available --db-cluster-identifier c',
+      queue('a'),
+    ],
+    1,
+  ],
+  [
+    'another service of its cluster',
+    [
+      'ecs create-cluster --cluster-name c',
+      'ecs create-service --cluster c --service-name a',
+      'ecs wait services-stable --cluster c --services a',
+      'ecs create-service --cluster c --service-name b',
+    ],
+    2,
+  ],
   ['a sibling', [vpc, subnet('A'), subnet('B')], 1],
   ['a slow neighbour', [vpc, subnet('A'), ...database, balancer('<A>')], 3],
 ])('a step does not wait for %s', (_, steps, index) => expect(follows(steps, index)).toBe(false));

@@ -118,19 +118,20 @@ test.each([0, 1, 3])('one plan removes a VPC with %i of each thing in it, listin
         .aws('ec2 create-internet-gateway')
         .then(({ InternetGateway: { InternetGatewayId } }) => ({ InternetGatewayId }))),
     });
+  subnets.sort();
   const flags = ['--destroyer', '--var', `VPC_ID=${VpcId}`];
   const planned = (await w.apply(plan, '--dry-run', ...flags)).events.filter(
     ({ title }) => title === 'ec2 delete-subnet',
   );
-  expect(planned.map(({ args }) => args)).toEqual(subnets);
+  expect(planned.map(({ args }) => args).sort()).toEqual(subnets);
   const { events, result } = await w.apply(plan, ...flags);
   const untouched = events.slice(
     0,
     events.findIndex(({ type, effect }) => type === 'step-started' && effect === 'destroy'),
   );
-  expect(untouched.find(({ type, title }) => type === 'targets' && title === 'ec2 delete-subnet').commands).toEqual(
-    subnets,
-  );
+  expect(
+    untouched.find(({ type, title }) => type === 'targets' && title === 'ec2 delete-subnet').commands.sort(),
+  ).toEqual(subnets);
   expect([result.error, await inventory(w, plan)]).toEqual([undefined, before]);
 });
 

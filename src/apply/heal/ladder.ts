@@ -4,7 +4,7 @@ import { indent, oneLine } from '../../base/text.ts';
 import type { Failure } from '../../clouds/cloud.ts';
 import type { Model } from '../../llm/model.ts';
 import type { Fix } from '../../runs/entries.ts';
-import { heed, type Job, note, type Success, slotOf } from '../job.ts';
+import { ask, heed, type Job, note, type Success, slotOf } from '../job.ts';
 import { paceOf } from '../send.ts';
 import { askModel } from './advice.ts';
 import { adopt, persist, type Stuck } from './known.ts';
@@ -87,7 +87,7 @@ export class Climb {
   /** Undefined when the fix is refused. One that needs an approval which nobody gives ends the run. */
   async #offer(proposed: Fix, failure: Failure, rung: number): Promise<Success | Stuck | undefined> {
     const { job } = this;
-    const { journal, host, confirm } = job.running;
+    const { journal, confirm } = job.running;
     const vetted = vet(job, proposed);
     if ('refusal' in vetted) {
       const commands = [...proposed.pre.map(({ args }) => args), ...(proposed.args ? [proposed.args] : [])];
@@ -103,7 +103,7 @@ export class Climb {
     );
     note(job, rung, shown);
     const asks = confirm === 'always' || (confirm === 'risky' && risks.length > 0);
-    const isApproved = !asks || (await host.confirm(`Run this fix for step ${job.task.ref.step}?`));
+    const isApproved = !asks || (await ask(`Run this fix for step ${job.task.ref.step}?`, job.running));
     journal.append({ type: 'fix', slot: job.slot, state: isApproved ? 'accepted' : 'proposed', fix });
     if (!isApproved) {
       const accept = `clanker runs resolve ${journal.state.header.id} --accept-fix`;

@@ -8,7 +8,7 @@ import { formatPlan } from '../../plan/schema.ts';
 import type { Action, Context } from '../context.ts';
 import { loadPlan } from '../input.ts';
 import { print, printJson } from '../render/host.ts';
-import { givenNames } from '../var-files.ts';
+import { givenNames, valuesOf } from '../var-files.ts';
 
 export async function checkArgument(
   { args: [file = '-'], flags, config }: Context,
@@ -21,6 +21,7 @@ export async function checkArgument(
     cloud: await openCloud(plan.provider),
     policies,
     given,
+    vars: (await valuesOf(flags)).vars,
     destroyer,
     region: flags.region,
     fix: flags.fix,

@@ -31,8 +31,8 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
       else if (flags.json && flags.maker) process.stderr.write(`${printable(JSON.stringify(event))}\n`);
       if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
-    confirm(question) {
-      return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question))));
+    confirm(question, signal) {
+      return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question)), signal));
     },
     input: (question, isSecret) => screen.whilePaused(() => askOnTerminal(oneLine(question), isSecret)),
     close: () => screen.clear(),

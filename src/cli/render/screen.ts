@@ -49,8 +49,8 @@ export class Screen {
       const ms = Date.now() - began;
       const frame = FRAMES.charAt(Math.floor(ms / FRAME_MS) % FRAMES.length);
       const elapsed = formatDuration(ms);
-      // A line that wraps cannot be redrawn.
-      const fitted = clip(text, (this.stream.columns || 80) - elapsed.length - 4);
+      // A line that wraps cannot be redrawn, and the terminal may add a ^C to it.
+      const fitted = clip(text, (this.stream.columns || 80) - elapsed.length - 6);
       this.stream.write(`\r\x1b[K${this.paint('cyan', frame)} ${fitted} ${this.paint('dim', elapsed)}`);
     };
     this.#draw();

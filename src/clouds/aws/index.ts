@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { notReady } from '../../base/errors.ts';
 import type { Finding } from '../../base/events.ts';
 import { findTool } from '../../base/files.ts';
@@ -90,6 +91,12 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
       const group = reader.lines(plan.commands).find(({ parsed }) => parsed.title === 'elbv2 create-target-group');
       const port = group && textParam(group.parsed, 'port');
       return port && /^\d+$/.test(port) ? { APP_PORT: port } : {};
+    },
+    operations(service) {
+      const kin = ['', 'api', 'v2'].flatMap((suffix) => catalog?.operations(service + suffix) ?? []);
+      // A service may also go by its name in IAM, which only a near miss rules out.
+      const isMisspelt = kin.length === 0 && catalog?.services().some((other) => distance(other, service) === 1);
+      return kin.length > 0 || isMisspelt ? kin.map((operation) => `${service} ${operation}`) : undefined;
     },
     signature(title) {
       const spec = catalog?.command(title);

@@ -28,7 +28,7 @@ export function readProject(folder: string): Source[] {
   const names = listFolder(folder).filter((name) => name.endsWith('.yml'));
   if (names.length === 0) throw rejected('input/unreadable', `there is no .yml file in ${folder}`);
   const { isAlias, isMap, isNode, isScalar, isSeq } = loadNow('yaml');
-  let usesDollar = false;
+
   return names.map((name) => {
     const path = join(folder, name);
     if (!statSync(path, { throwIfNoEntry: false })?.isFile())
@@ -56,7 +56,8 @@ export function readProject(folder: string): Source[] {
     };
     const root = convert(document.contents);
     if (root !== null && (typeof root === 'string' || 'list' in root)) refuse(0, 'expected variables and steps');
-    usesDollar ||= text.includes('${') && !text.includes('~{');
+    // A script's own ${NAME} does not count.
+    const usesDollar = /\$\{(var|aws|asm|exec)\./.test(text) && !text.includes('~{');
     return { items: mapOf(root), usesDollar };
   });
 }

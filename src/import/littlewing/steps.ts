@@ -100,10 +100,19 @@ export class Transcript {
     if (this.assign(item, setting)) return;
     const key = this.text(item.key, setting);
     const [always, name] = [key.startsWith('+'), key.replace(/^\+/, '')];
+    const { groups, loops } = setting;
+    const common = {
+      ...(loops.length > 0 && { forEach: loops }),
+      ...(groups.length > 0 && { groups }),
+      ...(always && { always }),
+    };
+    if (name === 'print') this.#print(this.text(item.value, setting), common);
+    else this.#command(name, item, setting, common);
+  }
+
+  #command(name: string, item: Item, setting: Setting, common: Pick<Step, 'forEach' | 'groups' | 'always'>): void {
     const [provider = '', service, operation] = name.split('.');
-    const { groups, loops, variables } = setting;
-    const common = { ...(loops.length > 0 && { forEach: loops }), ...(groups.length > 0 && { groups }) };
-    if (name === 'print') return this.#print(this.text(item.value, setting), common);
+    const [{ loops, variables }, { always }] = [setting, common];
     if (provider !== 'aws' || !service || !operation)
       throw new Unsupported(REFUSED[provider] ?? 'this is no step that Littlewing knows');
     const profile = String(variables.PROFILE ?? '');
@@ -118,7 +127,7 @@ export class Transcript {
     const region =
       typeof variables.REGION === 'string' && variables.REGION !== '<REGION>' ? ['--region', variables.REGION] : [];
     const reason = `${this.references.spell(name).split('.').slice(3).join('.')} (${item.place})`;
-    const step: Step = { args: [service, operation, ...args, ...region], reason, ...common, ...(always && { always }) };
+    const step: Step = { args: [service, operation, ...args, ...region], reason, ...common };
     this.#ran.add(name);
     this.steps.push(step);
     this.references.register(name, step);

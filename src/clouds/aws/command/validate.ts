@@ -33,9 +33,16 @@ export function validate(command: Parsed): Issue[] {
     const isUnread = namesFile(option) && (value === null || value === values[0]);
     return value === undefined || isUnread || !flag?.shape ? [] : check(value, flag.shape, `--${name}`);
   });
+  issues.push(...checkS3Paths(command));
   const query = findOption(command.globals, 'query')?.values[0];
   const fault = query === undefined ? undefined : compileQuery(query);
   return fault ? [...issues, error('syntax/bad-query', `--query is not valid JMESPath: ${fault}`)] : issues;
+}
+
+function checkS3Paths({ service, operation, title, positionals }: Parsed): Issue[] {
+  const needsUri = service === 's3' && /^(cp|mv|sync|rm|mb|rb)$/.test(operation) && positionals.length > 0;
+  const isFine = !needsUri || positionals.some((text) => text.startsWith('s3://') || text.startsWith('<'));
+  return isFine ? [] : [error('syntax/bad-value', `${title} needs a path that starts with s3://`)];
 }
 
 function validateInput(command: Parsed, text: string): Issue[] {

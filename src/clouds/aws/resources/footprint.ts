@@ -1,10 +1,10 @@
 import { stringsIn } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
 import type { Command, Footprint } from '../../cloud.ts';
-import type { Parsed } from '../command/parse.ts';
+import { type Parsed, textParam } from '../command/parse.ts';
 import { keysOf } from './find.ts';
 import type { Known } from './kinds.ts';
-import { isRepeatable } from './repeatable.ts';
+
 import { NAMES_A_THING } from './risks.ts';
 
 // Making one of these does nothing to what it refers to. A route, a listener or a mount target does.
@@ -22,11 +22,12 @@ const SELF_CONTAINED = new Set(
     logs: 'log-group',
     cloudwatch: 'metric-alarm dashboard',
     elbv2: 'load-balancer target-group',
-    ecs: 'cluster task-definition',
+    ecs: 'cluster task-definition service',
     ecr: 'repository',
-    eks: 'cluster',
+    eks: 'cluster nodegroup',
     efs: 'file-system',
-    rds: 'db-subnet-group db-parameter-group',
+    cloudfront: 'distribution origin-access-control',
+    rds: 'db-cluster db-subnet-group db-parameter-group',
     elasticache: 'cache-subnet-group cache-parameter-group cache-cluster replication-group',
     kinesis: 'stream',
     route53: 'hosted-zone',
@@ -37,39 +38,57 @@ const SELF_CONTAINED = new Set(
 const FAR_REACHING = /^(cloudformation|cloudcontrol|organizations|s3control) |^iam create-service-linked-role$/;
 const OWN_NAME = /(name|identifier|bucket|family|(cluster|group)-id)$/;
 const LABEL = /^(tags?|tag-specifications|(\w+-)*description|comment)$/;
-// Which subnet is in which VPC cannot be told from ids, so all of a network that the plan did not make is one thing.
-const OLDER_NETWORK = 'older network';
-const NETWORK_ID = /\b(vpc|subnet|sg|rtb|igw|nat|acl|eni|eipalloc|tgw|i)-[0-9a-f]{8,17}\b/;
+const ADDRESS = /arn:[\w-]+:[^\s"',]+|\b(vpc|subnet|sg|rtb|igw|nat|acl|eni|eipalloc|tgw|i)-[0-9a-f]{8,17}\b/g;
+// AWS's own, which no plan alters.
+const PUBLIC = /^(arn:[\w-]+:iam::aws:|ami-|com\.amazonaws\.|\/aws\/service\/)/;
+const MAY_USE_DEFAULT_VPC =
+  /^(ec2 run-instances|rds create-db-(instance|cluster)|elasticache create-(cache-cluster|replication-group))$/;
+const TAGS = /^(tag|untag)-|^add-tags/;
 
-export function footprintOf(parsed: Parsed, { effect, files }: Command, kind: Known | undefined): Footprint {
-  const { title, params, service, operation } = parsed;
-  const isMade = kind !== undefined && effect === 'create' && isSelfContained(kind, parsed);
-  const given = Object.entries(params).flatMap(([name, value]) => (NAMES_A_THING.test(name) ? stringsIn(value) : []));
+export function footprintOf(parsed: Parsed, command: Command, kind: Known | undefined): Footprint {
+  const { title, params } = parsed;
+  const entries = Object.entries(params).filter(([name]) => !LABEL.test(name));
+  const valuesOf = (test: (name: string) => boolean): string[] =>
+    entries.flatMap(([name, value]) => (test(name) ? stringsIn(value) : []));
+  const spelt = (name: string): string => name.replaceAll('-', '').toLowerCase();
+  const parent = spelt(words(kind?.of ?? '')[0] ?? '');
+  const keys = kind ? keysOf(kind).map(({ name, path = name }) => spelt(path)) : [];
+  const isOwn = (name: string): boolean => keys.includes(spelt(name)) && spelt(name) !== parent && OWN_NAME.test(name);
+  const ownName = valuesOf(isOwn);
+  const given = valuesOf((name) => NAMES_A_THING.test(name));
   const buckets = parsed.positionals.flatMap((text) => /^s3:\/\/([^/]+)/.exec(text)?.[1] ?? []);
-  const keys = kind ? keysOf(kind).map(({ name, path = name }) => path.toLowerCase()) : [];
-  const ownName = Object.entries(params).flatMap(([name, value]) =>
-    keys.includes(name.replaceAll('-', '')) && OWN_NAME.test(name) ? stringsIn(value) : [],
-  );
-  const names = [...(isMade ? ownName : given), ...buckets];
+  const acts = actOf(parsed, command, kind, given.length + buckets.length > 0);
   // Plans give one name to many things. Under /aws/, though, a name is that of another service's thing.
-  const isJustAName = (text: string): boolean =>
-    kind !== undefined && kind.of === undefined && ownName.includes(text) && !/^(\/aws\/|arn:)/.test(text);
-  const texts = Object.entries(params).flatMap(([name, value]) => (LABEL.test(name) ? [] : stringsIn(value)));
-  const mentions = [
-    ...texts.filter((text, i) => !isJustAName(text) || texts.indexOf(text) < i),
-    ...parsed.positionals,
-    parsed.stdin ?? '',
+  const texts = [...valuesOf((name) => !isOwn(name)), ...ownName.filter((name) => /^(\/aws\/|arn:)/.test(name))];
+  const relies = [
+    ...valuesOf(
+      (name) => NAMES_A_THING.test(name) && (!isOwn(name) || (acts === 'change' && kind?.undo === undefined)),
+    ),
+    ...texts.flatMap((text) => text.match(ADDRESS) ?? []),
+    ...(acts === 'make' ? [] : buckets),
+    ...(MAY_USE_DEFAULT_VPC.test(title) && !/subnet/i.test(JSON.stringify(params)) ? ['default-vpc'] : []),
   ];
-  const usesOlder =
-    isMade ||
-    NETWORK_ID.test(JSON.stringify(params)) ||
-    (effect === 'read' && service === 'ec2' && !operation.startsWith('wait '));
-  const implied = usesOlder ? [OLDER_NETWORK] : [];
-  const isKnown = names.length > 0 && (kind !== undefined || isRepeatable(title, Object.keys(params)));
+  return {
+    acts,
+    names: [...(acts === 'make' ? ownName : given), ...buckets].filter((name) => !PUBLIC.test(name)),
+    mentions: [...texts, ...parsed.positionals, parsed.stdin ?? '', command.script?.text ?? ''],
+    relies: relies.filter((name) => !PUBLIC.test(name)),
+  };
+}
+
+function actOf(
+  parsed: Parsed,
+  { effect, files }: Command,
+  kind: Known | undefined,
+  namesSomething: boolean,
+): Footprint['acts'] {
+  const { title, operation } = parsed;
   if (effect === 'destroy' || FAR_REACHING.test(title) || files.some(({ access }) => access === 'write'))
-    return { acts: 'alone', names, mentions, implied };
-  if (effect === 'read') return { acts: operation.startsWith('wait ') ? 'wait' : 'read', names, mentions, implied };
-  return { acts: isMade ? 'make' : isKnown ? 'change' : 'alone', names, mentions, implied };
+    return 'alone';
+  if (title === 'ssm get-parameter' && PUBLIC.test(textParam(parsed, 'name') ?? '')) return 'make';
+  if (effect === 'read') return operation.startsWith('wait ') ? 'wait' : 'read';
+  if (kind && effect === 'create' && isSelfContained(kind, parsed)) return 'make';
+  return namesSomething && (kind || TAGS.test(operation)) ? 'change' : 'alone';
 }
 
 // A cluster takes its instances one at a time, and the first becomes its writer.

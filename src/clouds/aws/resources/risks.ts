@@ -5,7 +5,7 @@ import type { Case } from './evidence.ts';
 import { namesOf } from './ledger.ts';
 
 export const NAMES_A_THING =
-  /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|service|rule|resources|role|family)$/i;
+  /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|services?|rule|resources|role|family)$/i;
 const ADDRESS = /arn:[\w-]+:[^\s"',]+|\b[a-z]+-[0-9a-f]{8,17}\b|https?:\/\/[^\s"',]+/g;
 const PROTECTS =
   /encrypt|kms|\bsse|protect|tls|ssl|condition|boundary|retention|backup|authoriz|auth-?type|(?<!b)lock/i;

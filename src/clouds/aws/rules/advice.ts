@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { dig, stringsIn } from '../../../base/json.ts';
-import { hasPlaceholder } from '../../../plan/placeholders.ts';
+import { parseTemplateJson } from '../../../plan/bind.ts';
+import { hasPlaceholder, solePlaceholder } from '../../../plan/placeholders.ts';
 import { error, type Issue, warning } from '../../cloud.ts';
 import { describePorts, ingressOf, isPublicBucket, isWorld, liftsPublicBlock } from '../command/marks.ts';
-import { globalValue, type Parsed, param, textParam } from '../command/parse.ts';
+import { FILE_PREFIX, globalValue, type Parsed, param, textParam } from '../command/parse.ts';
 import { actionsOf, allowStatements, isPublic } from '../command/policy-documents.ts';
 import { inlineSecrets } from '../command/sensitive.ts';
 import { wantsHandler, whyNoHandler } from '../run/handler.ts';
-import { eachStep } from './rule.ts';
+import { at, eachStep, type Rule } from './rule.ts';
 
 // Remote shells and desktops, container and cluster control, databases and caches.
 const ADMIN_PORTS = [
@@ -17,7 +18,27 @@ const ADMIN_PORTS = [
 
 type Advice = (command: Parsed) => Issue | false | undefined;
 
+const DOCUMENT = /^((assume-role-)?policy-document|policy|resource-policy|policy-text|event-pattern)$/;
+
 const ADVICE: Advice[] = [
+  (command) => {
+    const broken = Object.entries(command.params).find(
+      ([name, text]) =>
+        DOCUMENT.test(name) &&
+        typeof text === 'string' &&
+        !solePlaceholder(text) &&
+        !FILE_PREFIX.test(text) &&
+        parseTemplateJson(text) === undefined,
+    );
+    return (
+      broken &&
+      warning(
+        'advice/bad-document',
+        `--${broken[0]} is not valid JSON, so AWS will refuse it and what it grants went unchecked`,
+        'a file is given as file://NAME',
+      )
+    );
+  },
   (command) => {
     const rule = ingressOf(command).find(
       ({ source, from, to }) => isWorld(source) && ADMIN_PORTS.some((port) => from <= port && port <= to),
@@ -105,3 +126,19 @@ const ADVICE: Advice[] = [
 ];
 
 export const advice = eachStep(({ parsed }) => ADVICE.flatMap((rule) => rule(parsed) || []));
+
+/** On a bucket that may already hold objects, an expiry rule deletes them. */
+export const expiresOlderObjects: Rule = (lines) => {
+  const made = new Set(
+    lines.flatMap(({ parsed }) => (parsed.title === 's3api create-bucket' ? (textParam(parsed, 'bucket') ?? []) : [])),
+  );
+  return lines.flatMap((line) => {
+    const bucket = textParam(line.parsed, 'bucket') ?? '';
+    const expires = dig(param(line.parsed, 'lifecycle-configuration'), 'Rules', 'Expiration').length > 0;
+    const isNew =
+      made.has(bucket) || [...line.sources.values()].some((source) => source?.parsed.title === 's3api create-bucket');
+    return expires && !isNew
+      ? at(line, warning('advice/expires-objects', `this rule will delete objects that are already in ${bucket}`))
+      : [];
+  });
+};

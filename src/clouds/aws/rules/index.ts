@@ -1,7 +1,7 @@
-import { advice } from './advice.ts';
+import { advice, expiresOlderObjects } from './advice.ts';
 import { namesNotArns } from './names.ts';
 import { madeBeforeUse, profileHasRole } from './order.ts';
-import { outputPaths } from './paths.ts';
+import { outputPaths, valuesFitFlags } from './paths.ts';
 import { waitsWhereNeeded } from './readiness.ts';
 import type { Rule } from './rule.ts';
 import { subnetsFit } from './subnets.ts';
@@ -17,4 +17,6 @@ export const RULES: Rule[] = [
   scriptsParse,
   imagesKnown,
   advice,
+  expiresOlderObjects,
+  valuesFitFlags,
 ];

@@ -1,8 +1,10 @@
 import { closest } from '../../../base/text.ts';
 import { lastField, parsePath, type Segment } from '../../../plan/path.ts';
-import { error } from '../../cloud.ts';
+import { solePlaceholder } from '../../../plan/placeholders.ts';
+import { error, warning } from '../../cloud.ts';
 import { fieldOf, isFreeJson, itemOf, memberNames, memberOf, type Shape } from '../cli/shapes.ts';
 import { globalValue } from '../command/parse.ts';
+import type { Line } from '../reader.ts';
 import { eachStep } from './rule.ts';
 
 // Text that the CLI parses as JSON before printing it.
@@ -36,6 +38,41 @@ export const outputPaths = eachStep(({ step, parsed }) => {
     );
   });
 });
+
+/** The shapes along a path into a step's reply, as far as they are known. */
+export function shapesAlong({ parsed }: Pick<Line, 'parsed'>, segments: Segment[]): (Shape | undefined)[] {
+  let shape = globalValue(parsed, 'query') === undefined ? parsed.spec?.api?.output : undefined;
+  return segments.map((segment, i) => {
+    if (segment.kind === 'field') shape = fieldOf(shape, segment.name);
+    else if (segment.kind !== 'index' || segments[i - 1]?.kind !== 'filter') shape = itemOf(shape);
+    return shape;
+  });
+}
+
+/** A flag that takes one id or name is not given a whole object, or a list. */
+export const valuesFitFlags = eachStep(({ parsed, sources }) =>
+  parsed.options.flatMap(({ name, flag, values: [text = ''] }) => {
+    const used = solePlaceholder(text) ?? '';
+    const source = sources.get(used);
+    if (!source || flag?.shape?.type !== 'string' || !/-(id|name|arn|url|identifier)$/.test(name)) return [];
+    const segments = parsePath(source.step.produces?.[used] ?? '') ?? [];
+    const type = shapesAlong(source, segments).at(-1)?.type;
+    if (type === 'structure')
+      return error(
+        'wiring/wrong-type',
+        `<${used}> is a whole object, and --${name} takes text`,
+        'make its path end at one field',
+      );
+    const isList = source.step.forEach || type === 'list' || segments.some(({ kind }) => kind === 'wildcard');
+    return isList
+      ? warning(
+          'wiring/wrong-type',
+          `<${used}> may be a list, and --${name} takes one value`,
+          'pick one with [0], or use "forEach"',
+        )
+      : [];
+  }),
+);
 
 function fits(shape: Shape | undefined, [segment, ...rest]: Segment[], key: string): boolean {
   if (!shape || !segment) return shape !== undefined;

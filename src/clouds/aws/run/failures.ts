@@ -68,7 +68,7 @@ const HINTS: Partial<Record<Failure['kind'], string>> = {
 
 // From these the CLI had sent nothing yet, or was told no. After any other, the cloud may have acted.
 const BEFORE_SENDING =
-  /^usage: |Parameter validation failed|Error parsing parameter|Unknown options|Invalid (base64|endpoint|choice)|Could not connect to the endpoint|Connect timeout on|Failed to connect to proxy|SSL validation failed|Unable to load paramfile|user-provided path|Invalid template path|must specify a region|doesn't match a supported format|Waiter \w+ failed|Failed to create\/update the stack|Failed to create the changeset|invalid literal for int|must be a zip file|Must specify|not a valid/im;
+  /^usage: |Parameter validation failed|Error parsing parameter|Unknown options|Invalid (argument type|base64|endpoint|choice)|Could not connect to the endpoint|Connect timeout on|Failed to connect to proxy|SSL validation failed|Unable to load paramfile|user-provided path|Invalid template path|must specify a region|doesn't match a supported format|Waiter \w+ failed|Failed to create\/update the stack|Failed to create the changeset|invalid literal for int|must be a zip file|Must specify|not a valid/im;
 const NO_CREDENTIALS =
   /Unable to locate credentials|config profile .* could not be found|SSO (session|token)|Token has expired|Error when retrieving (credentials|token)|Partial credentials/i;
 const NETWORK =
