@@ -43,8 +43,10 @@ export async function applyPlan(original: Plan, applying: Applying): Promise<Res
   const destroyer = await consentToDestroy(checked, chosen, applying);
   const session = await applying.connect(checked.plan.target?.region);
   await consentToTarget(checked.plan, session.target, applying);
+  const store = await applying.openStore();
   const prepared = {
     ...applying,
+    store,
     checked,
     chosen,
     inputs,
@@ -62,20 +64,19 @@ function report(findings: Finding[], { host }: Applying): void {
   if (errors > 0) throw rejected('plan/rejected', `the plan has ${count(errors, 'error')}, so nothing ran`);
 }
 
-async function run(context: Prepared, begin: (id: string) => void): Promise<Result> {
+async function run(context: Prepared, begin: (id: string) => Promise<void>): Promise<Result> {
   const { checked, chosen, inputs, store, session, secrets } = context;
   const vars = varsOf(inputs, secrets);
   const { plan } = checked;
   const { target } = session;
-  const journal = await store.exclusively(() => {
-    const known = context.fresh ? undefined : findRun(checked, vars, context);
+  const runId = await store.backend.exclusively(async () => {
+    const known = context.fresh ? undefined : await findRun(checked, vars, context);
     const question = plan.question && secrets.redact(plan.question);
-    return store.hold(
-      known ?? store.create({ planKey: planKeyOf(plan), digest: digestOf(checked.commands), question, target, vars }),
-      secrets,
+    return (
+      known ?? store.create({ planKey: planKeyOf(plan), digest: digestOf(checked.commands), question, target, vars })
     );
   });
-  try {
+  return store.holding(runId, secrets, async (journal) => {
     const { state } = journal;
     const { id, deployId } = state.header;
     const log = store.path(id, 'debug.log');
@@ -93,12 +94,10 @@ async function run(context: Prepared, begin: (id: string) => void): Promise<Resu
     includeNeeded(tasks);
     requireFiles(tasks);
     running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
-    begin(id);
+    await begin(id);
     const result = await execute(running);
     const notes =
       result.status === 'done' ? plan.notes?.map((note) => bindPlain(note, shownLookup(finalScope))) : undefined;
     return { ...result, run: id, outputs: outputsOf(plan, finalScope), made: madeBy(running), notes, log };
-  } finally {
-    journal.close();
-  }
+  });
 }

@@ -86,8 +86,9 @@ async function dispatch(job: Job, doubted: Slot | undefined, instead: Evidence['
     turn: task.turn?.key,
   };
   journal.append({ type: 'intent', slot, ...step, title, subject, effect, region, ran: call.args, request, evidence });
-  if (effect !== 'read') return send(call, running, { onSpawn: journal.lock.watch }, evidence);
-  return task.step.until ? readUntil(job, task.step.until) : send(call, running);
+  if (effect === 'read') return task.step.until ? readUntil(job, task.step.until) : send(call, running);
+  await journal.pen.flush();
+  return send(call, running, { onSpawn: journal.pen.watch }, evidence);
 }
 
 /** Waits out any work that goes on after the cloud has taken the command. */

@@ -13,8 +13,8 @@ import { refuseHalfUndone } from './undoing.ts';
 /** Lists what an apply would run. Reads that feed loops are sent, so that the list names what it would act on. */
 export async function dryRun(context: Prepared): Promise<Result> {
   const { checked, chosen, inputs, store, session, host, secrets } = context;
-  const id = context.fresh ? undefined : findRun(checked, varsOf(inputs, secrets), context);
-  const state = id === undefined ? undefined : store.read(id, true);
+  const id = context.fresh ? undefined : await findRun(checked, varsOf(inputs, secrets), context);
+  const state = id === undefined ? undefined : await store.read(id, true);
   const { tasks } = tasksOf(
     checked,
     baseValues(inputs, session.target, state?.header.deployId ?? '<DEPLOY_ID>'),

@@ -17,7 +17,7 @@ export const CONFIRM_MODES = ['risky', 'always', 'never'] as const;
 export interface Applying {
   cloud: Cloud;
   host: Host;
-  store: Store;
+  openStore(): Promise<Store>;
   secrets: Secrets;
   policies: Config['policies'];
   connect(fallbackRegion: string | undefined): Promise<Session>;
@@ -53,6 +53,7 @@ export interface Sending extends Pick<Applying, 'host' | 'timeoutMs' | 'abort'> 
 
 /** A plan that has passed every check, and where it is to run. */
 export interface Prepared extends Applying, Sending {
+  store: Store;
   checked: Checked;
   /** For each step, whether this apply is to run it. */
   chosen: boolean[];

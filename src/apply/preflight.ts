@@ -14,11 +14,22 @@ import { missingKey, type Task, tasksOf } from './tasks.ts';
 /** The gate again, now that the region and the user's values are known, so that it still refuses before step 1. */
 export function preflight(prepared: Prepared): Finding[] {
   const { checked, chosen, inputs, session } = prepared;
+  const { keyless } = prepared.store.backend;
   const { tasks } = tasksOf(checked, baseValues(inputs, session.target, newDeployId()), chosen);
   return tasks
     .filter(({ isLeftOut }) => !isLeftOut)
     .flatMap((task): Finding[] => {
       const { step } = task.ref;
+      if (keyless && (task.command.secrets.length > 0 || prepared.cloud.producesSecret(task.step)))
+        return [
+          {
+            step,
+            severity: 'error',
+            code: 'policy/shared-secret',
+            message: 'a resume needs a secret from this step, and the shared state has no key to store it under',
+            hint: keyless,
+          },
+        ];
       try {
         const issues = (canUnroll(task) ? turnsOf(task) : [task]).map((turn) => issuesOf(turn, prepared));
         // One turn's faults stand for the rest.

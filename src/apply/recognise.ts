@@ -9,7 +9,7 @@ import type { Plan } from '../plan/schema.ts';
 import type { Header } from '../runs/entries.ts';
 import { leftMark, planned, type RunState } from '../runs/state.ts';
 import type { Inputs } from './inputs.ts';
-import type { Applying, Sending } from './options.ts';
+import type { Prepared } from './options.ts';
 
 export function planKeyOf({ id, createdAt, question }: Plan): string | undefined {
   if (id !== undefined) return `id:${sha256(id)}`;
@@ -34,16 +34,14 @@ const differences = (was: Header['vars'] = {}, now: Header['vars'] = {}): string
   });
 
 /** The id of the run that applying a plan continues, if there is one. */
-export function findRun(
+export async function findRun(
   checked: Checked,
   vars: Header['vars'],
-  { session: { target }, store, cloud, host }: Applying & Sending,
-): string | undefined {
+  { session: { target }, store, cloud, host }: Prepared,
+): Promise<string | undefined> {
   if (checked.commands.every(({ effect }) => effect === 'read')) return undefined;
   const key = planKeyOf(checked.plan);
-  const all = store
-    .headers()
-    .filter((header) => header.planKey === key && canonical(header.target) === canonical(target));
+  const all = await store.headers({ planKey: key, target });
   const headers = all.filter((header) => differences(header.vars, vars).length === 0);
   const [other] = all;
   if (key !== undefined && other && headers.length === 0)
@@ -52,10 +50,12 @@ export function findRun(
       'info',
       `Run ${other.id} of this plan had another value for ${differences(other.vars, vars).join(' and ')}, so this is a run of its own.`,
     );
-  const isUndone = (id: string): boolean => store.read(id).undo?.state === 'done';
-  if (key !== undefined) return headers[0] && !isUndone(headers[0].id) ? headers[0].id : undefined;
+  const [newest] = headers;
+  if (key !== undefined) return newest && (await store.read(newest.id)).undo?.state !== 'done' ? newest.id : undefined;
   const identities = new Set(checked.commands.map(({ identity }) => identity));
-  const scored = headers.map(({ id }) => ({ id, score: likeness(store.read(id, true), checked, identities, cloud) }));
+  const scored = [];
+  for (const { id } of headers)
+    scored.push({ id, score: likeness(await store.read(id, true), checked, identities, cloud) });
   return scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score)[0]?.id;
 }
 

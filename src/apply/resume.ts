@@ -1,5 +1,6 @@
 import { rejected } from '../base/errors.ts';
 import { canonical, own, stringsIn } from '../base/json.ts';
+import { HIDDEN } from '../base/secrets.ts';
 import { clip } from '../base/text.ts';
 import { asText, valueAt } from '../plan/bind.ts';
 import { namesIn, namesProducedBy, referencesOf } from '../plan/placeholders.ts';
@@ -120,5 +121,8 @@ function restoreValues(task: Task, { done, intent, output }: Slot, { session, se
   }
   if (unproduced(task).length > 0 && output !== undefined)
     produce(task, session.prepare(task.step, task.scope), output, secrets);
+  // What was stored with no key, or borrowed, comes back as a mask.
+  for (const [name, value] of Object.entries(task.values))
+    if (stringsIn(value).some((text) => text.includes(HIDDEN))) delete task.values[name];
   task.finished = unproduced(task).length === 0;
 }

@@ -70,6 +70,7 @@ async function runTask(task: Task, outer: Running): Promise<void> {
     throw error;
   });
   record(task, task.slot, success, running);
+  if (!isRead) await journal.pen.flush();
   const { how, output, call: sent } = success;
   const isAnswer =
     isRead &&

@@ -5,7 +5,7 @@ import { sha256 } from '../base/text.ts';
 import type { Plan } from '../plan/schema.ts';
 import type { RunState } from '../runs/state.ts';
 import { changesIn } from './deeds.ts';
-import type { Applying, Sending } from './options.ts';
+import type { Prepared } from './options.ts';
 
 /** Changes whenever a run has done more. */
 export const progressOf = (run: RunState): string =>
@@ -20,15 +20,15 @@ export function refuseHalfUndone({ undo, header }: RunState): void {
 /** Applies a plan. If it is a rollback, the run that it undoes is held meanwhile, and is told how it went. */
 export async function whileUndoing(
   { undoes }: Plan,
-  { store, secrets, session, host }: Applying & Sending,
-  apply: (begin: (id: string) => void) => Promise<Result>,
+  { store, secrets, session, host }: Prepared,
+  apply: (begin: (id: string) => Promise<void>) => Promise<Result>,
 ): Promise<Result> {
-  if (!undoes || !store.ids().includes(undoes.run)) {
-    if (undoes) say(host, 'warning', `run ${undoes.run} is not in ${store.root}, so it will not be marked as undone`);
-    return apply(() => undefined);
+  if (!undoes || !(await store.backend.ids()).includes(undoes.run)) {
+    if (undoes)
+      say(host, 'warning', `run ${undoes.run} is not in ${store.backend.location}, so it will not be marked as undone`);
+    return apply(async () => undefined);
   }
-  const journal = await store.hold(undoes.run, secrets);
-  try {
+  return store.holding(undoes.run, secrets, async (journal): Promise<Result> => {
     const { state } = journal;
     if (canonical(state.header.target) !== canonical(session.target)) {
       const where = `${describeTarget(state.header.target)}, and this is ${describeTarget(session.target)}`;
@@ -43,10 +43,11 @@ export async function whileUndoing(
         `run ${undoes.run} has gone on since this plan was made`,
         `make it again: clanker rollback ${undoes.run}`,
       );
-    const result = await apply((by) => journal.append({ type: 'undo', state: 'begun', by }));
+    const result = await apply((by) => {
+      journal.append({ type: 'undo', state: 'begun', by });
+      return journal.pen.flush();
+    });
     if (result.status === 'done') journal.append({ type: 'undo', state: 'done', by: result.run ?? '' });
     return result;
-  } finally {
-    journal.close();
-  }
+  });
 }

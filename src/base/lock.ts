@@ -9,7 +9,7 @@ import { identify, isAlive, isLocal, killGroup, ProcessId } from './process.ts';
 // A lock is a series of files, lock.1, lock.2 and so on, and the highest counts. Taking it means creating the next,
 // which only one process can do; so two processes that both find the holder dead cannot both take over.
 
-const Holder = ProcessId.extend({ since: z.string(), children: z.array(ProcessId).default([]) });
+export const Holder = ProcessId.extend({ since: z.string(), children: z.array(ProcessId).default([]) });
 export type Holder = z.infer<typeof Holder>;
 
 // A holder on another machine cannot be looked at, so it shows life by touching its file.

@@ -14,7 +14,10 @@ const withValues = (command: Command): Command =>
     .option('--secret <NAME>', 'a secret for <NAME>, from the environment variable NAME; repeatable', collect);
 
 const withState = (command: Command): Command =>
-  command.option('--state <folder>', 'where runs are kept (default: ~/.clanker/checkpoints)');
+  command.option(
+    '--state <place>',
+    'where runs are kept: a folder, or s3://bucket/prefix (default: ~/.clanker/checkpoints)',
+  );
 
 const withCloud = (command: Command): Command =>
   command
@@ -127,7 +130,9 @@ function addPlanTools(program: Command): void {
 
 function addRuns(program: Command): void {
   const load = (): Promise<typeof import('./commands/runs.ts')> => import('./commands/runs.ts');
-  const group = withState(program.command('runs').description('list runs, look into one, or free a stuck one'));
+  const group = withCloud(
+    withState(program.command('runs').description('list runs, look into one, or free a stuck one')),
+  );
   const sub = (name: string, description: string): Command =>
     group.command(name).description(description).argument('[run]', 'an id, a prefix of one, or "last" (the default)');
   runs(group, async () => (await load()).list);

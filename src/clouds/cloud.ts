@@ -3,8 +3,8 @@ import type { Json, JsonObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Lookup } from '../plan/bind.ts';
 import type { Plan, Step } from '../plan/schema.ts';
-
 import type { Evidence } from '../runs/entries.ts';
+import type { Bucket } from '../runs/shared/bucket.ts';
 import type { Steward } from './steward.ts';
 
 export type Issue = Omit<Finding, 'step'>;
@@ -99,6 +99,8 @@ export interface Cloud {
   signature(title: string): string | undefined;
   /** The read that gets a stored secret, and the path to it in the reply. `key` picks a member of a secret in JSON. */
   secretRead(source: string): { args: string[]; path: string; key?: string } | undefined;
+  /** Whether a step's `produces` is known to hold a secret. */
+  producesSecret(step: Step): boolean;
   /** The forms of such a source, for a hint. */
   secretSources: string;
   /** A read that does nothing, for a plan that would have no step. */
@@ -175,6 +177,8 @@ export interface Session {
   target: Target;
 
   prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
+  /** Where shared state is kept, from an address such as s3://bucket/prefix. */
+  bucket(location: string): Bucket;
   steward(read: Read, deployId: string): Steward;
   /** What a planner should know of the account. */
   survey(request: string, read: Read): Promise<Record<string, Json>>;

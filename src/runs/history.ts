@@ -1,6 +1,6 @@
 import type { Effect, Target } from '../base/events.ts';
 import { type Json, mapValues } from '../base/json.ts';
-import { holderOf } from '../base/lock.ts';
+
 import { planned, type RunState, type Slot } from './state.ts';
 import type { Store } from './store.ts';
 
@@ -36,12 +36,12 @@ export interface Details extends Summary {
   }[];
 }
 
-export function summaryOf(store: Store, run: RunState): Summary {
+export async function summaryOf(store: Store, run: RunState): Promise<Summary> {
   const { id, at, target, question = null } = run.header;
   const steps = run.applies.at(-1)?.steps ?? 0;
   const done = planned(run).filter((slot) => slot.state === 'done');
   const undone = run.undo && (run.undo.state === 'done' ? 'undone' : 'undoing');
-  const status = undone ?? run.status ?? (holderOf(store.path(id)) ? 'running' : 'interrupted');
+  const status = undone ?? run.status ?? ((await store.backend.holder(id)) ? 'running' : 'interrupted');
   return {
     id,
     status,
@@ -55,12 +55,12 @@ export function summaryOf(store: Store, run: RunState): Summary {
   };
 }
 
-export function detailsOf(store: Store, id: string): Details {
-  const run = store.read(id);
+export async function detailsOf(store: Store, id: string): Promise<Details> {
+  const run = await store.read(id);
   return {
-    ...summaryOf(store, run),
+    ...(await summaryOf(store, run)),
     deployId: run.header.deployId,
-    altered: store.chain(id).altered ?? null,
+    altered: (await store.chain(id)).altered ?? null,
     undoneBy: run.undo?.by ?? null,
     resources: [...run.slots.values()].flatMap(
       ({ intent: { number: step, title, subject, effect, evidence }, done }) => {

@@ -1,8 +1,8 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { notReady } from '../base/errors.ts';
-import { createFile, homePath, readIfThere } from '../base/files.ts';
 import { canonical, isObject, type JsonObject, mapValues, tryJson } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
+import type { KeySource } from './backend.ts';
 
 // Fields that a resume needs whole. If they hold a secret, they are stored twice: redacted, and encrypted.
 const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence', 'request'];
@@ -11,14 +11,8 @@ const SHOWN = ['ran', 'message', 'text', 'subject', 'question'];
 
 const CIPHER = 'aes-256-gcm';
 
-function key(create: boolean): Buffer | undefined {
-  const file = homePath('key');
-  if (create && !readIfThere(file)) createFile(file, randomBytes(32));
-  return readIfThere(file);
-}
-
 /** The form of an entry that may be written down. `concealed` gives fields from which more was taken out. */
-export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets): JsonObject {
+export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets, keys: KeySource): JsonObject {
   const entry = mapValues(whole, (value, field) => (NEEDED.includes(field) ? secrets.withoutBorrowed(value) : value));
   const safe = mapValues({ ...entry, ...concealed }, (value, field) =>
     NEEDED.includes(field) || SHOWN.includes(field) ? secrets.redactJson(value) : value,
@@ -26,25 +20,26 @@ export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets)
   const lost = NEEDED.filter(
     (field) => safe[field] !== entry[field] && canonical(safe[field]) !== canonical(entry[field]),
   );
-  if (lost.length === 0) return safe;
+  const key = lost.length > 0 ? keys(true) : undefined;
+  if (!key) return safe;
   const nonce = randomBytes(12);
-  const cipher = createCipheriv(CIPHER, key(true) ?? '', nonce);
+  const cipher = createCipheriv(CIPHER, key, nonce);
   const plain = JSON.stringify(Object.fromEntries(lost.map((field) => [field, entry[field]])));
   const body = Buffer.concat([cipher.update(plain), cipher.final()]);
   return { ...safe, sealed: Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64') };
 }
 
-export function unseal(entry: JsonObject): JsonObject {
+export function unseal(entry: JsonObject, keys: KeySource): JsonObject {
   if (typeof entry.sealed !== 'string') return entry;
   const bytes = Buffer.from(entry.sealed, 'base64');
   try {
-    const decipher = createDecipheriv(CIPHER, key(false) ?? '', bytes.subarray(0, 12)).setAuthTag(
+    const decipher = createDecipheriv(CIPHER, keys(false) ?? '', bytes.subarray(0, 12)).setAuthTag(
       bytes.subarray(12, 28),
     );
     const fields = tryJson(Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString());
     return isObject(fields) ? { ...entry, ...fields } : entry;
   } catch {
-    const message = `this run stores secrets, and ${homePath('key')} is missing or is not their key`;
-    throw notReady('runs/key', message, 'put back the key from the home in which the run began');
+    const hint = 'it is the file "key" in the home where the run began, or for shared state the KMS key or passphrase';
+    throw notReady('runs/key', 'this run stores secrets, and their key is missing or wrong', hint);
   }
 }

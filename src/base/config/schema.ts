@@ -43,6 +43,7 @@ export const ConfigFile = z.looseObject({
         .optional(),
     })
     .optional(),
+  state: Environment.extend({ location: text, kms_key: text, lease: text }).optional(),
   policy: Policy.optional(),
 });
 export type ConfigFile = z.infer<typeof ConfigFile>;

@@ -6,9 +6,9 @@ import { isObject, type Json, type JsonObject } from '../json.ts';
 import { HIDDEN } from '../secrets.ts';
 import { sha256 } from '../text.ts';
 
-// What could run a program, or send a key, a prompt or a signed request somewhere else.
+// What could run a program, or send a key, a prompt, a journal or a signed request somewhere else.
 const GUARDED =
-  /^ai\.providers\..+\.(type|command|base_url|local_model_inference_url|api_key|api_key_env)$|^infra\..+\.endpoint_url$/s;
+  /^ai\.providers\..+\.(type|command|base_url|local_model_inference_url|api_key|api_key_env)$|^infra\..+\.endpoint_url$|^state\.(location|endpoint_url|kms_key)$/s;
 
 export interface Untrusted {
   file: string;

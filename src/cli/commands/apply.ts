@@ -5,13 +5,15 @@ import { STATUS_NAMES } from '../../apply/result.ts';
 import { EXIT, rejected } from '../../base/errors.ts';
 import { type Host, type Result, say } from '../../base/events.ts';
 import { writeCache } from '../../base/files.ts';
+import { once } from '../../base/memo.ts';
 import { shellQuote } from '../../base/text.ts';
 import type { Model } from '../../llm/model.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
-import { Store } from '../../runs/store.ts';
+import type { Store } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
 import { parallelOf, secretsOf, stepOf, timeoutOf } from '../flags.ts';
 import { loadPlan } from '../input.ts';
+import { openStore } from '../state.ts';
 import { valuesOf } from '../var-files.ts';
 import { openModel, reach } from '../wiring.ts';
 
@@ -34,9 +36,10 @@ export const apply: Action = async (context) => {
   };
   for (const value of Object.values(given.secretVars)) secrets.add(value);
   const { policies } = context.config();
-  const store = new Store(flags.state);
+
   const plan = await loadPlan(flags.planFile ?? '-');
   const { cloud, connection } = await reach(plan.provider, context);
+  const store = once(() => openStore(context, { cloud, connection }));
   const interrupts = watchInterrupts(host);
   const connect = async (fallbackRegion: string | undefined): ReturnType<typeof cloud.connect> =>
     cloud.connect({
@@ -51,7 +54,7 @@ export const apply: Action = async (context) => {
     ...given,
     ...interrupts,
     cloud,
-    store,
+    openStore: store,
     secrets,
     policies,
     connect,
@@ -59,7 +62,7 @@ export const apply: Action = async (context) => {
   });
   (await healer?.catch(() => undefined))?.reportUsage();
   interrupts.host.notify(
-    result.status === 'done' ? result : { ...result, resume: resumeCommand(result, plan, store, context) },
+    result.status === 'done' ? result : { ...result, resume: resumeCommand(result, plan, await store(), context) },
   );
   return (
     Object.entries(EXIT).find(([status]) => Reflect.get(STATUS_NAMES, status) === result.status)?.[1] ?? EXIT.failed

@@ -1,13 +1,13 @@
 import { driftOf, planRollback } from '../../apply/look-back.ts';
 import type { Sending } from '../../apply/options.ts';
-import { EXIT, notReady } from '../../base/errors.ts';
+import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
-import { describeHolder, holderOf } from '../../base/lock.ts';
 import { clip, printable } from '../../base/text.ts';
 import { check } from '../../check/check.ts';
 import type { Cloud } from '../../clouds/cloud.ts';
 import type { Drift } from '../../clouds/steward.ts';
 import type { RunState } from '../../runs/state.ts';
+import { inUse } from '../../runs/store.ts';
 import type { Action, Context } from '../context.ts';
 import { deliver } from '../deliver.ts';
 import { print, printJson } from '../render/host.ts';
@@ -17,10 +17,10 @@ import { namedRun } from './runs.ts';
 
 /** Goes to where a run happened. Its region and sandbox are taken from it; an account or endpoint is the user's to choose. */
 async function revisit(context: Context): Promise<{ run: RunState; cloud: Cloud; sending: Sending }> {
-  const { store, id } = namedRun(context);
-  const holder = holderOf(store.path(id));
-  if (holder) throw notReady('lock/held', `run ${id} is in use by ${describeHolder(holder)}`, 'wait for it to end');
-  const run = store.read(id, true);
+  const { store, id } = await namedRun(context);
+  const holder = await store.backend.holder(id);
+  if (holder) throw inUse(id, holder);
+  const run = await store.read(id, true);
   const { cloud: provider, region, sandbox } = run.header.target;
   const flags = {
     ...context.flags,

@@ -8,7 +8,7 @@ import { openCatalog } from './cli/catalog.ts';
 import { identifyInstall } from './cli/install.ts';
 import { describe, makerOf } from './command/describe.ts';
 import { type Parsed, textParam } from './command/parse.ts';
-import { secretRead, secretSources } from './command/secret-sources.ts';
+import { producesSecret, secretRead, secretSources } from './command/secret-sources.ts';
 import { FIXERS } from './fix/autofix.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
@@ -66,6 +66,7 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
     name: 'aws',
     secretRead,
     secretSources,
+    producesSecret: (step) => producesSecret(step, reader.parse(step)),
     idleStep: { args: ['sts', 'get-caller-identity'] },
     describe: (step) => describeOnce(reader.parse(step)),
     describeAll(steps) {

@@ -1,4 +1,10 @@
+import { type Json, stringsIn } from '../../../base/json.ts';
+import { HIDDEN } from '../../../base/secrets.ts';
+import { parsePath } from '../../../plan/path.ts';
+import type { Step } from '../../../plan/schema.ts';
 import type { Cloud } from '../../cloud.ts';
+import { type Parsed, param } from './parse.ts';
+import { conceal } from './sensitive.ts';
 
 export const secretSources = 'write secretsmanager:NAME, secretsmanager:NAME#KEY or ssm:NAME';
 
@@ -10,3 +16,15 @@ export const secretRead: Cloud['secretRead'] = (source) => {
     ? { args: [store, 'get-secret-value', `--secret-id=${name}`], path: '$.SecretString', key }
     : undefined;
 };
+
+/** Builds a reply with something at each of the step's paths, and sees whether any of it would be concealed. */
+export function producesSecret({ produces = {} }: Step, parsed: Parsed): boolean {
+  const isDecrypted = parsed.title.startsWith('ssm get-parameter') && param(parsed, 'with-decryption') === true;
+  return Object.values(produces).some((path) => {
+    const reply = (parsePath(path) ?? []).reduceRight(
+      (inner: Json, segment) => (segment.kind === 'field' ? { [segment.name]: inner } : [inner]),
+      'x',
+    );
+    return isDecrypted || stringsIn(conceal(parsed.title, parsed.spec?.api?.output, reply)).includes(HIDDEN);
+  });
+}

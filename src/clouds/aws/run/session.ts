@@ -8,6 +8,7 @@ import { type Install, isV2 } from '../cli/install.ts';
 import { effectOf } from '../command/effects.ts';
 import { globalValue, type Parsed } from '../command/parse.ts';
 import { stewardOf } from '../resources/steward.ts';
+import { bucketAt } from './bucket.ts';
 import { type Channel, prepare } from './call.ts';
 import { failureOf } from './failures.ts';
 import type { Runner } from './runner.ts';
@@ -23,6 +24,7 @@ const QUIET: Environment = {
   PYTHONUTF8: '1',
 };
 
+const STATE_MS = 30_000;
 const SANDBOX_WAITERS = { delay: 0.5, maxAttempts: 12 };
 
 export async function connect(runner: Runner, catalog: Catalog | undefined, connection: Connection): Promise<Session> {
@@ -74,6 +76,13 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
     prepare: (step, values) => prepare(channel, step, values),
     steward: (read, deployId) => stewardOf({ catalog, read, id: account, region }, deployId),
     survey,
+    bucket: (location) =>
+      bucketAt(location, catalog, (argv) =>
+        runner.run(
+          { argv: [...argv, '--output=json', `--region=${region}`, ...route] },
+          { env: { ...env, AWS_MAX_ATTEMPTS: '1' }, timeoutMs: STATE_MS },
+        ),
+      ),
   };
 }
 

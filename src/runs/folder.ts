@@ -1,0 +1,125 @@
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  existsSync,
+  fdatasyncSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { messageOf, notReady } from '../base/errors.ts';
+import { createFile, homePath, listFolder, readIfThere } from '../base/files.ts';
+import { breakLock, holderOf, type Lock, tryLock, withLock } from '../base/lock.ts';
+import { type Backend, type KeySource, lostHold, type Pen } from './backend.ts';
+import { type Chain, readChain } from './chain.ts';
+
+const HEADER_BYTES = 8192;
+// Room set aside so that the outcome of a change in flight can be written even if the disk fills meanwhile.
+const RESERVE_BYTES = 256 * 1024;
+
+const homeKey: KeySource = (create) => {
+  const file = homePath('key');
+  if (create && !readIfThere(file)) createFile(file, randomBytes(32));
+  return readIfThere(file);
+};
+
+/** Runs in a folder, each in a folder of its own. */
+export function inFolder(location?: string): Backend {
+  const root = location === undefined ? homePath('checkpoints') : resolve(location);
+  const fileOf = (id: string): string => join(root, id, 'journal.jsonl');
+  return {
+    location: root,
+    folder: root,
+    ids: async () => listFolder(root).filter((id) => existsSync(fileOf(id))),
+    firstLine: async (id) => firstLine(fileOf(id)),
+    read: async (id) => readFileSync(fileOf(id)),
+    async create(id, _, line) {
+      createFile(fileOf(id), line);
+      for (const folder of [join(root, id), root]) flushFolder(folder);
+    },
+    async hold(id) {
+      const attempt = await tryLock(join(root, id));
+      if ('holder' in attempt) return attempt;
+      const chain = readChain(readFileSync(fileOf(id)));
+      return { chain, pen: penFor(fileOf(id), chain, attempt.lock) };
+    },
+    holder: async (id) => holderOf(join(root, id)),
+    unlock: async (id) => breakLock(join(root, id)),
+    exclusively: (work) => withLock(join(root, '.opening'), 30_000, work),
+    keys: async () => homeKey,
+  };
+}
+
+function penFor(file: string, chain: Chain, lock: Lock): Pen {
+  const fd = openSync(file, 'r+');
+  const reserve = join(dirname(file), 'reserve');
+  let { bytes, terminated } = chain;
+  let [isReserved, isTrimmed] = [false, false];
+  const put = (line: string, isDurable: boolean): void => {
+    // Drops a torn line, and ends a whole one that lacks only its line feed.
+    if (!isTrimmed) ftruncateSync(fd, bytes);
+    isTrimmed = false;
+    const data = Buffer.from(terminated ? line : `\n${line}`);
+    for (let at = 0; at < data.length; ) at += writeSync(fd, data, at, data.length - at, bytes + at);
+    if (isDurable) fdatasyncSync(fd);
+    bytes += data.length;
+    [terminated, isTrimmed] = [true, true];
+  };
+  const write: Pen['write'] = (line, kind) => {
+    try {
+      if (kind === 'intent' && !isReserved) writeFileSync(reserve, Buffer.alloc(RESERVE_BYTES, 1), { mode: 0o600 });
+      isReserved ||= kind === 'intent';
+      put(line, kind !== 'note');
+    } catch (error) {
+      if (kind === 'intent' || !isReserved) throw error;
+      rmSync(reserve, { force: true });
+      isReserved = false;
+      put(line, kind !== 'note');
+    }
+  };
+  return {
+    write(line, kind) {
+      if (!lock.isHeld()) throw lostHold();
+      try {
+        write(line, kind);
+      } catch (error) {
+        ftruncateSync(fd, bytes);
+        const what = kind === 'intent' ? 'so the step was not sent' : 'so the next apply will work out what happened';
+        throw notReady(
+          'runs/write',
+          `cannot write ${file}, ${what}: ${messageOf(error)}`,
+          'make room on the disk, then continue',
+        );
+      }
+    },
+    flush: async () => undefined,
+    watch: lock.watch,
+    async close() {
+      closeSync(fd);
+      rmSync(reserve, { force: true });
+      lock.release();
+    },
+  };
+}
+
+function firstLine(file: string): string {
+  const fd = openSync(file, 'r');
+  const buffer = Buffer.alloc(HEADER_BYTES);
+  const start = buffer.subarray(0, readSync(fd, buffer));
+  closeSync(fd);
+  return (start.includes('\n') ? start : readFileSync(file)).toString().split('\n', 1)[0] ?? '';
+}
+
+/** A new file survives a power cut only once its folder is flushed too. */
+function flushFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const fd = openSync(folder, 'r');
+  fsyncSync(fd);
+  closeSync(fd);
+}
