@@ -31,7 +31,8 @@ export async function dispel(job: Job, outcome: Outcome): Promise<Outcome> {
   if (outcome.ok || slot?.state !== 'doubt') return outcome;
   const verdict = await judge(job, slot);
   if (verdict.is === 'done') return finish(job, verdict.output, 'settled');
-  release(slot, job.running);
+  // A request that timed out may still be on its way.
+  release(slot, outcome.failure.kind === 'timeout' ? { is: 'absent', mayLag: true } : verdict, job.running);
   return outcome;
 }
 

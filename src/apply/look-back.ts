@@ -38,13 +38,16 @@ async function retrace(run: RunState, sending: Sending): Promise<Retraced> {
   for (const slot of changesIn(run).filter(({ state, doubted }) => state !== 'failed' || doubted)) {
     const deed = deedOf(slot);
     const verdict = slot.output === undefined ? await verdictOn(slot, steward, sending) : undefined;
-    if (verdict?.is === 'done') deed.output = verdict.output;
-    else if (verdict?.is === 'absent') continue;
-    else if (verdict?.is === 'unknown' && !slot.done) {
-      if (slot.state === 'doubt')
-        retraced.unknown.push(`step ${deed.step} (${deed.title}) may have taken effect: ${verdict.why}`);
+    if (verdict?.is === 'absent') continue;
+    // Without a marker, nothing ties a thing that is there now to a step that was seen to fail.
+    const isTied = slot.state !== 'failed' || (verdict?.is === 'done' && deed.evidence.marker !== undefined);
+    if (verdict && !slot.done && (verdict.is === 'unknown' || !isTied)) {
+      retraced.unknown.push(
+        `step ${deed.step} (${`${deed.title} ${deed.subject}`.trim()}): whether it took effect is not known`,
+      );
       continue;
     }
+    if (verdict?.is === 'done') deed.output = verdict.output;
     steward.learn(deed);
     retraced.deeds.push(deed);
   }

@@ -1,7 +1,7 @@
 import { type ClankerError, undecided } from '../base/errors.ts';
 import { keepTrying } from '../base/patience.ts';
 import type { Steward, Verdict } from '../clouds/steward.ts';
-import { type Slot, UNSEEN } from '../runs/state.ts';
+import { ABSENT, type Slot, UNSEEN } from '../runs/state.ts';
 import { deedOf } from './deeds.ts';
 import { heed } from './job.ts';
 import type { Running, Sending } from './options.ts';
@@ -33,8 +33,9 @@ export function inDoubt({ intent, error }: Slot, why: string, { journal }: Runni
 }
 
 /** Frees a step in doubt to be edited or sent again. */
-export function release({ intent: { slot }, error }: Slot, { journal }: Running): void {
-  journal.append({ type: 'failed', slot, code: UNSEEN, message: error ?? 'it was cut off', certain: true });
+export function release({ intent: { slot }, error }: Slot, verdict: Verdict, { journal }: Running): void {
+  const code = verdict.is === 'absent' && !verdict.mayLag ? ABSENT : UNSEEN;
+  journal.append({ type: 'failed', slot, code, message: error ?? 'it was cut off', certain: true });
 }
 
 /** A step in doubt that the plan no longer has may be dropped only if it did nothing. */
@@ -42,6 +43,6 @@ export async function settleLost(lost: Slot[], running: Running): Promise<void> 
   for (const slot of lost.filter(({ state, intent }) => state === 'doubt' && intent.effect !== 'read')) {
     const verdict = await verdictOn(slot, running.steward, running);
     if (verdict.is === 'unknown') throw inDoubt(slot, verdict.why, running);
-    if (verdict.is !== 'done') release(slot, running);
+    if (verdict.is !== 'done') release(slot, verdict, running);
   }
 }

@@ -3,7 +3,7 @@ import { mapValues } from '../base/json.ts';
 import { HIDDEN } from '../base/secrets.ts';
 import type { Intent } from './entries.ts';
 import type { Journal } from './journal.ts';
-import { leftMark, type Slot } from './state.ts';
+import { ABSENT, leftMark, type Slot } from './state.ts';
 
 /** Records a person's answer about the first step in doubt, or the values that a settled step could not give. */
 export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Record<string, string>): Intent {
@@ -19,7 +19,7 @@ export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Recor
   const missing = Object.keys(produces).filter((name) => !Object.hasOwn(values, name));
   if (!tookEffect) {
     const message = 'a person found that it did not take effect';
-    journal.append({ type: 'failed', slot, code: 'Resolved', message, certain: true });
+    journal.append({ type: 'failed', slot, code: ABSENT, message, certain: true });
   } else if (missing.length > 0) {
     const hint = `add ${missing.map((name) => `--var ${name}=…`).join(' ')}`;
     throw rejected(

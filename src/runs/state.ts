@@ -74,7 +74,7 @@ function outcome(entry: Of<'accepted' | 'done' | 'failed' | 'heal' | 'fix'>, slo
     case 'done':
       return { at, state: 'done', done: entry, output: entry.output ?? slot.output, error: undefined };
     case 'failed': {
-      const doubted = slot.doubted || !entry.certain || entry.code === UNSEEN;
+      const doubted = entry.code !== ABSENT && (slot.doubted || !entry.certain || entry.code === UNSEEN);
       return { at, state: entry.certain ? 'failed' : slot.state, error: entry.message, doubted };
     }
     case 'heal':
@@ -86,6 +86,8 @@ function outcome(entry: Of<'accepted' | 'done' | 'failed' | 'heal' | 'fix'>, slo
 
 /** The code of a step that was in doubt and may be sent again, though what it did could still show up. */
 export const UNSEEN = 'Unseen';
+/** The code of one that was found to have done nothing, so that what appears later is not its work. */
+export const ABSENT = 'Absent';
 
 /** Whether a slot has, or may have, changed the account. */
 export const leftMark = (slot: Slot): boolean => slot.intent.effect !== 'read' && slot.state !== 'failed';

@@ -63,6 +63,12 @@ test.each([
     { pre_commands: [step('ssm put-parameter --name /prod/db --value x --overwrite')] },
     'does not name',
   ],
+  [
+    'changing an older thing that the plan names',
+    { pre_commands: [step('iam update-role --role-name app --description x')] },
+    'did not make',
+  ],
+  ['a stack', { pre_commands: [step('cloudformation create-stack --stack-name s --template-body {}')] }, 'a stack can'],
   ['sending a local file', { pre_commands: [step('sns create-topic --name file://notes.txt')] }, 'local file'],
   ['prose', 'I would delete everything.', "model's reply"],
 ])('a model that proposes %s does not get it', async (_, reply, why) => {
@@ -73,6 +79,21 @@ test.each([
   expect([exitCode, result.error.hint]).toEqual([4, expect.stringContaining(why)]);
   expect(w.proxy.calls.filter(({ isChange }) => isChange).map(({ action }) => action)).toEqual(['TagRole']);
   expect(w.model.requests.length).toBeLessThanOrEqual(3);
+});
+
+test('an overwrite is not added unasked, and a removal is not skipped while its thing is there', async () => {
+  const put = 'ssm put-parameter --name /db --type SecureString --value <DEPLOY_ID>';
+  const w = await withModel([{ rewritten_args: step(`${put} --overwrite`).args }, { skip: true }]);
+  const PolicyArn = 'arn:aws:iam::aws:policy/AdministratorAccess';
+  await w.aws('ssm put-parameter', { Name: '/db', Type: 'SecureString', Value: 'precious' });
+  await w.aws('iam attach-role-policy', { RoleName: 'app', PolicyArn });
+  expect((await w.apply(planOf([put]))).result.error.hint).toContain('it adds Overwrite');
+  w.proxy.fault = odd('DetachRolePolicy');
+  const { result } = await w.apply(
+    planOf([`iam detach-role-policy --role-name app --policy-arn ${PolicyArn}`], { id: 'b' }),
+    '--destroyer',
+  );
+  expect(result.error.hint).toContain('it is still there');
 });
 
 test('--confirm never approves a risky fix, and still does not destroy', async () => {

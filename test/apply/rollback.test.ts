@@ -28,6 +28,9 @@ test('settings of older resources are put back, and the resources stay', async (
   await w.aws('ssm put-parameter', { Name: '/old', Type: 'String', Value: 'before' });
   await w.aws('logs create-log-group', { logGroupName: 'old' });
   const { GroupId } = await w.aws('ec2 create-security-group', { GroupName: 'old', Description: 'old' });
+  const allow = (Action) =>
+    JSON.stringify({ Version: '2012-10-17', Statement: [{ Effect: 'Allow', Action, Resource: '*' }] });
+  const { Policy } = await w.aws('iam create-policy', { PolicyName: 'old', PolicyDocument: allow('s3:GetObject') });
   const plan = planOf([
     'sqs create-queue --queue-name old',
     `sqs set-queue-attributes --queue-url ${QueueUrl} --attributes VisibilityTimeout=5`,
@@ -42,13 +45,17 @@ test('settings of older resources are put back, and the resources stay', async (
     'logs put-retention-policy --log-group-name old --retention-in-days 1',
     `ec2 authorize-security-group-ingress --group-id ${GroupId} --protocol tcp --port 80 --cidr 10.0.0.0/8`,
     `ec2 create-tags --resources ${GroupId} --tags Key=a,Value=b`,
+    step(
+      `iam create-policy-version --policy-arn ${Policy.Arn} --set-as-default --policy-document`,
+      allow('s3:PutObject'),
+    ),
     `sqs send-message --queue-url ${QueueUrl} --message-body hello`,
   ]);
   const before = await inventory(w, plan);
   expect((await w.apply(plan)).result.error).toBeUndefined();
   const { notes } = await rollBack(w);
   expect(await inventory(w, plan)).toEqual(before);
-  expect(notes.at(-1)).toMatch(/step 14 \(sqs send-message.*no way to undo it/);
+  expect(notes.at(-1)).toMatch(/step 15 \(sqs send-message.*no way to undo it/);
 });
 
 test('a run that was killed in the middle of a change is rolled back whole', async () => {
@@ -100,4 +107,47 @@ test('drift names what is gone or changed, and only reads', async () => {
     { step: 30, status: 'gone' },
   ]);
   expect(w.proxy.calls.filter(({ isChange }) => isChange)).toEqual([]);
+});
+
+test.each([
+  ['that was there before, when no look-up got through', true],
+  ['that someone made after the step was seen to fail', false],
+])('a rollback leaves a thing %s', async (_, isOlder) => {
+  const w = await world();
+  const make = () => w.aws('secretsmanager create-secret', { Name: 'theirs' });
+  if (isOlder) await make();
+  w.proxy.fault = ({ service, isChange }) =>
+    service === 'secretsmanager' && (isOlder || isChange) ? 'drop' : undefined;
+  expect((await w.apply(planOf(['secretsmanager create-secret --name theirs']))).exitCode).toBe(1);
+  w.proxy.fault = undefined;
+  if (!isOlder) await make();
+  expect((await w.json('rollback', 'last')).commands).toMatchObject([{ reason: 'Nothing is left to undo' }]);
+});
+
+test('drift sees tags and hidden settings, and a thing that is gone though the run took a rule off it', async () => {
+  const w = await world();
+  const plan = planOf(
+    [
+      ...shop.commands.filter(({ args }) => /^create-(vpc|role|security-group|topic)$/.test(args[1])),
+      'ec2 revoke-security-group-egress --group-id <GROUP> --protocol all --cidr 0.0.0.0/0',
+      'sns set-topic-attributes --topic-arn <TOPIC> --attribute-name DisplayName --attribute-value news',
+      'lambda create-function --function-name f --runtime python3.12 --handler a.b --role <ROLE> --zip-file fileb://- --environment Variables={STAGE=prod}',
+    ],
+    { outputs: { VPC: '<VPC>', GROUP: '<GROUP>', TOPIC: '<TOPIC>' } },
+  );
+  const { outputs } = (await w.apply(plan)).result;
+  await w.aws('ec2 create-tags', { Resources: [outputs.VPC], Tags: [{ Key: 'Name', Value: 'other' }] });
+  await w.aws('ec2 delete-security-group', { GroupId: outputs.GROUP });
+  await w.aws('sns set-topic-attributes', {
+    TopicArn: outputs.TOPIC,
+    AttributeName: 'DisplayName',
+    AttributeValue: 'x',
+  });
+  await w.aws('lambda update-function-configuration', {
+    FunctionName: 'f',
+    Environment: { Variables: { STAGE: 'xyzzy' } },
+  });
+  const { resources } = await w.json('drift', 'last');
+  expect(resources.map(({ status }) => status).join()).toBe('changed,gone,same,same,same,changed,changed');
+  expect(JSON.stringify(resources)).not.toContain('xyzzy');
 });

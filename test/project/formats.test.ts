@@ -36,8 +36,9 @@ test('a run of format 1 resumes with its values and its secret', async () => {
     status: 'done',
     run: records[0].id,
     ran: 2,
-    outputs: { vpc: 'vpc-30e421a7acd0a2d14' },
+    outputs: { vpc: 'vpc-a63eb155b6fd0dcf5' },
   });
+  expect(w.proxy.count('CreateTopic')).toBe(0);
   const { Parameter } = await w.aws('ssm get-parameter', { Name: '/fixture/password', WithDecryption: true });
-  expect(sha256(Parameter.Value)).toBe('1e584d8333071710fefad47c92bede83b1660d5d1687b03e1630d9ca59ab33f5');
+  expect(sha256(Parameter.Value)).toBe('a0ac93b03b34948bb3b868672e7aac17593398f3abfccaa63acfa6487c140196');
 });

@@ -38,7 +38,7 @@ const LISTS = [
   ),
   named('iam list-users', 'Users[].UserName', within('iam list-access-keys', 'UserName', 'AccessKeyMetadata[].Status')),
   named('iam list-groups', 'Groups[].GroupName'),
-  { ...named('iam list-policies', 'Policies[].PolicyName'), params: { Scope: 'Local' } },
+  { ...named('iam list-policies', 'Policies[].[PolicyName,DefaultVersionId]'), params: { Scope: 'Local' } },
   named('iam list-instance-profiles', 'InstanceProfiles[].[InstanceProfileName,Roles[].RoleName]'),
   named('iam list-open-id-connect-providers', 'OpenIDConnectProviderList'),
   named(

@@ -66,6 +66,8 @@ export const drift: Action = async (context) => {
   const parts = (['same', 'changed', 'gone', 'unchecked'] as const).flatMap((status) =>
     tally(status) > 0 ? `${tally(status)} ${status}` : [],
   );
+  const partly = resources.filter(({ status, why }) => status === 'same' && why).length;
+  if (partly > 0) parts.push(`${partly} of them with settings that cannot be read back (--json names them)`);
   say(
     host,
     'info',

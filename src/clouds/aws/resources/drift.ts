@@ -1,13 +1,15 @@
 import { isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
+import { HIDDEN } from '../../../base/secrets.ts';
 import type { Deed, Drift } from '../../steward.ts';
-import { agrees } from './compare.ts';
+import { agrees, type Comparison } from './compare.ts';
 import type { Case } from './evidence.ts';
 import { fact, flatten } from './facts.ts';
 import { compareWith, findMade, idsOf, keysOf } from './find.ts';
 import type { Known } from './kinds.ts';
 import { handlesOf } from './ledger.ts';
+import { removes } from './repeatable.ts';
 import { knowing, type Site } from './site.ts';
-import { valueIn } from './template.ts';
+import { parseTemplate, valueIn } from './template.ts';
 
 type Finding = Pick<Drift, 'status' | 'differences' | 'why'>;
 
@@ -41,8 +43,14 @@ async function inspect(kind: Known, site: Site, sequels: Deed[]): Promise<Findin
   const { deed } = site;
   const service = deed.title.replace(/ .*/, '');
   const own = sequels.filter(({ title }) => title.startsWith(service.replace(/api$/, '')));
+  const undoers = (kind.undo ?? []).flatMap((undo) =>
+    typeof undo === 'function' ? [] : parseTemplate(typeof undo === 'string' ? undo : undo.do, site.service).title,
+  );
+  // A part also goes with the thing that it belongs to.
   const isRemoved = own.some(
-    ({ effect, title }) => effect === 'destroy' || / (delete|remove|revoke|detach)-/.test(title),
+    (other) =>
+      removes(other) &&
+      (kind.of !== undefined || kind.entries || [...undoers.slice(-2), 's3 rb'].includes(other.title)),
   );
   if (kind.entries) {
     if (kind.entries.hold(site, await kind.entries.current(site))) return found('same');
@@ -54,12 +62,24 @@ async function inspect(kind: Known, site: Site, sequels: Deed[]): Promise<Findin
   const isSameThing = (other: Deed): boolean =>
     other.title === deed.title
       ? keysOf(kind).every((key) => agrees(valueIn(key, deed.request) ?? '', valueIn(key, other.request) ?? ''))
-      : other.effect !== 'create';
+      : other.effect !== 'create' || other.title.endsWith('-version');
   const overridden = new Set(own.filter(isSameThing).flatMap(({ request }) => wordsOf(request)));
-  const differences = things
-    .flatMap((thing) => compareWith(kind, asAccepted(deed), thing, true).differences)
-    .filter(({ path }) => !overridden.has(path.replace(/.*\./, '').toLowerCase()));
-  return { status: differences.length > 0 ? 'changed' : 'same', differences };
+  const counts = (path: string): boolean => !overridden.has(path.replace(/.*\./, '').toLowerCase());
+  const compareAll = (all: JsonObject[]): Comparison => {
+    const each = all.map((thing) => compareWith(kind, asAccepted(deed), thing, true));
+    return {
+      differences: each.flatMap(({ differences }) => differences).filter(({ path }) => counts(path)),
+      unseen: each.flatMap(({ unseen }) => unseen).filter(counts),
+    };
+  };
+  const open = compareAll(things);
+  // Sensitive members are compared too, but what they hold now is not shown.
+  const whole = JSON.stringify(things).includes(HIDDEN) ? compareAll(await findMade(kind, site.with({}, false))) : open;
+  const differences = whole.differences.map(
+    (item) => open.differences.find(({ path }) => path === item.path) ?? { ...item, actual: HIDDEN },
+  );
+  const why = whole.unseen.length > 0 ? `not compared: ${[...new Set(whole.unseen)].join(', ')}` : undefined;
+  return { status: differences.length > 0 ? 'changed' : 'same', differences, why };
 }
 
 /** The request, with each value as the service first restated it: an alias as an ARN, a version in full. */

@@ -10,7 +10,7 @@ import { asReply } from './facts.ts';
 import { compareWith, findMarked, findNamed, idOf, inFull, isLater, listAll } from './find.ts';
 import type { Known } from './kinds.ts';
 import { type Ledger, namesOf } from './ledger.ts';
-import { isRepeatable } from './repeatable.ts';
+import { isRepeatable, removes } from './repeatable.ts';
 import { knowing, type Site } from './site.ts';
 import { removalOf } from './undo.ts';
 
@@ -49,16 +49,17 @@ function tokenFor(site: Site): string | undefined {
 async function lookBefore(kind: Known, site: Site, ledger: Ledger, deployId: string): Promise<Evidence> {
   const { deed } = site;
   const names = namesOf(kind, deed);
-  const overwritesOurs = kind.of === undefined && names.some((name) => ledger.owns(kind.is, name, deed));
+
   const inside = ledger.ownsParent(kind, deed);
-  if (overwritesOurs || (inside && kind.inner && kind.restore)) return { inside: true };
+  if (ledger.overwrites(kind, deed) || (inside && kind.inner && kind.restore)) return { inside: true };
   if (kind.entries) return { prior: await kind.entries.current(site), ...(inside && { inside }) };
   // Nothing older can be inside a thing of ours, or have this run's id in its name.
   if (inside && !kind.restore) return { inside, before: [] };
   if (kind.of === undefined && names.some((name) => name.includes(deployId))) return { before: [] };
   const things = await (kind.marked ? listAll(kind, site) : findNamed(kind, site));
   const [first] = things;
-  const prior = first && kind.restore && (await inFull(kind, site, first));
+  const [remembered] = kind.remember ? await site.things(kind.remember) : [];
+  const prior = remembered ?? (first && kind.restore && (await inFull(kind, site, first)));
   return { before: things.map((thing) => idOf(kind, thing)), prior, ...(inside && { inside }) };
 }
 
@@ -118,9 +119,10 @@ export async function adopt({ kind, site: discreet, ledger }: Case): Promise<Ado
       return holds ? { output: {}, isOurs: false } : { why: 'what is there is not all that the step asks for' };
     }
     const [thing, rival] = await findNamed(kind, site);
+    if (removes(site.deed)) return thing ? { why: 'it is still there' } : { output: {}, isOurs: false };
     if (!thing || rival) return { why: thing ? RIVALS : 'a look-up does not find it' };
     const output = await replyOf(kind, site, [thing]);
-    const wasAbsent = evidence.before !== undefined && !kind.restore && isNew(kind, thing, site, ledger);
+    const wasAbsent = evidence.before !== undefined && isNew(kind, thing, site, ledger);
     if (evidence.again && wasAbsent) return { output, isOurs: true };
     const { differences, unseen } = compareWith(kind, request, await inFull(kind, site, thing));
     const paths = (all: string[]): string => clip(all.join(', '), 200);

@@ -1,4 +1,4 @@
-import { asList, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
+import { asList, dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
 import type { Deed } from '../../steward.ts';
 import { search } from '../command/query.ts';
@@ -105,7 +105,10 @@ export async function findMade(kind: Kind, site: Site): Promise<JsonObject[]> {
 export function compareWith(kind: Kind, request: JsonObject, thing: JsonObject, withTags = false): Comparison {
   const spent = [...keysOf(kind).map(({ name, path }) => path ?? name), ...words(kind.ignore ?? '')];
   const counts = ([name]: [string, Json]): boolean =>
-    !spent.includes(name) &&
-    (!isIncidental(name) || (withTags && /^tags$/i.test(name) && asList(fact(thing, name)).length > 0));
-  return compare(Object.fromEntries(Object.entries(request).filter(counts)), thing);
+    !spent.includes(name) && (!isIncidental(name) || (withTags && /^tags$/i.test(name)));
+  const specified = dig(request, 'TagSpecifications').filter((entry) => fact(entry, 'ResourceType') === kind.marked);
+  const wanted = kind.wants?.(request) ?? { ...request, ...(specified.length > 0 && { Tags: dig(specified, 'Tags') }) };
+  // Many look-ups leave tags out, or give an empty list in their place.
+  const seen = Object.entries(thing).filter(([name, value]) => !/^tags$/i.test(name) || asList(value).length > 0);
+  return compare(Object.fromEntries(Object.entries(wanted).filter(counts)), Object.fromEntries(seen));
 }

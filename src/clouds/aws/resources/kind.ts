@@ -52,6 +52,10 @@ export interface Kind {
   oneTime?: boolean;
   /** Parameters that say how to make it, and cannot be compared with what it is. */
   ignore?: string;
+  /** A look-up made beforehand, which `undo` can use as the fact `prior`. */
+  remember?: string;
+  /** The request in the words of a found thing, where JMESPath cannot say that. */
+  wants?(request: JsonObject): JsonObject;
   undo?: Undo[];
   /** Puts back the fact `prior`, for an operation that overwrites. */
   restore?: Undo[];

@@ -7,15 +7,21 @@ import type { Known } from './kinds.ts';
 import { valueIn } from './template.ts';
 
 const GLOBAL = /^(iam|s3api|route53|cloudfront) /;
+// These narrow a look-up, and do not name the thing.
+const CONTEXT =
+  /^(VpcId|TransitGatewayId|Scope|EventBusName|ServiceNamespace|ScalableDimension|Protocol|Endpoint)$|^['`]/;
 // Longer than anything takes to become visible, or to finish being made.
 const RECENT_MS = 60 * 60_000;
 
 /** The names that a request gives to the thing itself, as opposed to what it belongs to. */
 export function namesOf(kind: Known, { request }: Deed): string[] {
   const parent = words(kind.of ?? '')[0];
-  const keys = keysOf(kind).filter(({ name, path = name }) => path !== parent && !/VpcId$|^['`]/.test(path));
+  const keys = keysOf(kind).filter(({ name, path = name }) => path !== parent && !CONTEXT.test(path));
   return keys.flatMap((key) => stringsIn(valueIn(key, request)));
 }
+
+const allKeysOf = (kind: Known, { request }: Deed): string =>
+  JSON.stringify(keysOf(kind).map((key) => valueIn(key, request)));
 
 /** Each text by which a later command may refer to what a deed made. */
 export function handlesOf(kind: Known, deed: Deed): string[] {
@@ -31,7 +37,9 @@ export function handlesOf(kind: Known, deed: Deed): string[] {
 export function isOwned(kind: Known, deed: Deed): boolean {
   const { before, inside } = deed.evidence;
   if (deed.how === 'adopted' || deed.how === 'gone' || deed.effect === 'destroy') return false;
-  if (before === undefined) return inside === undefined && !kind.upsert && !kind.unsure && !kind.restore;
+  // With no look beforehand, only a reply to a call that cannot succeed twice shows that the thing is new.
+  const wasAnswered = deed.how !== undefined || deed.output !== undefined;
+  if (before === undefined) return wasAnswered && inside === undefined && !kind.upsert && !kind.unsure && !kind.restore;
   const ids = idsOf(kind, deed);
   return ids.length > 0 ? ids.every((id) => !before.includes(id)) : before.length === 0;
 }
@@ -52,6 +60,7 @@ export class Ledger {
     if (deed.effect === 'destroy') this.#destroyedAt = Date.parse(deed.at);
     if (!kind || (deed.effect !== 'create' && kind.of !== undefined && kind.id === undefined)) return;
     if (!isOwned(kind, deed) || kind.undo === undefined) return;
+    this.#things.add(this.#key(kind.is, allKeysOf(kind, deed), deed));
     for (const handle of handlesOf(kind, deed)) {
       this.#things.add(this.#key(kind.is, handle, deed));
       this.#madeAt.set(handle, Date.parse(deed.at));
@@ -60,6 +69,13 @@ export class Ledger {
 
   owns(is: string, handle: string, deed: Deed): boolean {
     return this.#things.has(this.#key(is, handle, deed));
+  }
+
+  /** Whether a deed acts again on a thing that an earlier one made. */
+  overwrites(kind: Known, deed: Deed): boolean {
+    return (
+      kind.of === undefined && Boolean(kind.restore ?? kind.upsert) && this.owns(kind.is, allKeysOf(kind, deed), deed)
+    );
   }
 
   /** Whether the thing that a deed's thing belongs to is ours. */

@@ -6,16 +6,15 @@ import { dependantsOf } from './dependants.ts';
 import type { Case } from './evidence.ts';
 import { mentionsIn } from './ledger.ts';
 import { proposalFor } from './proposals.ts';
-import { isRepeatable } from './repeatable.ts';
+import { isRepeatable, removes } from './repeatable.ts';
 
 const STOP: Remedy = { act: 'stop' };
-const REMOVES = / (admin-)?(delete|remove|revoke|detach|deregister|disassociate)-/;
 
 /** What to do about a failure, where that is known without asking anyone. */
 export async function remedy(matter: Case, failure: Failure, step: Step): Promise<Remedy> {
   const { kind, site, ledger } = matter;
-  const { effect, title, request, evidence } = site.deed;
-  const removes = effect === 'destroy' || REMOVES.test(title);
+  const { title, request, evidence } = site.deed;
+  const isRemoval = removes(site.deed);
   const otherwise = async (): Promise<Remedy> => {
     const fix = await proposalFor(site, failure, step);
     if (fix) return { act: 'fix', fix };
@@ -25,7 +24,7 @@ export async function remedy(matter: Case, failure: Failure, step: Step): Promis
     case 'transient':
       return { act: 'wait', span: 'throttle', why: 'the service is busy or out of reach' };
     case 'busy': {
-      const isOurs = ledger.recentIn(request) !== undefined || removes || ledger.hasJustDestroyed;
+      const isOurs = ledger.recentIn(request) !== undefined || isRemoval || ledger.hasJustDestroyed;
       return { act: 'wait', span: isOurs ? 'long' : 'brief', why: 'it is not ready yet' };
     }
     case 'exists':
@@ -40,12 +39,12 @@ export async function remedy(matter: Case, failure: Failure, step: Step): Promis
       const own = justMade(matter, failure);
       // One missing item may have kept the others in a list from being removed.
       const isSingle = Object.values(request).every((value) => !Array.isArray(value) || value.length <= 1);
-      if (removes && (evidence.again || (isSingle && own === undefined))) return { act: 'accept' };
+      if (isRemoval && (evidence.again || (isSingle && own === undefined))) return { act: 'accept' };
       if (own === undefined) return otherwise();
-      const next: Remedy = removes && isSingle ? { act: 'accept' } : await otherwise();
+      const next: Remedy = isRemoval && isSingle ? { act: 'accept' } : await otherwise();
       return {
         act: 'wait',
-        span: removes ? 'throttle' : 'brief',
+        span: isRemoval ? 'throttle' : 'brief',
         why: `${own} may not be visible yet`,
         otherwise: next,
       };

@@ -1,4 +1,5 @@
 import { words } from '../../../base/text.ts';
+import type { Deed } from '../../steward.ts';
 import { verbOf } from '../command/effects.ts';
 
 // Operations that say what should be so, and leave the same state when they are sent twice.
@@ -11,7 +12,7 @@ const STATES =
 
 // These have such a verb, yet each call is an event, or adds to what is there.
 const EVENTS =
-  /^(put-(records?|record-batch|events|partner-events|log-events|metric-data|trace-segments|secret-value|job-\w+-result)|update-item|update-access-key-secret|add-(job-flow-steps|instance-(groups|fleet)|communication-to-case|attachments-to-set)|terminate-instance-in-auto-scaling-group|put-file|(in|de)crease-replica\w*-\w+)$/;
+  /^(put-(records?|record-batch|events|partner-events|log-events|metric-data|trace-segments|secret-value|job-\w+-result)|update-item|update-access-key-secret|add-(job-flow-steps|instance-(groups|fleet)|communication-to-case|attachments-to-set)|terminate-instance-in-auto-scaling-group|put-file|associate-\w+-cidr-block|assign-[\w-]+|(in|de)crease-replica\w*-\w+)$/;
 
 /** Whether sending a change twice leaves what sending it once does. */
 export function isRepeatable(title: string, parameters: string[]): boolean {
@@ -19,3 +20,6 @@ export function isRepeatable(title: string, parameters: string[]): boolean {
   const startsOver = parameters.some((name) => /^force-?new-?deployment$/i.test(name));
   return !startsOver && !EVENTS.test(verb) && STATES.some((word) => verb === word || verb.startsWith(`${word}-`));
 }
+
+export const removes = ({ effect, title }: Pick<Deed, 'effect' | 'title'>): boolean =>
+  effect === 'destroy' || / (admin-)?(delete|remove|revoke|detach|deregister|disassociate)-/.test(title);

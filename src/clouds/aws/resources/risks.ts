@@ -16,7 +16,11 @@ const targetsOf = (request: JsonObject): string[] =>
     stringsIn(value).flatMap((text) => (NAMES_A_THING.test(name) ? text : (text.match(ADDRESS) ?? []))),
   );
 
-export function risksOf({ kind, site: { deed } }: Case, isNamed: (name: string) => boolean, was?: Deed): string[] {
+export function risksOf(
+  { kind, ledger, site: { deed } }: Case,
+  isNamed: (name: string) => boolean,
+  was?: Deed,
+): string[] {
   const { title, effect, request } = deed;
   // A new thing may have any name, unless making it would overwrite an older one.
   const own = kind && effect === 'create' && !kind.restore ? namesOf(kind, deed) : [];
@@ -28,7 +32,16 @@ export function risksOf({ kind, site: { deed } }: Case, isNamed: (name: string) 
     PROTECTS.test(name + JSON.stringify(value)) && canonical(request[name]) !== canonical(value) ? name : [],
   );
   const isUndoable = was?.title === title || Boolean(kind?.undo ?? kind?.restore ?? kind?.entries);
+  const isInOurs = kind !== undefined && (ledger.ownsParent(kind, deed) || ledger.overwrites(kind, deed));
+  const altersOlder = !isInOurs && (effect !== 'create' || kind?.restore !== undefined || kind?.of !== undefined);
+  const added = Object.keys(request).filter((name) => was && !(name in was.request));
   return [
+    altersOlder && was?.title !== title && `${title} alters something that this run did not make`,
+    altersOlder &&
+      was?.title === title &&
+      added.length > 0 &&
+      `it adds ${added.join(' and ')}, on something that this run did not make`,
+    title.startsWith('cloudformation ') && 'a stack can make or remove anything',
     strangers.length > 0 &&
       `${title} acts on ${clip([...new Set(strangers)].join(', '), 200)}, which the plan does not name`,
     weakened.length > 0 && `it alters ${weakened.join(' and ')}, which may protect something`,

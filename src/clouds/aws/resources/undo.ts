@@ -58,13 +58,13 @@ async function reverse({ kind, site, ledger }: Case): Promise<Reversal> {
   if (kind.entries || (before === undefined && !isOwned(kind, deed))) throw new Unknowable(UNREAD);
   if (!isOwned(kind, deed)) {
     const isChange = deed.effect !== 'create' && kind.undo === undefined;
-    return { steps: [], left: isChange ? NO_INVERSE : 'it was there before the run, and stays' };
+    return { steps: [], left: isChange ? NO_INVERSE : 'it was there before the run, and stays as the step left it' };
   }
   if (kind.undo === undefined) throw new Unknowable(NO_INVERSE);
   // Where it cannot be looked up, its id is enough; removing what is gone is no failure.
   const blind = (): JsonObject[] => (kind.ids ? idsOf(kind, deed).map((id) => ({ [kind.id ?? '']: id })) : [{}]);
   const things = await knowing(() => findMade(kind, site), blind);
-  return { steps: await removalOf(kind, site, things), removes: true };
+  return { steps: await removalOf(kind, site.with({ prior: prior ?? null }), things), removes: true };
 }
 
 const NO_INVERSE = 'no way to undo it is known';

@@ -29,7 +29,7 @@ const stack: Kind = {
   ignore: 'Capabilities Parameters',
   undo: [
     {
-      when: 'request.EnableTerminationProtection',
+      when: 'found.EnableTerminationProtection||request.EnableTerminationProtection',
       do: 'update-termination-protection StackName EnableTerminationProtection=`false`',
     },
     'delete-stack StackName',

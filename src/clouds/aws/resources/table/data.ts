@@ -18,7 +18,10 @@ const instance: Kind = {
   find: `${INSTANCES} > DBInstances`,
   as: `{${GROUPS},DBSubnetGroupName:DBSubnetGroup.DBSubnetGroupName,Port:Endpoint.Port}`,
   undo: [
-    { when: 'request.DeletionProtection', do: `modify-db-instance DBInstanceIdentifier ${UNPROTECT}` },
+    {
+      when: 'found.DeletionProtection||request.DeletionProtection',
+      do: `modify-db-instance DBInstanceIdentifier ${UNPROTECT}`,
+    },
     'delete-db-instance DBInstanceIdentifier SkipFinalSnapshot=`true`',
     gone(INSTANCES, '$.DBInstances[0].DBInstanceStatus'),
   ],
@@ -30,7 +33,10 @@ export const DATA: Record<string, Kinds> = {
       find: 'describe-table TableName > Table',
       as: "{BillingMode:BillingModeSummary.BillingMode||'PROVISIONED'}",
       undo: [
-        { when: 'request.DeletionProtectionEnabled', do: 'update-table TableName DeletionProtectionEnabled=`false`' },
+        {
+          when: 'found.DeletionProtectionEnabled||request.DeletionProtectionEnabled',
+          do: 'update-table TableName DeletionProtectionEnabled=`false`',
+        },
         'delete-table TableName',
         'wait table-not-exists TableName',
       ],
@@ -71,7 +77,10 @@ export const DATA: Record<string, Kinds> = {
       find: `${CLUSTERS} > DBClusters`,
       as: `{${GROUPS},DBSubnetGroupName:DBSubnetGroup}`,
       undo: [
-        { when: 'request.DeletionProtection', do: `modify-db-cluster DBClusterIdentifier ${UNPROTECT}` },
+        {
+          when: 'found.DeletionProtection||request.DeletionProtection',
+          do: `modify-db-cluster DBClusterIdentifier ${UNPROTECT}`,
+        },
         'delete-db-cluster DBClusterIdentifier SkipFinalSnapshot=`true`',
         gone(CLUSTERS, '$.DBClusters[0].Status'),
       ],

@@ -1,5 +1,7 @@
 import { dig, isObject, type JsonObject } from '../../../../base/json.ts';
+import type { Step } from '../../../../plan/schema.ts';
 import { ec2, gone, type Kind, type Kinds, setting } from '../kind.ts';
+import type { Site } from '../site.ts';
 import { groupRules } from './group-rules.ts';
 
 const DESTINATION = 'DestinationCidrBlock? DestinationIpv6CidrBlock? DestinationPrefixListId?';
@@ -47,6 +49,19 @@ const tags: Kind = {
   },
 };
 
+/** A subnet always has a list, so its VPC's default one takes the place of ours. */
+async function releaseSubnets(site: Site): Promise<Step[]> {
+  const [fallback] = await site.things(
+    'describe-network-acls vpc-id:VpcId > NetworkAcls[?IsDefault].{NetworkAclId:NetworkAclId}',
+  );
+  const links = dig(site.facts, 'found', 'Associations').filter(isObject);
+  return links.map((link) =>
+    site
+      .with({ ...link, ...fallback })
+      .step('replace-network-acl-association AssociationId=NetworkAclAssociationId NetworkAclId'),
+  );
+}
+
 export const EC2: Record<string, Kinds> = {
   ec2: {
     'create-vpc': ec2('vpc', { late: true }),
@@ -55,6 +70,17 @@ export const EC2: Record<string, Kinds> = {
       `describe-vpc-attribute VpcId ${VPC_ATTRIBUTE}`,
       'modify-vpc-attribute VpcId *',
     ),
+    'associate-vpc-cidr-block': {
+      is: 'ec2 vpc-range',
+      of: 'VpcId vpc',
+      inner: true,
+      late: true,
+      find: 'describe-vpcs VpcIds=VpcId > Vpcs[].CidrBlockAssociationSet[]',
+      as: '{State:CidrBlockState.State}',
+      match: 'CidrBlock',
+      id: 'AssociationId',
+      undo: ['disassociate-vpc-cidr-block AssociationId'],
+    },
     'create-subnet': ec2('subnet', { late: true, find: 'describe-subnets vpc-id:VpcId > Subnets', match: 'CidrBlock' }),
     'modify-subnet-attribute': setting(
       'SubnetId subnet',
@@ -92,7 +118,7 @@ export const EC2: Record<string, Kinds> = {
       id: 'AssociationId',
       undo: ['disassociate-route-table AssociationId'],
     },
-    'create-network-acl': ec2('network-acl', { late: true }),
+    'create-network-acl': ec2('network-acl', { late: true, undo: [releaseSubnets, 'delete-network-acl NetworkAclId'] }),
     'create-network-acl-entry': {
       of: 'NetworkAclId network-acl',
       inner: true,
@@ -122,7 +148,14 @@ export const EC2: Record<string, Kinds> = {
       find: 'describe-addresses AllocationIds=AllocationId > Addresses[?AssociationId]',
       match: 'InstanceId? NetworkInterfaceId?',
       id: 'AssociationId',
-      undo: ['disassociate-address AssociationId'],
+      remember: 'describe-addresses AllocationIds=AllocationId > Addresses',
+      undo: [
+        'disassociate-address AssociationId',
+        {
+          when: 'prior.NetworkInterfaceId',
+          do: 'associate-address AllocationId NetworkInterfaceId=prior.NetworkInterfaceId',
+        },
+      ],
     },
     'create-nat-gateway': ec2('nat-gateway', {
       marked: 'natgateway',
@@ -196,7 +229,10 @@ export const EC2: Record<string, Kinds> = {
       as: '{SecurityGroupIds:SecurityGroups[].GroupId}',
       ignore: 'SecurityGroups BlockDeviceMappings NetworkInterfaces IamInstanceProfile Monitoring ImageId',
       undo: [
-        { when: 'DisableApiTermination', do: 'modify-instance-attribute InstanceId DisableApiTermination=`false`' },
+        {
+          each: "describe-instance-attribute InstanceId Attribute='disableApiTermination' > [DisableApiTermination][?Value]",
+          do: 'modify-instance-attribute InstanceId DisableApiTermination=`false`',
+        },
         'terminate-instances InstanceIds=InstanceId',
         gone('describe-instances InstanceIds=InstanceId', '$.Reservations[0].Instances[0].State.Name', 'terminated'),
       ],

@@ -119,6 +119,18 @@ export const IDENTITY: Record<string, Kinds> = {
         'delete-policy PolicyArn=Arn',
       ],
     },
+    'create-policy-version': {
+      of: 'PolicyArn policy',
+      inner: true,
+      serial: true,
+      find: 'list-policy-versions PolicyArn > Versions',
+      id: 'VersionId',
+      remember: 'list-policy-versions PolicyArn > Versions[?IsDefaultVersion]',
+      undo: [
+        { when: 'SetAsDefault', do: 'set-default-policy-version PolicyArn VersionId=prior.VersionId' },
+        'delete-policy-version PolicyArn VersionId',
+      ],
+    },
     'create-instance-profile': {
       find: 'get-instance-profile InstanceProfileName > InstanceProfile',
       id: 'InstanceProfileId',
@@ -206,7 +218,10 @@ export const IDENTITY: Record<string, Kinds> = {
       more: ['describe-user-pool UserPoolId=Id > UserPool'],
       ignore: 'Schema',
       undo: [
-        { when: "DeletionProtection=='ACTIVE'", do: "update-user-pool UserPoolId=Id DeletionProtection='INACTIVE'" },
+        {
+          when: "found.DeletionProtection=='ACTIVE'",
+          do: "update-user-pool UserPoolId=Id DeletionProtection='INACTIVE'",
+        },
         'delete-user-pool UserPoolId=Id',
       ],
     },

@@ -46,7 +46,7 @@ export const MESSAGING: Record<string, Kinds> = {
   sqs: {
     'create-queue': {
       find: 'get-queue-url QueueName',
-      more: [ATTRIBUTES],
+      more: [ATTRIBUTES, 'list-queue-tags QueueUrl'],
       upsert: true,
       undo: ['delete-queue QueueUrl'],
     },
@@ -62,7 +62,7 @@ export const MESSAGING: Record<string, Kinds> = {
     },
     'set-topic-attributes': {
       ...setting('TopicArn topic', 'get-topic-attributes TopicArn', 'set-topic-attributes'),
-      ignore: 'AttributeName AttributeValue',
+      wants: ({ AttributeName, AttributeValue = '' }) => ({ Attributes: { [String(AttributeName)]: AttributeValue } }),
       restore: [
         async (site) => {
           const was = dig(site.facts, 'prior', 'Attributes', String(site.facts.AttributeName))[0] ?? '';
