@@ -7,6 +7,7 @@ export default defineConfig(({ mode }) => ({
     include: [mode === 'bench' ? 'test/bench/*.ts' : 'test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/setup.ts',
+    isolate: false,
     testTimeout: 240_000,
     hookTimeout: 120_000,
     maxWorkers: mode === 'bench' ? 1 : 3,

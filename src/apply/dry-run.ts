@@ -6,7 +6,7 @@ import type { Prepared } from './options.ts';
 import { produce, unproduced } from './produce.ts';
 import { findRun, varsOf } from './recognise.ts';
 import { pair, refuseLost, restore, restoreLoop } from './resume.ts';
-import { send } from './send.ts';
+import { send, steadily } from './send.ts';
 import { progress, shownArgs, type Task, tasksOf } from './tasks.ts';
 import { refuseHalfUndone } from './undoing.ts';
 
@@ -60,7 +60,7 @@ async function peek(task: Task, context: Prepared): Promise<void> {
   )
     return;
   const call = context.session.prepare(step, task.scope);
-  const reply = await send(call, context);
+  const reply = await steadily(() => send(call, context), context);
   if (reply.ok) produce(task, call, reply.output, context.secrets);
   task.finished = reply.ok && unproduced(task).length === 0;
 }

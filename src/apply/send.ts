@@ -46,7 +46,7 @@ export async function steadily(once: () => Promise<Reply>, sending: Sending): Pr
     const reply = await once();
     return reply.ok || reply.failure.kind !== 'transient' ? reply : undefined;
   };
-  return (await keepTrying(steady, { tries: 3, pace: paceOf(sending), signal: sending.abort })) ?? once();
+  return (await keepTrying(steady, { tries: 4, pace: paceOf(sending), signal: sending.abort })) ?? once();
 }
 
 export const steadyReaderFor =

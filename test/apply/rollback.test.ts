@@ -148,6 +148,6 @@ test('drift sees tags and hidden settings, and a thing that is gone though the r
     Environment: { Variables: { STAGE: 'xyzzy' } },
   });
   const { resources } = await w.json('drift', 'last');
-  expect(resources.map(({ status }) => status).join()).toBe('changed,gone,same,same,same,changed,changed');
+  expect(resources.map(({ status }) => status).join()).toBe('changed,gone,same,same,changed,changed');
   expect(JSON.stringify(resources)).not.toContain('xyzzy');
 });

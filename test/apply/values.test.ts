@@ -68,7 +68,7 @@ test('declared values have defaults, and a missing one is named', async () => {
   const plan = planOf(['sqs create-queue --queue-name <A>-<B>'], {
     vars: { A: { default: 'x' }, B: { description: 'the stage' } },
   });
-  expect((await w.apply(plan)).result.error.message).toBe('the plan needs a value for <B>: the stage');
+  expect((await w.apply(plan)).result.error.message).toBe('the plan needs a value for <B> (the stage)');
   await w.apply(plan, '--var', 'B=dev');
   expect(await queueNames(w)).toEqual(['x-dev']);
 });

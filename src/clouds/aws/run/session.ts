@@ -5,7 +5,7 @@ import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
 import type { Connection, Session } from '../../cloud.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
-import { effectOf } from '../command/effects.ts';
+
 import { globalValue, type Parsed } from '../command/parse.ts';
 import { stewardOf } from '../resources/steward.ts';
 import { bucketAt } from './bucket.ts';
@@ -62,8 +62,9 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
     secrets,
     run(invocation, command, control) {
       const argv = [...invocation.argv, `--region=${globalValue(command, 'region') ?? region}`, ...route];
-      // The CLI's own retry after a lost reply would make a second one of whatever the step makes.
-      const retries = effectOf(command) === 'read' && !sandbox ? {} : { AWS_MAX_ATTEMPTS: '1' };
+      // The CLI's own retry after a lost reply would make a second one of whatever the step makes, and that of a read
+      // would multiply ours. A waiter keeps them, since it would else start over.
+      const retries = command.operation.startsWith('wait ') && !sandbox ? {} : { AWS_MAX_ATTEMPTS: '1' };
       const waiters = sandbox && catalog ? shortWaiters(catalog, command, install) : {};
       // The CLI's own commands are programs in their own right, and only s3's are known to leave nothing behind.
       const needsProcess = !command.spec?.api && command.service !== 's3';
