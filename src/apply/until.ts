@@ -16,7 +16,9 @@ export async function readUntil({ task, call, running }: Job, until: Until): Pro
   const { lookup } = task.scope;
   const isAmong = (values: Until['fail'], seen: Json): boolean =>
     asList(values).some((value) =>
-      value === null || seen === null ? value === seen : bindPlain(String(value), lookup) === asText(seen),
+      value === null || seen === null
+        ? String(value) === String(seen)
+        : bindPlain(String(value), lookup) === asText(seen),
     );
   const pick = (output: Json): Json[] =>
     [select(viewOf(call, output), parsePath(until.path) ?? [], lookup) ?? null].flat();

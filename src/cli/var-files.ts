@@ -15,7 +15,7 @@ function parse(source: string, file: string): Record<string, Json> {
   const text = source.replace(/\r\n?/g, '\n');
   if (/\.(json|ya?ml)$/i.test(file) || /^\s*\{/.test(text)) {
     // Every scalar stays text, so that an account id keeps its zeros and 1.10 is not 1.1.
-    const { data, refuse } = readYaml(text, file, 'input/var-file', { schema: 'failsafe' });
+    const { data, refuse } = readYaml(text, file, 'input/var-file', { schema: 'failsafe', customTags: ['null'] });
     return isObject(data) ? data : refuse(0, 'expected names, each with its value');
   }
   // Node's parser passes over what it cannot read.
@@ -33,7 +33,7 @@ export async function valuesOf(flags: Flags): Promise<{ vars: Record<string, Jso
       const name = key.toUpperCase().replaceAll('-', '_');
       if (!NAME.test(name)) throw rejected('input/var-file', `${file}: "${key}" cannot name a placeholder`);
       if (typeof value === 'string' && SECRET_NAME.test(name)) hidden[name] = value;
-      else vars[requireName(name, file)] = value ?? '';
+      else if (value !== null) vars[requireName(name, file)] = value;
     }
   }
   const typed = varsOf(flags);

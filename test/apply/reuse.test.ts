@@ -39,6 +39,7 @@ test('a .env, a JSON and a YAML file with the same values continue one run', asy
   };
   for (const [name, text] of Object.entries(files)) await w.apply(plan, '--var-file', w.write(name, text));
   expect([await queueNames(w), w.proxy.count('CreateQueue')]).toEqual([['a-010', 'b-010'], 2]);
+  expect((await w.apply(plan, '--var-file', w.write('null.json', { NAMES: ['a'], ID: null }))).exitCode).toBe(2);
   expect((await w.apply(plan, '--var-file', w.write('bad.env', 'ID=1\nNAMES a'))).result.error.message).toContain(
     'line 2',
   );

@@ -83,7 +83,8 @@ export class TextView {
         if (!screen.isLive) screen.line(`> ${withReason(event)}`);
         break;
       case 'targets':
-        screen.line(paint('bold', `Step ${event.step} will run ${count(event.commands.length, 'time')}`));
+        if (event.commands.length > 0)
+          screen.line(paint('bold', `Step ${event.step} will run ${count(event.commands.length, 'time')}`));
         for (const args of event.commands)
           screen.line(paint('red', `  - ${printable(args.map(shellQuote).join(' '))}`));
         break;
