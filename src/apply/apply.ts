@@ -15,7 +15,7 @@ import type { Applying, Prepared } from './options.ts';
 import { preflight, requireFiles } from './preflight.ts';
 import { digestOf, findRun, planKeyOf, varsOf } from './recognise.ts';
 import { madeBy, outputsOf } from './result.ts';
-import { pair, refuseLost, restore } from './resume.ts';
+import { lostTurns, pair, refuseLost, restore } from './resume.ts';
 import { steadyReaderFor } from './send.ts';
 import { settleLost } from './settle.ts';
 import { progress, shownLookup, tasksOf } from './tasks.ts';
@@ -91,6 +91,7 @@ async function run(context: Prepared, begin: (id: string) => Promise<void>): Pro
     await settleLost(lost, running);
     refuseLost(lost, state);
     restore(tasks, state, running);
+    refuseLost(lostTurns(tasks), state);
     includeNeeded(tasks);
     requireFiles(tasks);
     running.host.notify({ type: 'run', run: id, ...progress(tasks), target });

@@ -5,7 +5,7 @@ import { canUnroll, turnsOf } from './loops.ts';
 import type { Prepared } from './options.ts';
 import { produce, unproduced } from './produce.ts';
 import { findRun, varsOf } from './recognise.ts';
-import { pair, refuseLost, restore, restoreLoop } from './resume.ts';
+import { lostTurns, pair, refuseLost, restore, restoreLoop } from './resume.ts';
 import { send, steadily } from './send.ts';
 import { progress, shownArgs, type Task, tasksOf } from './tasks.ts';
 import { refuseHalfUndone } from './undoing.ts';
@@ -27,6 +27,7 @@ export async function dryRun(context: Prepared): Promise<Result> {
       state,
     );
     restore(tasks, state, context);
+    refuseLost(lostTurns(tasks), state);
   }
   includeNeeded(tasks);
   host.notify({ type: 'run', run: id ?? null, ...progress(tasks), target: session.target });

@@ -3,8 +3,10 @@ import { ClankerError, messageOf, systemCode } from '../base/errors.ts';
 import { type Result, say } from '../base/events.ts';
 import { packageVersion } from '../base/files.ts';
 import { identify } from '../base/process.ts';
+import { recallSecrets } from './borrow.ts';
 import { orderOf } from './graph.ts';
 import type { Running } from './options.ts';
+import { varsOf } from './recognise.ts';
 import { failedResult } from './result.ts';
 import { schedule } from './schedule.ts';
 import { runStep } from './step.ts';
@@ -16,8 +18,10 @@ export async function execute(running: Running): Promise<Omit<Result, 'run' | 'o
   const left = tasks.filter((task) => !task.finished && task.isLeftOut).length || undefined;
   if (pending.length === 0 && /^(done|partial)$/.test(journal.state.status ?? ''))
     return { type: 'result', status: 'done', ran: 0, left };
+  if (journal.state.applies.length > 0) await recallSecrets(running);
   journal.append({
     type: 'apply',
+    vars: varsOf(running.inputs, running.secrets),
     user: `${userName()}@${identify(process.pid).host}`,
     version: packageVersion(),
     steps: tasks.length,

@@ -5,6 +5,7 @@ import { didYouMean } from '../base/text.ts';
 import type { Values } from '../clouds/cloud.ts';
 import { listNames, namesNeededBy, placeholdersIn } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
+import { isSecretVar } from '../plan/vars.ts';
 import type { Applying } from './options.ts';
 
 export interface Inputs {
@@ -27,11 +28,12 @@ export async function gatherInputs(plan: Plan, { vars, secretVars, secrets, host
 
   const defaults: Record<string, Json> = {};
   const sources: Record<string, string> = {};
-  for (const [name, { description, secret = false, from, default: fallback }] of declared) {
+  for (const [name, { description, from, default: fallback }] of declared) {
     if (own(given, name) !== undefined || !used.has(name)) continue;
     if (from !== undefined) sources[name] = from;
     else if (fallback !== undefined) defaults[name] = asTexts(fallback);
     else {
+      const secret = isSecretVar(plan, name);
       const about = `<${name}>${description ? ` (${description})` : ''}`;
       const hint = secret ? `set the variable ${name} and pass --secret ${name}` : `pass --var ${name}=…`;
       const answer = await host.input?.(`A value for ${about}:`, secret);
@@ -46,8 +48,16 @@ export async function gatherInputs(plan: Plan, { vars, secretVars, secrets, host
   const values = { ...cloud.builtIns(plan), ...defaults, ...shaped };
   const secret = new Set([
     ...Object.keys(secretVars),
-    ...declared.flatMap(([name, { secret: is, from }]) => (is || from ? name : [])),
+    ...Object.keys({ ...defaults, ...sources, ...given }).filter((name) => isSecretVar(plan, name)),
   ]);
+  for (const name of Object.keys(vars).filter(
+    (key) => used.has(key) && secret.has(key) && !own(plan.vars, key)?.secret,
+  ))
+    say(
+      host,
+      'warning',
+      `<${name}> is taken as a secret by its name, so it does not tell runs apart; "secret" in the plan's vars settles it`,
+    );
   for (const text of [...secret].flatMap((name) => stringsIn(own(values, name)))) secrets.add(text);
   const plain = Object.entries({ ...defaults, ...shaped }).filter(([name]) => used.has(name) && !secret.has(name));
   const chosen = Object.fromEntries(plain.map(([name, value]) => [name, { value, isDefault: name in defaults }]));

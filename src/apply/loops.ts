@@ -4,8 +4,8 @@ import { count, sha256 } from '../base/text.ts';
 import type { Values } from '../clouds/cloud.ts';
 import { asText, bindPlain, valueAt } from '../plan/bind.ts';
 import { loopsOf, namesBoundBy, namesIn, referencesOf, solePlaceholder, sourceNames } from '../plan/placeholders.ts';
-import { LIMITS, type Loop } from '../plan/schema.ts';
-import type { Task } from './tasks.ts';
+import { LIMITS, type Loop, type Step } from '../plan/schema.ts';
+import { shownLookup, type Task } from './tasks.ts';
 
 interface Turn {
   scope: Values;
@@ -44,34 +44,32 @@ function nest(outer: Turn[], loop: Loop): Turn[] {
   return turns;
 }
 
-/** Whether the values that a loop runs over are final. */
+/** The references in a step that differ from turn to turn. */
+function varyingIn(step: Step): string[] {
+  const names = new Set(loopsOf(step).flatMap(namesBoundBy));
+  return referencesOf(step).filter((reference) => namesIn(reference).some((name) => names.has(name)));
+}
+
+/** Whether the values that a loop runs over, or picks from, are final. */
 export const canUnroll = ({ step, sources, turns }: Task): boolean => {
-  const names = loopsOf(step).flatMap(sourceNames);
+  if (!step.forEach) return false;
+  const names = [...loopsOf(step).flatMap(sourceNames), ...varyingIn(step).flatMap(namesIn)];
   const feeds = ({ step: { produces = {} } }: Task): boolean => names.some((name) => name in produces);
-  return step.forEach !== undefined && (turns !== undefined || sources.filter(feeds).every(({ finished }) => finished));
+  return turns !== undefined || sources.filter(feeds).every(({ finished }) => finished);
 };
 
 /** A task for each turn. A turn is known by the values that it takes from the loop, not by its position. */
 export function turnsOf(task: Task): Task[] {
   if (task.turns) return task.turns;
   const loops = loopsOf(task.step);
-  const loopNames = new Set(loops.flatMap(namesBoundBy));
-  const varying = referencesOf(task.step).filter((reference) => namesIn(reference).some((name) => loopNames.has(name)));
+  const varying = varyingIn(task.step);
   const { forEach: _, ...step } = task.step;
   const seen = new Map<string, number>();
   const turns = loops.reduce(nest, [{ scope: task.scope, indexes: [] }]);
-  // A key into another step's value is not known yet, so the loop's own part stands for it.
-  const parts = [
-    ...new Set(
-      varying.flatMap((reference) =>
-        loopNames.has(namesIn(reference)[0] ?? '')
-          ? reference
-          : namesIn(reference).filter((name) => loopNames.has(name)),
-      ),
-    ),
-  ];
   task.turns = turns.map(({ scope, indexes }, i) => {
-    const values = sha256(canonical(parts.map((part) => asText(valueAt(part, scope.lookup) ?? null)))).slice(0, 16);
+    const values = sha256(
+      canonical(varying.map((reference) => asText(valueAt(reference, shownLookup(scope)) ?? null))),
+    ).slice(0, 16);
     seen.set(values, (seen.get(values) ?? 0) + 1);
     const key = `${values}-${seen.get(values)}`;
     const ref = { ...task.ref, turn: i + 1, turns: turns.length };

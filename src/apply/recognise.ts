@@ -41,21 +41,19 @@ export async function findRun(
 ): Promise<string | undefined> {
   if (checked.commands.every(({ effect }) => effect === 'read')) return undefined;
   const key = planKeyOf(checked.plan);
-  const all = await store.headers({ planKey: key, target });
-  const headers = all.filter((header) => differences(header.vars, vars).length === 0);
-  const [other] = all;
-  if (key !== undefined && other && headers.length === 0)
-    say(
-      host,
-      'info',
-      `Run ${other.id} of this plan had another value for ${differences(other.vars, vars).join(' and ')}, so this is a run of its own.`,
-    );
-  const [newest] = headers;
-  if (key !== undefined) return newest && (await store.read(newest.id)).undo?.state !== 'done' ? newest.id : undefined;
   const identities = new Set(checked.commands.map(({ identity }) => identity));
   const scored = [];
-  for (const { id } of headers)
-    scored.push({ id, score: likeness(await store.read(id, true), checked, identities, cloud) });
+  let other: string | undefined;
+  for (const header of await store.headers({ planKey: key, target })) {
+    const run =
+      differences(header.vars, vars).length === 0 ? await store.read(header.id, key === undefined) : undefined;
+    const names = differences(run?.vars ?? header.vars, vars);
+    if (!run || names.length > 0)
+      other ??= `run ${header.id} of this plan had another value for ${names.join(' and ')}`;
+    else if (key !== undefined) return run.undo?.state === 'done' ? undefined : header.id;
+    else scored.push({ id: header.id, score: likeness(run, checked, identities, cloud) });
+  }
+  if (key !== undefined && other) say(host, 'warning', `${other}, so this is a run of its own`);
   return scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score)[0]?.id;
 }
 

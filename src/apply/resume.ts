@@ -16,11 +16,12 @@ const START_OVER = 'put it back as it was and add a step for the difference, or 
 
 /** Pairs the plan's steps with the journal's by what they run. Returns the journal's steps that the plan lacks. */
 export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] {
-  const waiting = new Map<string, Slot[]>();
-  const looped = new Map<string, Slot[]>();
+  const [waiting, looped, repeated] = [new Map<string, Slot[]>(), new Map<string, Slot[]>(), new Map<string, Slot[]>()];
+  const stillAlways = new Set(tasks.flatMap(({ step, command }) => (step.always ? command.identity : [])));
   for (const slot of planned(run)) {
-    const { identity } = cloud.describe(slot.intent.step);
-    const pool = slot.intent.turn === undefined ? waiting : looped;
+    const { step, turn } = slot.intent;
+    const { identity } = cloud.describe(step);
+    const pool = turn !== undefined ? looped : step.always && stillAlways.has(identity) ? repeated : waiting;
     const twins = pool.get(identity) ?? [];
     twins.push(slot);
     pool.set(identity, twins);
@@ -30,15 +31,9 @@ export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] 
     const { step, command, sources, isLeftOut } = task;
     task.isVolatile =
       (step.always && !isLeftOut) || (step.forEach !== undefined && sources.some(({ isVolatile }) => isVolatile));
-    if (step.forEach) {
-      task.earlierTurns = turns.get(command.identity);
-      looped.delete(command.identity);
-    } else if (step.always) {
-      const twins = waiting.get(command.identity) ?? [];
-      const last = twins.findLast(({ intent }) => intent.step.always) ?? twins[0];
-      if (last) twins.splice(twins.indexOf(last), 1);
-      task.slot = slotToResume(task, last);
-    }
+    if (!step.forEach) continue;
+    task.earlierTurns = turns.get(command.identity);
+    looped.delete(command.identity);
   }
   // Of identical steps, such as two `allocate-address`, each first looks for the one that bound the same names.
   const names = (produces: object = {}): string => Object.keys(produces).sort().join();
@@ -51,6 +46,10 @@ export function pair(tasks: Task[], run: RunState, { cloud }: Resuming): Slot[] 
       if (at >= 0) task.slot = twins.splice(at, 1)[0]?.intent.slot;
     }
   }
+  for (const task of tasks.filter(({ step }) => step.always && !step.forEach)) {
+    const { identity } = task.command;
+    task.slot = slotToResume(task, repeated.get(identity)?.pop() ?? waiting.get(identity)?.pop());
+  }
   // A step that runs at every apply is not held to what it was the last time.
   return [...waiting.values(), ...looped.values()].flat().filter(({ intent, done }) => !(intent.step.always && done));
 }
@@ -61,8 +60,25 @@ function byTurn(slots: Slot[]): Map<string, Slot[]> {
   return turns;
 }
 
-const slotToResume = ({ step, isLeftOut }: Task, last: Slot | undefined): number | undefined =>
-  step.always && !isLeftOut && last?.done ? undefined : last?.intent.slot;
+/** What a fresh list shows is there, so a loop that removes things removes it even if it has done so before. */
+function slotToResume({ step, command, isLeftOut, isVolatile }: Task, last: Slot | undefined): number | undefined {
+  const isRepeated = !isLeftOut && (step.always || (isVolatile && command.effect === 'destroy'));
+  return isRepeated && last?.done ? undefined : last?.intent.slot;
+}
+
+/** The turns that ran and that their loops no longer have. A list that is read anew at each apply may lose items. */
+export function lostTurns(tasks: Task[]): Slot[] {
+  const open = new Set(
+    tasks
+      .filter(({ turns, isVolatile, step }) => !turns || isVolatile || step.always)
+      .map(({ earlierTurns }) => earlierTurns),
+  );
+  const fromAlways = (task: Task): boolean =>
+    task.sources.some((source) => source.step.always || (source.step.forEach && fromAlways(source)));
+  return tasks.flatMap((task) =>
+    open.has(task.earlierTurns) || fromAlways(task) ? [] : [...(task.earlierTurns?.values() ?? [])].flat(),
+  );
+}
 
 /** Unrolls a loop, and gives the turns that have ended their values back. */
 export function restoreLoop(task: Task, run: RunState, resuming: Resuming): Task[] {
@@ -70,7 +86,7 @@ export function restoreLoop(task: Task, run: RunState, resuming: Resuming): Task
   const turns = turnsOf(task);
   for (const turn of turns) {
     const twins = task.earlierTurns?.get(turn.turn?.key ?? '');
-    turn.slot = slotToResume(turn, turn.step.always ? twins?.pop() : twins?.shift());
+    turn.slot = slotToResume(turn, turn.isVolatile || turn.step.always ? twins?.pop() : twins?.shift());
   }
   restore(turns, run, resuming);
   gather(task);

@@ -1,6 +1,6 @@
 import { ClankerError, undecided } from '../base/errors.ts';
 import { type Json, own } from '../base/json.ts';
-import { shellQuote } from '../base/text.ts';
+import { count, shellQuote } from '../base/text.ts';
 import { bindPlain } from '../plan/bind.ts';
 import { borrowSecrets } from './borrow.ts';
 import { didMake } from './deeds.ts';
@@ -16,7 +16,7 @@ import { missingKey, shownArgs, shownLookup, shownValues, type Task } from './ta
 
 /** Runs a step, or each turn of it that has not ended. */
 export async function runStep(task: Task, running: Running): Promise<void> {
-  if (task.command.effect === 'destroy') showTargets(running);
+  if (task.command.effect === 'destroy') await showTargets(running);
   if (!task.step.forEach) return runTask(task, running);
   for (const turn of restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished)) {
     heed(running.halt.signal);
@@ -28,14 +28,23 @@ export async function runStep(task: Task, running: Running): Promise<void> {
 const shown = new WeakSet<Task>();
 
 /** Before anything is destroyed, lists all that the plan's loops are known by then to destroy. */
-function showTargets(running: Running): void {
+async function showTargets(running: Running): Promise<void> {
+  let total = 0;
   for (const task of running.tasks) {
     if (task.command.effect !== 'destroy' || task.finished || task.isLeftOut || shown.has(task) || !canUnroll(task))
       continue;
     shown.add(task);
     const turns = restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished);
     running.host.notify({ type: 'targets', ...task.ref, commands: turns.map(shownArgs) });
+    total += turns.length;
   }
+  // Whoever agreed on the terminal, and not with the flag, has not seen this list yet.
+  if (total > 0 && !running.destroyer && !(await ask(`Run ${count(total, 'command')} as listed?`, running)))
+    throw undecided(
+      'policy/destroy',
+      'what the plan found to destroy was not approved',
+      'if it is meant, pass --destroyer',
+    );
 }
 
 /** Takes one step from wherever the journal left it to its end. */

@@ -24,6 +24,8 @@ export interface Checked {
   commands: Command[];
   findings: Finding[];
   fixes: Fix[];
+  /** The values that it was checked with. */
+  vars?: Record<string, Json>;
   ok: boolean;
 }
 
@@ -67,6 +69,7 @@ export function check(original: Plan, checking: Checking): Checked {
   const { commands, findings } = withKnownValues(fixed.plan, cloud, values, inspect(fixed.plan));
   return {
     ...fixed,
+    vars: checking.vars,
     commands,
     findings: byStep([...idleRules(checking), ...findings]),
     ok: errorsIn(findings).length === 0,

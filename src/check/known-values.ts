@@ -4,6 +4,7 @@ import type { Cloud, Command } from '../clouds/cloud.ts';
 import { bindText } from '../plan/bind.ts';
 import { namesProducedBy, namesUsedBy } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
+import { isSecretVar } from '../plan/vars.ts';
 
 const RESTS_ON_VALUES = /^(advice\/(open-|public-|wildcard-)|wiring\/(subnet-|bad-range))/;
 
@@ -17,7 +18,7 @@ export function withKnownValues(
   const values = { ...mapValues(plan.vars ?? {}, ({ default: fallback }) => fallback), ...given };
   const produced = namesProducedBy(plan.commands);
   const lookup = (name: string): Json | undefined =>
-    produced.has(name) || own(plan.vars, name)?.secret ? undefined : own(values, name);
+    produced.has(name) || isSecretVar(plan, name) ? undefined : own(values, name);
   const steps = plan.commands.map((step) =>
     namesUsedBy(step).some((name) => lookup(name) !== undefined)
       ? { ...step, args: step.args.map((text) => bindText(text, lookup)) }

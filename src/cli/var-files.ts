@@ -2,7 +2,7 @@ import { parseEnv } from 'node:util';
 import { decodeText, placeIn } from '../base/decode.ts';
 import { rejected } from '../base/errors.ts';
 import { isObject, type Json } from '../base/json.ts';
-import { SECRET_NAME } from '../base/secrets.ts';
+
 import { readYaml } from '../base/yaml.ts';
 import { NAME } from '../plan/schema.ts';
 import { type Flags, requireName, varsOf } from './flags.ts';
@@ -24,26 +24,20 @@ function parse(source: string, file: string): Record<string, Json> {
   return Object.fromEntries(Object.entries(parseEnv(text)).map(([name, value = '']) => [name, value]));
 }
 
-/** The values of --var-file and --var, the later winning. In a file, one that is named like a secret is one. */
-export async function valuesOf(flags: Flags): Promise<{ vars: Record<string, Json>; hidden: Record<string, string> }> {
+/** The values of --var-file and --var, the later winning. */
+export async function valuesOf(flags: Flags): Promise<Record<string, Json>> {
   const vars: Record<string, Json> = {};
-  const hidden: Record<string, string> = {};
   for (const file of flags.varFile) {
     for (const [key, value] of Object.entries(parse(decodeText(await readBytes(file, file), file), file))) {
       const name = key.toUpperCase().replaceAll('-', '_');
       if (!NAME.test(name)) throw rejected('input/var-file', `${file}: "${key}" cannot name a placeholder`);
-      if (typeof value === 'string' && SECRET_NAME.test(name)) hidden[name] = value;
-      else if (value !== null) vars[requireName(name, file)] = value;
+      if (value !== null) vars[requireName(name, file)] = value;
     }
   }
-  const typed = varsOf(flags);
-  return {
-    vars: { ...vars, ...typed },
-    hidden: { ...hidden, ...Object.fromEntries(Object.entries(typed).filter(([name]) => name in hidden)) },
-  };
+  return { ...vars, ...varsOf(flags) };
 }
 
-export async function givenNames(flags: Flags): Promise<string[]> {
-  const { vars, hidden } = await valuesOf(flags);
-  return [...Object.keys({ ...vars, ...hidden }), ...flags.secret.map((name) => requireName(name, '--secret'))];
-}
+export const givenNames = (flags: Flags, vars: Record<string, Json>): string[] => [
+  ...Object.keys(vars),
+  ...flags.secret.map((name) => requireName(name, '--secret')),
+];

@@ -82,12 +82,13 @@ function unwrap(value: Json): { fields: JsonObject; pathOf: (path: PropertyKey[]
 function toStep(value: Json): Json {
   if (Array.isArray(value)) return { args: value.map((arg) => (typeof arg === 'number' ? String(arg) : arg)) };
   if (!isObject(value)) return value;
-  const { produces, stdin, forEach, ...rest } = value;
+  const { produces, stdin, forEach, always, ...rest } = value;
   const map = withPlainNames(produces === undefined ? {} : toMap(produces, 'path'));
   return {
     ...rest,
     ...(!(isObject(map) && Object.keys(map).length === 0) && { produces: map }),
     ...(stdin && { stdin }),
+    ...(always && { always }),
     ...(asList(forEach).length > 0 && { forEach }),
   };
 }

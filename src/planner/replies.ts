@@ -10,6 +10,7 @@ export const ModelStep = z.strictObject({
   produces: z.array(z.strictObject({ name: z.string(), path: z.string() })),
   stdin: z.string().nullable(),
   until: z.strictObject({ path: z.string(), values: texts, fail: texts, timeout: z.string() }).nullable(),
+  always: z.boolean(),
   forEach: z.array(z.strictObject({ as: z.string(), in: z.string() })),
 });
 

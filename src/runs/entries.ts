@@ -10,6 +10,9 @@ const Parameters = z.custom<JsonObject>(isObject);
 const common = { at: z.string(), sealed: z.string().optional() };
 const ofSlot = { ...common, slot: z.int() };
 
+/** The values that tell a run from others of its plan. Secrets are not among them. */
+const Vars = z.record(z.string(), z.object({ hash: z.string(), shown: z.string(), isDefault: z.boolean() })).optional();
+
 export const Header = z.object({
   ...common,
   type: z.literal('run'),
@@ -28,8 +31,7 @@ export const Header = z.object({
     sandbox: z.string().optional(),
   }),
   deployId: z.string(),
-  /** The values that tell it from other runs of its plan. Secrets are not among them. */
-  vars: z.record(z.string(), z.object({ hash: z.string(), shown: z.string(), isDefault: z.boolean() })).optional(),
+  vars: Vars,
 });
 export type Header = z.infer<typeof Header>;
 
@@ -86,7 +88,7 @@ export type Intent = z.infer<typeof Intent>;
 
 export const Entry = z.discriminatedUnion('type', [
   Header,
-  z.object({ ...common, type: z.literal('apply'), user: z.string(), version: z.string(), steps: z.int() }),
+  z.object({ ...common, type: z.literal('apply'), user: z.string(), version: z.string(), steps: z.int(), vars: Vars }),
   Intent,
   z.object({ ...ofSlot, type: z.literal('accepted'), output: Value }),
   z.object({

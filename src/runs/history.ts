@@ -49,7 +49,7 @@ export async function summaryOf(store: Store, run: RunState): Promise<Summary> {
     updated: run.updated,
     target,
     question,
-    vars: mapValues(run.header.vars ?? {}, ({ shown }) => shown),
+    vars: mapValues(run.vars ?? {}, ({ shown }) => shown),
     steps,
     finished: Math.min(steps, new Set(done.map(({ intent }) => intent.number)).size),
   };

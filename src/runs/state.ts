@@ -33,6 +33,11 @@ export class RunState {
     this.updated = header.at;
   }
 
+  /** Each as it was first given; an edit of the plan may have added some since the start. */
+  get vars(): Header['vars'] {
+    return Object.assign({}, ...this.applies.map(({ vars }) => vars).reverse(), this.header.vars);
+  }
+
   claimSlot(): number {
     return ++this.#lastSlot;
   }

@@ -54,17 +54,18 @@ test('a stored secret is read when it is needed, and is kept nowhere', async () 
     A: { from: 'secretsmanager:<STAGE>/db#password' },
     B: { from: 'ssm:/token' },
   };
-  const { result, stdout } = await w.apply(
-    planOf(
-      [
-        'sns create-topic --name t',
-        'ec2 create-vpc --cidr-block 10.0.0.0/16 --tag-specifications ResourceType=vpc,Tags=[{Key=k,Value=<A>+<B>}]',
-      ],
-      { vars },
-    ),
+  const plan = planOf(
+    [
+      'sns create-topic --name t',
+      'ec2 create-vpc --cidr-block 10.0.0.0/16 --tag-specifications ResourceType=vpc,Tags=[{Key=k,Value=<A>+<B>}]',
+    ],
+    { vars },
   );
+  const { result, stdout } = await w.apply(plan);
   expect((await ownVpcs(w))[0].Tags[0].Value).toBe('xyzzy-1+xyzzy-2');
-  expect(w.stored() + stdout).not.toContain('xyzzy');
+  const later = await w.apply({ ...plan, commands: [...plan.commands, step('ec2 describe-vpcs')] });
+  expect(later.stdout).toContain('[secret]+[secret]');
+  expect(w.stored() + stdout + later.stdout).not.toContain('xyzzy');
   expect(readFileSync(w.journal(result.run), 'utf8')).not.toContain('sealed');
 });
 
@@ -147,6 +148,58 @@ test('an always step runs each time, and a loop over its list takes only what is
   }
   await w.apply(plan);
   expect([printed, w.proxy.count('SendMessage')]).toEqual([['found 0', 'found 1', 'found 2'], 2]);
+});
+
+test('a turn is known by what it picks from a list, and a removal is repeated for a thing that is back', async () => {
+  const w = await world();
+  const list = { ...step('sqs list-queues --query sort(QueueUrls)', { URLS: '$' }), always: true };
+  const send = {
+    ...step('sqs send-message --queue-url <URLS.<I>> --message-body hi'),
+    forEach: { as: 'I', count: '<URLS.length>' },
+  };
+  const plan = planOf([list, send, each('sqs delete-queue --queue-url <URL>', ['URL', '<URLS>'])]);
+  for (const names of [['b'], ['a', 'b']]) {
+    for (const QueueName of names) await w.aws('sqs create-queue', { QueueName });
+    await w.apply(plan, '--destroyer');
+  }
+  const sentTo = w.proxy.calls.flatMap(({ action, body }) =>
+    action === 'SendMessage' ? JSON.parse(body).QueueUrl.at(-1) : [],
+  );
+  expect([sentTo, await queueNames(w)]).toEqual([['b', 'a'], []]);
+});
+
+test('editing a finished turn is refused, and adding one runs it alone', async () => {
+  const w = await world();
+  const over = async (...names) => (await w.apply(planOf([each(queue('<N>'), ['N', names])]))).exitCode;
+  expect([await over('wbe'), await over('web'), await over('new', 'wbe'), w.proxy.count('CreateQueue')]).toEqual([
+    0, 2, 0, 2,
+  ]);
+});
+
+test('an always step and its plain twin are told apart', async () => {
+  const w = await world();
+  const [plain, always] = [step('sqs create-queue --queue-name q'), queue('q', { always: true })];
+  const ran = async (...steps) =>
+    (await w.apply(planOf(steps))).events.flatMap(({ type, step }) => (type === 'step-done' ? step : []));
+  expect([await ran(plain), await ran(plain, always), await ran(plain, always, plain)]).toEqual([[1], [2], [2, 3]]);
+});
+
+test('a name that only sounds secret can be declared plain, and the review shows the values', async () => {
+  const w = await world();
+  const plan = planOf(
+    [queue('<DB_SECRET>'), 'ssm put-parameter --name /<DB_SECRET> --type SecureString --value <DB_PASSWORD>'],
+    { vars: { DB_SECRET: { secret: false } } },
+  );
+  const given = (name, password) => ['--var', `DB_SECRET=${name}`, '--var', `DB_PASSWORD=${password}`];
+  for (const pair of [
+    ['dev', 'xyzzy1'],
+    ['dev', 'xyzzy2'],
+    ['prod', 'xyzzy1'],
+  ])
+    await w.apply(plan, ...given(...pair));
+  expect([w.proxy.count('CreateQueue'), await queueNames(w)]).toEqual([2, ['dev', 'prod']]);
+  const { stdout } = await w.clanker(['show', w.write('plan.json', plan), ...given('prod', 'xyzzy1')]);
+  expect([stdout.includes('DB_SECRET = prod'), (stdout + w.stored()).includes('xyzzy')]).toEqual([true, false]);
 });
 
 test('--only and --step run a part, and appended steps run alone', async () => {

@@ -65,3 +65,24 @@ test('what a plan may not do is named with its file and line', async () => {
   expect(commands.map(({ args }) => args.join(' '))).toEqual(['sqs list-queues', 'sqs list-queues --region eu-west-1']);
   expect((await w.clanker(['import', 'littlewing', 'app', '--partial'])).exitCode).toBe(0);
 });
+
+test('each target keeps its own variables and shared steps, and a group that reorders is named', async () => {
+  const w = await world();
+  const shared = '{ aws.sns.create-topic.t: [--name, t] }';
+  const queue = (name) => `{ aws.sqs.create-queue.${name}: [--queue-name, "~{var.names.q}"] }`;
+  w.write(
+    'app/1.yml',
+    'region: us-east-1\nvar.names: { q: "app-~{var.env}" }\nsteps.dev: [var.env: dev]\nsteps.prod: [var.env: prod]',
+  );
+  w.write(
+    'app/2.yml',
+    `target-groups: { both: [prod, dev] }\nsteps.dev: [${shared}, ${queue('a')}]\nsteps.prod: [${shared}, ${queue('b')}]`,
+  );
+  const { stdout, stderr } = await w.clanker(['import', 'littlewing', 'app']);
+  expect(JSON.parse(stdout).commands.map(({ args, groups }) => `${args.at(-1)} ${groups}`)).toEqual([
+    't dev,prod',
+    'app-dev dev',
+    'app-prod prod',
+  ]);
+  expect(stderr).toContain('2.yml:2: the target group both');
+});

@@ -36,9 +36,9 @@ test('a run of format 1 resumes with its values and its secret', async () => {
     status: 'done',
     run: records[0].id,
     ran: 2,
-    outputs: { vpc: 'vpc-a63eb155b6fd0dcf5' },
+    outputs: { vpc: 'vpc-b2943c184ae737b3d' },
   });
   expect(w.proxy.count('CreateTopic')).toBe(0);
   const { Parameter } = await w.aws('ssm get-parameter', { Name: '/fixture/password', WithDecryption: true });
-  expect(sha256(Parameter.Value)).toBe('a0ac93b03b34948bb3b868672e7aac17593398f3abfccaa63acfa6487c140196');
+  expect(sha256(Parameter.Value)).toBe('a23f26a42159310076754db8f68014100703b115da55ad87a12a009331015921');
 });

@@ -1,9 +1,11 @@
 import { describeTarget, type Effect, type Finding } from '../../base/events.ts';
+import { type Json, own } from '../../base/json.ts';
 import { Secrets } from '../../base/secrets.ts';
 import { count, oneLine, printable } from '../../base/text.ts';
 import type { Command } from '../../clouds/cloud.ts';
 import { loopsOf } from '../../plan/placeholders.ts';
-import type { Step } from '../../plan/schema.ts';
+import type { Plan, Step } from '../../plan/schema.ts';
+import { isSecretVar } from '../../plan/vars.ts';
 import type { Checked } from '../check.ts';
 import { dependencies } from '../dependencies.ts';
 import { layOutCommand } from './layout.ts';
@@ -47,7 +49,7 @@ const ATTENTION = {
   repeats: 'repeats',
 };
 
-export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
+export function reviewOf({ plan, commands, findings, fixes, vars = {} }: Checked): Review {
   const secrets = new Secrets();
   for (const secret of commands.flatMap((command) => command.secrets)) secrets.add(secret);
   const line = (text = ''): string => oneLine(secrets.redact(text));
@@ -94,14 +96,7 @@ export function reviewOf({ plan, commands, findings, fixes }: Checked): Review {
     ['Groups', line(plan.only && `only ${plan.only.join(', ')} runs, unless --only names another`)],
     ['Marker', markerNote(commands)],
   ];
-  const inputs = Object.entries(plan.vars ?? {}).map(([name, { description, secret, from, default: fallback }]) => {
-    const plain =
-      fallback === undefined
-        ? 'required'
-        : `default ${typeof fallback === 'object' ? JSON.stringify(fallback) : fallback}`;
-    const source = from ? `secret, read from ${from}` : secret ? 'secret' : plain;
-    return `${name} (${source})${description ? `: ${description}` : ''}`;
-  });
+  const inputs = Object.keys({ ...plan.vars, ...vars }).map((name) => describeInput(plan, name, own(vars, name)));
   const lists: Review['lists'] = [
     ['Inputs', inputs],
     ['Outputs', Object.entries(plan.outputs ?? {}).map(([name, value]) => `${name} = ${value}`)],
@@ -130,6 +125,15 @@ function flagsOf({ effect, marks, region, files }: Command): Flag[] {
     ...(region === undefined || region === '<REGION>' ? [] : [flag('region', `in ${region}`)]),
     ...files.map(({ access, path }) => flag('file', `${access}s ${path}`)),
   ];
+}
+
+function describeInput(plan: Plan, name: string, given: Json | undefined): string {
+  const { description, from, default: fallback } = own(plan.vars, name) ?? {};
+  const text = (value: Json): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  const plain =
+    given !== undefined ? `= ${text(given)}` : fallback === undefined ? '(required)' : `(default ${text(fallback)})`;
+  const source = from ? `(secret, read from ${from})` : isSecretVar(plan, name) ? '(secret)' : plain;
+  return `${name} ${source}${description ? `: ${description}` : ''}`;
 }
 
 function flowOf(step: Step): Flag[] {

@@ -26,10 +26,10 @@ export const apply: Action = async (context) => {
       `give it on stdin, or as --plan-file ${shellQuote(args[0] ?? '')}`,
     );
   }
-  const { vars, hidden } = await valuesOf(flags);
+  const vars = await valuesOf(flags);
   const given = {
     vars,
-    secretVars: { ...hidden, ...secretsOf(flags) },
+    secretVars: secretsOf(flags),
     step: stepOf(flags),
     timeoutMs: timeoutOf(flags),
     parallel: parallelOf(flags),

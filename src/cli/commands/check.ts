@@ -15,13 +15,14 @@ export async function checkArgument(
   destroyer: boolean,
 ): Promise<Checked> {
   const { policies } = config();
-  const given = await givenNames(flags);
+  const vars = await valuesOf(flags);
+  const given = givenNames(flags, vars);
   const plan = await loadPlan(file);
   return check(plan, {
     cloud: await openCloud(plan.provider),
     policies,
     given,
-    vars: (await valuesOf(flags)).vars,
+    vars,
     destroyer,
     region: flags.region,
     fix: flags.fix,

@@ -15,6 +15,7 @@ export const maker: Action = async (context) => {
       '--maker needs a request',
       'for example: clanker ask --maker "a private bucket for logs"',
     );
+  const vars = await valuesOf(flags);
   const model = await openModel(context);
   if (!model) throw notReady('model/none', 'no model is configured', NO_MODEL_HINT);
   for (const name of flags.secret) secrets.add(process.env[name] ?? '');
@@ -27,8 +28,8 @@ export const maker: Action = async (context) => {
     policies: context.config().policies,
     connect: async () => cloud.connect({ ...(await connection()), timeoutMs: LOOK_TIMEOUT_MS }),
     region: placeOf(context).region,
-    given: await givenNames(flags),
-    vars: (await valuesOf(flags)).vars,
+    given: givenNames(flags, vars),
+    vars,
     destroyer: flags.destroyer,
     review: flags.review,
     rehearse: flags.rehearse,

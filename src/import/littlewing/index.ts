@@ -23,38 +23,54 @@ export function importLittlewing(folder: string, cloud: Cloud): Imported {
   const references = new References();
   const transcript = new Transcript(references, cloud.idleStep);
   const variables: Variables = { USER: '<USER>' };
-  const targets: Targets = { members: new Map() };
+  const targets: Targets = { members: new Map(), dropped: new Set() };
   const notes: string[] = [];
   const putOff: Block[] = [];
+  // What a target's steps set is its own, since Littlewing may run that target alone.
+  const setBy = new Map<string, Variables>();
   for (const { items, usesDollar } of readProject(folder)) {
     const setting: Setting = { variables, usesDollar, groups: [], indexes: [], loops: [] };
     const isList = ({ key }: Item): boolean => key.startsWith('steps');
-    declare(
-      items.filter((item) => !isList(item)),
-      setting,
-      transcript,
-      targets,
-    );
-    for (const { key, value, place } of items.filter(isList)) {
-      const target = inPlace(place, () => references.spell(transcript.text(key.slice('steps.'.length), setting)));
+    const settings = items.filter((item) => !isList(item));
+    declare(settings, setting, transcript, targets);
+    for (const own of setBy.values())
+      for (const { key } of settings) delete own[key.startsWith('var.') ? key.slice(4) : key.toUpperCase()];
+    const lists = items
+      .filter(isList)
+      .map((item) => ({
+        ...item,
+        target: inPlace(item.place, () => references.spell(transcript.text(item.key.slice('steps.'.length), setting))),
+      }));
+    dropReordering(lists, targets, transcript);
+    for (const { target, value, place } of lists) {
       const sets = [...targets.members].flatMap(([name, members]) => (members.includes(target) ? name : []));
+      const start: Variables = Object.assign({}, ...setBy.values(), variables, setBy.get(target));
       const block = {
         items: stepsIn(listOf(value), place),
-        setting: { ...setting, groups: [...new Set([target, ...sets])].filter(Boolean) },
+        setting: { ...setting, variables: { ...start }, groups: [...new Set([target, ...sets])].filter(Boolean) },
       };
       try {
         transcript.follow(block.items, block.setting, target !== '');
       } catch (error) {
         // A target such as "destroy" may be written before the "build" that it refers to.
         if (!(error instanceof Premature)) throw error;
-        putOff.push({ ...block, setting: { ...block.setting, variables: { ...variables } } });
+        putOff.push(block);
         notes.push(`The target ${target} (${place}) is moved to the end, after the steps that it refers to.`);
       }
+      const set = Object.entries(block.setting.variables).filter(
+        ([name, now]) => now !== start[name] || block.items.some(({ key }) => key === `var.${name}`),
+      );
+      setBy.set(target, { ...setBy.get(target), ...Object.fromEntries(set) });
+      if (target && set.length > 0)
+        notes.push(
+          `The target ${target} (${place}) sets ${set.map(([name]) => name).join(', ')}; another target sees that only if it has no other value.`,
+        );
     }
   }
   for (const { items, setting } of putOff) transcript.follow(items, setting);
 
   const { steps, profile } = transcript;
+  for (const step of steps) step.groups &&= step.groups.filter((group) => !targets.dropped.has(group));
   const unsupported = [...transcript.unsupported];
   if (steps.length === 0)
     throw rejected(
@@ -93,6 +109,7 @@ export function importLittlewing(folder: string, cloud: Cloud): Imported {
 interface Targets {
   /** The targets in each target group. */
   members: Map<string, string[]>;
+  dropped: Set<string>;
   fallback?: string;
 }
 
@@ -106,8 +123,7 @@ function declare(items: Item[], setting: Setting, transcript: Transcript, target
       try {
         if (item.key === 'default-target') targets.fallback ??= text(item.value);
         else if (item.key === 'target-groups')
-          for (const { key, value } of mapOf(item.value))
-            targets.members.set(text(key), [...(targets.members.get(text(key)) ?? []), ...listOf(value).map(text)]);
+          for (const { key, value } of mapOf(item.value)) targets.members.set(text(key), listOf(value).map(text));
         else if (!transcript.assign(item, setting)) throw new Unsupported('this is no setting that Littlewing knows');
         faults.delete(item);
       } catch (error) {
@@ -117,6 +133,25 @@ function declare(items: Item[], setting: Setting, transcript: Transcript, target
     }
   }
   for (const [{ place, key }, why] of faults) transcript.unsupported.add(`${place}: ${key}: ${why}`);
+}
+
+/** A plan has one order, so it cannot have a group that takes a file's targets in another. */
+function dropReordering(
+  lists: { target: string; place: string }[],
+  { members, dropped }: Targets,
+  transcript: Transcript,
+): void {
+  for (const [name, wanted] of members) {
+    const written = lists.filter(({ target }) => wanted.includes(target));
+    const early = written.find(({ target }, i) =>
+      written.slice(i).some((later) => wanted.indexOf(later.target) < wanted.indexOf(target)),
+    );
+    if (!early) continue;
+    dropped.add(name);
+    transcript.unsupported.add(
+      `${early.place}: the target group ${name}: it runs its targets in another order than they are written in; apply each with --only`,
+    );
+  }
 }
 
 function stepsIn(values: Item['value'][], place: string): Item[] {

@@ -1,5 +1,6 @@
 import { rejected } from '../../base/errors.ts';
-import { hasPlaceholder, solePlaceholder } from '../../plan/placeholders.ts';
+import { canonical } from '../../base/json.ts';
+import { hasPlaceholder, literal, solePlaceholder } from '../../plan/placeholders.ts';
 import { LIMITS, type Loop, type Step } from '../../plan/schema.ts';
 import { type Item, listOf, mapOf, type Value } from './project.ts';
 import { Premature, type References, Unsupported, type Variables } from './references.ts';
@@ -27,7 +28,7 @@ export class Transcript {
   readonly unsupported = new Set<string>();
   /** The profile of the first command. */
   profile: string | undefined;
-  readonly #ran = new Set<string>();
+  readonly #ran = new Map<string, Step>();
   #turns = 0;
 
   constructor(
@@ -40,7 +41,13 @@ export class Transcript {
   assign({ key, value }: Item, setting: Setting): boolean {
     const { variables } = setting;
     if (key.startsWith('var.')) {
-      const entries = mapOf(value).map((entry) => [this.text(entry.key, setting), this.text(entry.value, setting)]);
+      if (setting.loops.length > 0 && JSON.stringify(value).includes(`{${key}}`))
+        throw new Unsupported('it builds on its value from the turn before');
+      // A map's values are expanded where they are used.
+      const entries = mapOf(value).map((entry) => [
+        entry.key,
+        typeof entry.value === 'string' ? literal(entry.value) : this.text(entry.value, setting),
+      ]);
       variables[this.text(key.slice(4), setting)] =
         entries.length > 0 ? Object.fromEntries(entries) : this.text(value, setting);
     } else if (key === 'profile') variables.PROFILE = this.text(value, setting);
@@ -119,7 +126,8 @@ export class Transcript {
     this.profile ??= profile;
     if (profile !== this.profile)
       throw new Unsupported(`it runs under the profile ${profile}, and a plan keeps to one, here ${this.profile}`);
-    if (this.#ran.has(name) && !always) return;
+    const twin = always ? undefined : this.#ran.get(name);
+    if (twin && String(twin.groups) === String(common.groups)) return;
     if (!always && loops.some(({ as }) => !name.includes(`<${as}>`)))
       throw new Unsupported("its name lacks the loop's index, so Littlewing runs it on the first turn alone");
     if (hasPlaceholder(service + operation)) throw new Unsupported('its command is known only at apply');
@@ -128,7 +136,12 @@ export class Transcript {
       typeof variables.REGION === 'string' && variables.REGION !== '<REGION>' ? ['--region', variables.REGION] : [];
     const reason = `${this.references.spell(name).split('.').slice(3).join('.')} (${item.place})`;
     const step: Step = { args: [service, operation, ...args, ...region], reason, ...common };
-    this.#ran.add(name);
+    // A step that two targets share runs once, for whichever comes first.
+    if (twin && canonical([twin.args, twin.forEach]) === canonical([step.args, step.forEach])) {
+      twin.groups = [...new Set([...(twin.groups ?? []), ...(step.groups ?? [])])];
+      return;
+    }
+    this.#ran.set(name, step);
     this.steps.push(step);
     this.references.register(name, step);
   }
