@@ -35,12 +35,10 @@ export function importLittlewing(folder: string, cloud: Cloud): Imported {
     declare(settings, setting, transcript, targets);
     for (const own of setBy.values())
       for (const { key } of settings) delete own[key.startsWith('var.') ? key.slice(4) : key.toUpperCase()];
-    const lists = items
-      .filter(isList)
-      .map((item) => ({
-        ...item,
-        target: inPlace(item.place, () => references.spell(transcript.text(item.key.slice('steps.'.length), setting))),
-      }));
+    const lists = items.filter(isList).map((item) => ({
+      ...item,
+      target: inPlace(item.place, () => references.spell(transcript.text(item.key.slice('steps.'.length), setting))),
+    }));
     dropReordering(lists, targets, transcript);
     for (const { target, value, place } of lists) {
       const sets = [...targets.members].flatMap(([name, members]) => (members.includes(target) ? name : []));
