@@ -46,7 +46,7 @@ const common = {
   logLevel: 'warning',
   metafile: true,
 };
-const lazy = ['yaml', 'unbash', 'node-sqlite3-wasm'];
+const lazy = ['yaml', 'smol-toml', 'unbash', 'node-sqlite3-wasm'];
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const builds = await Promise.all([
   build({

@@ -1,14 +1,25 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { prepareClouds } from './support/cloud-tools.ts';
+
+function filesFor(mode) {
+  if (mode === 'bench') return { include: ['test/bench/*.ts'] };
+  if (mode !== 'clouds') return { include: ['test/**/*.test.ts'], exclude: ['test/other-clouds/**'] };
+  const lacking = prepareClouds();
+  process.once('exit', () => {
+    for (const { file, what } of lacking) console.warn(`NOT RUN: ${file}, which needs ${what}.`);
+  });
+  return { include: ['test/other-clouds/*.test.ts'], exclude: lacking.map(({ file }) => file) };
+}
 
 export default defineConfig(({ mode }) => ({
   root: fileURLToPath(new URL('..', import.meta.url)),
   test: {
-    include: [mode === 'bench' ? 'test/bench/*.ts' : 'test/**/*.test.ts'],
+    ...filesFor(mode),
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/setup.ts',
     isolate: false,
-    testTimeout: 240_000,
+    testTimeout: mode === 'clouds' ? 900_000 : 240_000,
     hookTimeout: 120_000,
     maxWorkers: mode === 'bench' ? 1 : 3,
   },

@@ -42,6 +42,7 @@ export async function applyPlan(original: Plan, applying: Applying): Promise<Res
   const inputs = await gatherInputs(checked.plan, applying);
   const destroyer = await consentToDestroy(checked, chosen, applying);
   const session = await applying.connect(checked.plan.target?.region);
+  session.require?.(checked.plan.commands.filter((_, i) => chosen[i]));
   await consentToTarget(checked.plan, session.target, applying);
   const store = await applying.openStore();
   const prepared = {
@@ -51,7 +52,7 @@ export async function applyPlan(original: Plan, applying: Applying): Promise<Res
     chosen,
     inputs,
     session,
-    bounds: { policies, destroyer, region: session.target.region },
+    bounds: { policies, destroyer, region: session.target.region, account: session.target.account },
   };
   report(preflight(prepared), applying);
   if (applying.dryRun) return dryRun(prepared);

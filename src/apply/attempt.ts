@@ -5,7 +5,7 @@ import type { Verdict } from '../clouds/steward.ts';
 import type { Step } from '../plan/schema.ts';
 import type { Done, Evidence } from '../runs/entries.ts';
 import type { Slot } from '../runs/state.ts';
-import { deedFor } from './deeds.ts';
+import { deedFor, deedOf } from './deeds.ts';
 import { heed, type Job, note, type Outcome, slotOf } from './job.ts';
 import { produce, unproduced } from './produce.ts';
 import { readerFor, send, steadily } from './send.ts';
@@ -95,10 +95,13 @@ async function dispatch(job: Job, doubted: Slot | undefined, instead: Evidence['
 /** Waits out any work that goes on after the cloud has taken the command. */
 export async function finish(job: Job, output: Json, how: Done['how']): Promise<Outcome> {
   const { call, slot, running } = job;
-  if (call.finish && how !== 'adopted' && slotOf(job)?.state !== 'accepted')
+  const observe = call.command.effect === 'read' ? undefined : running.steward.observe;
+  if ((call.finish || (observe && how === 'ran')) && how !== 'adopted' && slotOf(job)?.state !== 'accepted')
     running.journal.append({ type: 'accepted', slot, output }, { output: call.conceal(output) });
   const late = await call.finish?.(output, readerFor(running), { signal: running.abort, timeoutMs: running.timeoutMs });
-  return late ? fail(job, late) : { ok: true, how, output, call };
+  if (late) return fail(job, late);
+  const sent = slotOf(job);
+  return { ok: true, how, output, call, seen: sent && (await observe?.({ ...deedOf(sent), output })) };
 }
 
 function fail({ call, slot, running }: Job, failure: Failure): Outcome {

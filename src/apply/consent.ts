@@ -23,7 +23,7 @@ export async function consentToDestroy(
 export async function consentToTarget(
   { target: meant = {} }: Plan,
   target: Target,
-  { retarget, host }: Applying,
+  { retarget, host, cloud }: Applying,
 ): Promise<void> {
   // Choosing the sandbox is already a decision about the account.
   const sameAccount = target.sandbox !== undefined || (meant.account ?? target.account) === target.account;
@@ -33,6 +33,6 @@ export async function consentToTarget(
   throw undecided(
     'policy/target',
     warning,
-    'choose another with --profile or --region, or pass --retarget to apply it here',
+    `choose another with ${cloud.accountFlag} or --region, or pass --retarget to apply it here`,
   );
 }

@@ -6,7 +6,7 @@ import type { Task } from './tasks.ts';
 
 export function deedOf({ intent, at, done, output }: Slot): Deed {
   const { number: step, title, subject, effect, region, request, evidence } = intent;
-  return { step, title, subject, effect, region, request, evidence, at, how: done?.how, output };
+  return { step, title, subject, effect, region, request, evidence, at, how: done?.how, output, seen: done?.seen };
 }
 
 /** A command that has not been sent yet. */

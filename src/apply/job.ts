@@ -21,7 +21,7 @@ export interface Job {
   isUnmarked?: boolean;
 }
 
-export type Success = { ok: true; how: Done['how']; output: Json; call: Call };
+export type Success = { ok: true; how: Done['how']; output: Json; call: Call; seen?: Json };
 export type Outcome = Success | { ok: false; failure: Failure };
 
 export const slotOf = ({ slot, running }: Pick<Job, 'slot' | 'running'>): Slot | undefined =>

@@ -21,12 +21,12 @@ interface Retraced {
 }
 
 /** All that a run did, with each step that lacks a reply settled from the account. Only reads are sent. */
-async function retrace(run: RunState, sending: Sending): Promise<Retraced> {
+async function retrace(run: RunState, { accountFlag }: Cloud, sending: Sending): Promise<Retraced> {
   const { id, target, deployId } = run.header;
   const here = sending.session.target;
   if (canonical(target) !== canonical(here)) {
     if (target.sandbox && here.sandbox) throw rejected('runs/target', `the sandbox has been emptied since run ${id}`);
-    const hint = 'choose its account with --profile or --endpoint-url';
+    const hint = `choose its account with ${accountFlag} or --endpoint-url`;
     throw rejected(
       'runs/target',
       `run ${id} was on ${describeTarget(target)}, and this is ${describeTarget(here)}`,
@@ -58,7 +58,7 @@ async function retrace(run: RunState, sending: Sending): Promise<Retraced> {
 export async function planRollback(run: RunState, cloud: Cloud, sending: Sending): Promise<Plan> {
   const { id, target, question } = run.header;
   if (run.undo?.state === 'done') throw rejected('runs/undone', `run ${id} was already undone, by run ${run.undo.by}`);
-  const { steward, deeds, unknown } = await retrace(run, sending);
+  const { steward, deeds, unknown } = await retrace(run, cloud, sending);
   const { steps, left } = await steward.undo(deeds);
   const notes = [...left, ...unknown].map((text) => literal(`Not undone: ${text}`));
   const digest = progressOf(run);
@@ -77,7 +77,7 @@ export async function planRollback(run: RunState, cloud: Cloud, sending: Sending
   };
 }
 
-export async function driftOf(run: RunState, sending: Sending): Promise<Drift[]> {
-  const { steward, deeds } = await retrace(run, sending);
+export async function driftOf(run: RunState, cloud: Cloud, sending: Sending): Promise<Drift[]> {
+  const { steward, deeds } = await retrace(run, cloud, sending);
   return steward.drift(deeds.filter(({ how, output }) => how !== undefined || output !== undefined));
 }

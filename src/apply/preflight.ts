@@ -38,7 +38,7 @@ export function preflight(prepared: Prepared): Finding[] {
           []
         );
       } catch (error) {
-        if (!(error instanceof ClankerError)) throw error;
+        if (!(error instanceof ClankerError) || error.status === 'notReady') throw error;
         return [{ step, severity: 'error', code: error.code, message: error.message, hint: error.hint ?? null }];
       }
     });

@@ -5,14 +5,14 @@ import { produce, unproduced } from './produce.ts';
 import { shownValues, type Task } from './tasks.ts';
 
 /** Binds what a task produces, and journals that it is done. */
-export function record(task: Task, slot: number, { call, output, how }: Success, running: Running): void {
+export function record(task: Task, slot: number, { call, output, how, seen }: Success, running: Running): void {
   produce(task, call, output, running.secrets);
   const isChange = call.command.effect !== 'read';
   // A read can be made again, so its reply is kept only for mending a path into it, or as a fix's evidence.
   const keeps = isChange || unproduced(task).length > 0 || task.helps !== undefined;
   const { values, secret, step } = task;
   running.journal.append(
-    { type: 'done', slot, how, produces: step.produces ?? {}, values, secret, ...(keeps && { output }) },
+    { type: 'done', slot, how, produces: step.produces ?? {}, values, secret, seen, ...(keeps && { output }) },
     { values: shownValues(task), ...(keeps && { output: call.conceal(output) }) },
   );
   const done = slotOf({ slot, running });

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 
 interface Libraries {
   yaml: typeof import('yaml');
+  'smol-toml': typeof import('smol-toml');
   unbash: typeof import('unbash');
   'node-sqlite3-wasm': typeof import('node-sqlite3-wasm');
 }

@@ -8,6 +8,8 @@ export interface Bounds {
   policies: Config['policies'];
   /** The region of steps that name none. */
   region?: string;
+  /** The one account that may be changed. */
+  account?: string;
   destroyer: boolean;
 }
 
@@ -15,7 +17,7 @@ export interface Bounds {
 const fold = (title: string): string => title.replace(':', ' ').replaceAll('-', '');
 
 /** Why a command may not run. The checker asks this of the plan, and the executor of every command that it sends. */
-export function violations(command: Command, { policies, region, destroyer }: Bounds): Issue[] {
+export function violations(command: Command, { policies, region, account, destroyer }: Bounds): Issue[] {
   const place = command.region ?? region;
   const denials = policies.flatMap(({ file, policy: { deny } }) => {
     const isNamed = (pattern: string): boolean =>
@@ -37,7 +39,19 @@ export function violations(command: Command, { policies, region, destroyer }: Bo
   const consent = destroys
     ? [error('policy/destroy', `${command.title} destroys something`, 'if that is meant, pass --destroyer')]
     : [];
-  return [...command.refusals, ...denials, ...consent];
+  return [...command.refusals, ...strays(command, account), ...denials, ...consent];
+}
+
+function strays({ title, accounts = [] }: Command, account: string | undefined): Issue[] {
+  const named = accounts.find((one) => !hasPlaceholder(one) && one.toLowerCase() !== account?.toLowerCase());
+  if (!named || !account) return [];
+  return [
+    error(
+      'policy/redirect',
+      `${title} would change ${named}, and the run is pinned to ${account}`,
+      'write <ACCOUNT_ID>, or make it a plan of its own',
+    ),
+  ];
 }
 
 /** A misspelt rule denies nothing. It is only a warning, since another version of the CLI may have the operation. */
@@ -45,7 +59,8 @@ export function idleRules({ policies, cloud }: Pick<Bounds, 'policies'> & { clou
   return policies.flatMap(({ file, policy: { deny } }) =>
     [...(deny.operations ?? []), ...(deny.services ?? []).map((service) => `${service} *`)].flatMap((rule) => {
       const [service = ''] = rule.split(/[ :]/);
-      const titles = service.includes('*') ? undefined : cloud.operations(service);
+      // A longer rule is for a cloud whose commands have more words.
+      const titles = service.includes('*') || rule.split(' ').length > 2 ? undefined : cloud.operations(service);
       if (!titles || titles.some((title) => matchesGlob(fold(rule), fold(title)))) return [];
       return {
         step: null,

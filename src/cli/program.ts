@@ -22,10 +22,21 @@ const withState = (command: Command): Command =>
 const withCloud = (command: Command): Command =>
   command
     .optionsGroup('Account:')
-    .option('--profile <name>', 'the AWS profile')
+    .option('--profile <name>', 'the AWS profile, or the gcloud configuration')
+    .option('--gcp-project <id>', 'the Google Cloud project')
+    .option('--azure-subscription <id>', 'the Azure subscription')
+    .option('--cloudflare-account <id>', 'the Cloudflare account')
     .option('--region <name>', 'the region')
     .option('--endpoint-url <url>', 'send every call to this address')
-    .addOption(new Option('--sandbox', 'use the local emulator, starting it if need be').conflicts('endpointUrl'));
+    .addOption(new Option('--sandbox', 'use the local AWS emulator, starting it if need be').conflicts('endpointUrl'));
+
+const withChoice = (command: Command): Command =>
+  command
+    .optionsGroup('Cloud (default: the one that the request names, then infra.default_provider, then AWS):')
+    .option('--aws', 'Amazon Web Services')
+    .option('--gcp', 'Google Cloud')
+    .option('--azure', 'Microsoft Azure')
+    .option('--cloudflare', 'Cloudflare');
 
 function withModel(command: Command): Command {
   command
@@ -77,7 +88,6 @@ function addAsk(program: Command): void {
     .option('--maker', 'print a plan for the request; changes nothing')
     .option('--review', "add a model's second opinion")
     .option('--rehearse', 'try the plan on a throwaway emulator')
-    .option('--aws', 'plan for AWS')
     .optionsGroup('Applying:')
     .addOption(new Option('--apply', 'check the plan on stdin, then run it or resume it').conflicts('maker'))
     .option('--plan-file <file>', 'read the plan from a file')
@@ -93,9 +103,7 @@ function addAsk(program: Command): void {
       new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky'),
     );
   withState(ask).optionsGroup('Both:').option('--destroyer', 'allow steps that destroy');
-  for (const flag of ['--gcp', '--azure', '--cloudflare', '--gcp-project <id>', '--azure-subscription <id>'])
-    ask.addOption(hidden(flag));
-  runs(withModel(withCloud(withValues(ask))), async () => (await import('./commands/ask.ts')).ask);
+  runs(withModel(withChoice(withCloud(withValues(ask)))), async () => (await import('./commands/ask.ts')).ask);
 }
 
 function addPlanTools(program: Command): void {
@@ -174,7 +182,7 @@ function addSetUp(program: Command): void {
     );
   }
   const doctor = program.command('doctor').description('what is installed and configured, and how to mend what is not');
-  runs(withModel(withCloud(doctor)), async () => (await import('./commands/doctor.ts')).doctor);
+  runs(withModel(withChoice(withCloud(doctor))), async () => (await import('./commands/doctor.ts')).doctor);
   runs(
     program.command('trust').description("let this folder's .clanker.yaml name programs, servers and keys"),
     async () => (await import('./commands/trust.ts')).trustProject,

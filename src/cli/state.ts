@@ -1,8 +1,10 @@
 import { requireTrust } from '../base/config/trust.ts';
 import { rejected } from '../base/errors.ts';
 import { parseDuration } from '../base/text.ts';
+import { cloudHolding } from '../clouds/index.ts';
 import { inFolder } from '../runs/folder.ts';
 import { Store } from '../runs/store.ts';
+import { flaggedCloud } from './choose-cloud.ts';
 import type { Context } from './context.ts';
 import { type Reach, reach } from './wiring.ts';
 
@@ -22,12 +24,21 @@ export async function openStore(context: Context, reached?: Reach): Promise<Stor
   const leaseMs = parseDuration(CLANKER_STATE_LEASE || lease || '60s');
   if (leaseMs === undefined) throw rejected('config/invalid', 'the lease of the shared state is a duration like 60s');
   secrets.add(passphrase ?? '');
-  const { cloud, connection } = reached ?? (await reach('aws', context));
+  const keeper = cloudHolding(location);
+  const unknown = rejected('usage/state', `runs cannot be kept at ${location}`, 'give a folder, or s3://bucket/prefix');
+  if (keeper === undefined) throw unknown;
+  // The flags that lead to another cloud's account say nothing of where the state is.
+  const isElsewhere = (reached?.cloud.name ?? flaggedCloud(context) ?? keeper) !== keeper;
+  const apart = { ...flags, profile: undefined, region: undefined, endpointUrl: undefined };
+  const { cloud, connection } = isElsewhere
+    ? await reach(keeper, { ...context, flags: apart })
+    : (reached ?? (await reach(keeper, context)));
   // Nothing in the sandbox may reach a real bucket.
   const own = flags.sandbox
     ? {}
     : Object.fromEntries(Object.entries({ profile, region, endpoint: endpoint_url }).filter(([, value]) => value));
   const session = await cloud.connect({ ...(await connection()), ...own, fallbackRegion: 'us-east-1' });
+  if (!session.bucket) throw unknown;
   const { inBucket } = await import('../runs/shared/backend.ts');
   return new Store(
     inBucket(session.bucket(location), {

@@ -1,7 +1,6 @@
 import { requireTrust } from '../base/config/trust.ts';
 import { rejected } from '../base/errors.ts';
-import { own } from '../base/json.ts';
-import type { Cloud, Connection } from '../clouds/cloud.ts';
+import type { Cloud, Connection, Place } from '../clouds/cloud.ts';
 import { openCloud, requireCloud } from '../clouds/index.ts';
 import { Model } from '../llm/model.ts';
 import { chooseModel, KEYED_PROVIDERS, type Settings } from '../llm/settings.ts';
@@ -9,37 +8,11 @@ import type { Context } from './context.ts';
 
 // From flags, the environment and config, in that order, to the parts that the core works with.
 
-export type Place = Pick<Connection, 'profile' | 'region' | 'endpoint'>;
-
-export function placeOf({ flags, config }: Context): Place {
-  const { infra } = config().values;
-  const environments = infra?.aws?.environments ?? {};
-  const name = process.env.CLANKER_ENVIRONMENT || infra?.default_environment;
-  const chosen = own(environments, name ?? 'dev');
-  if (name !== undefined && !chosen && Object.keys(environments).length > 0) {
-    throw rejected(
-      'config/invalid',
-      `there is no environment "${name}" under infra.aws.environments`,
-      `there are: ${Object.keys(environments).join(', ')}`,
-    );
-  }
-  const { AWS_PROFILE, AWS_DEFAULT_PROFILE, AWS_ACCESS_KEY_ID, AWS_REGION, AWS_DEFAULT_REGION, AWS_ENDPOINT_URL } =
-    process.env;
-  // The CLI reads these by itself, and a --profile from a file would override them.
-  const isInEnvironment = AWS_PROFILE || AWS_DEFAULT_PROFILE || AWS_ACCESS_KEY_ID;
-  const endpoint = flags.endpointUrl ?? (AWS_ENDPOINT_URL || chosen?.endpoint_url);
+export function placeOf(cloud: Cloud, { flags, config }: Context): Place {
+  const { endpoint, ...place } = cloud.place(flags, config().values);
   if (endpoint !== undefined && !/^https?:\/\/[^/]/.test(endpoint))
     throw rejected('usage/endpoint', `the endpoint "${endpoint}" is not an http(s) URL`);
-  return {
-    profile: flags.profile ?? (isInEnvironment ? undefined : chosen?.profile),
-    region: flags.region ?? (AWS_REGION || AWS_DEFAULT_REGION || chosen?.region),
-    endpoint: endpoint?.replace(/\/+$/, ''),
-  };
-}
-
-function isWarmWanted({ config }: Context): boolean {
-  const { CLANKER_WARM } = process.env;
-  return CLANKER_WARM ? !/^(0|false|off|no)$/i.test(CLANKER_WARM) : (config().values.infra?.aws?.warm ?? true);
+  return { ...place, endpoint: endpoint?.replace(/\/+$/, '') };
 }
 
 export interface Reach {
@@ -50,15 +23,18 @@ export interface Reach {
 
 export async function reach(provider: string, context: Context): Promise<Reach> {
   const { flags, host, secrets, config } = context;
-  requireCloud(provider);
+  const { label, hasSandbox } = requireCloud(provider);
+  if (flags.sandbox && !hasSandbox)
+    throw rejected('usage/sandbox', `the sandbox does not emulate ${label}`, 'name an emulator with --endpoint-url');
   // The sandbox may have to install the CLI that the plan is checked against.
   if (flags.sandbox) await (await import('../sandbox/sandbox.ts')).prepareSandbox(host);
+  const cloud = await openCloud(provider, { config: config().values });
   return {
-    cloud: await openCloud(provider, { warm: isWarmWanted(context) }),
+    cloud,
     async connection() {
-      const place = placeOf(context);
+      const place = placeOf(cloud, context);
       if (!flags.sandbox) {
-        await requireTrust(config().untrusted, 'infra', host);
+        for (const section of ['infra', provider]) await requireTrust(config().untrusted, section, host);
         return { ...place, secrets };
       }
       const { endpoint, instance } = await (await import('../sandbox/sandbox.ts')).startSandbox(host);

@@ -1,3 +1,4 @@
+import type { ConfigFile } from '../base/config/schema.ts';
 import type { Effect, Finding, Target } from '../base/events.ts';
 import type { Json, JsonObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
@@ -38,6 +39,8 @@ export interface Command {
   files: LocalFile[];
   /** Set when the step names its own region. */
   region?: string;
+  /** The accounts, projects or subscriptions that the step says it changes. */
+  accounts?: string[];
   /** A script that it hands to a machine, decoded. */
   script?: { text: string; wasEncoded: boolean };
   /** Why the CLI would refuse it. */
@@ -80,6 +83,8 @@ export type Fixer = (plan: Plan, given: ReadonlySet<string>, region: string | un
 /** All that the rest of the program knows of a cloud. */
 export interface Cloud {
   name: string;
+  /** The flag that chooses among its accounts, for a hint. */
+  accountFlag: string;
   describe(step: Pick<Step, 'args' | 'stdin'>): Command;
   /** As `describe`, but knowing what earlier steps made. */
   describeAll(steps: Step[]): Command[];
@@ -107,18 +112,35 @@ export interface Cloud {
   idleStep: Step;
   /** What is installed, in a line; throws with the remedy if that is not enough. */
   tooling(): string;
-  /** How commands would be run for a profile, in a line. */
-  method(profile: string | undefined): Promise<string>;
+  /** How commands would be run for a profile, in a line, where there is more than one way. */
+  method?(profile: string | undefined): Promise<string>;
+  /** Where to go, from flags, the environment and config, in that order. */
+  place(flags: Whereabouts, config: ConfigFile): Place;
   connect(options: Connection): Promise<Session>;
 }
 
 export interface Opening {
-  /** Commands will be sent, so get the CLI ready while the plan is checked. */
-  warm?: boolean;
+  /** Given when commands will be sent, so that the CLI can get ready while the plan is checked. */
+  config?: ConfigFile;
 }
+
+/** What the user said, in flags, of where to go. */
+export interface Whereabouts {
+  profile?: string;
+  region?: string;
+  endpointUrl?: string;
+  gcpProject?: string;
+  azureSubscription?: string;
+  cloudflareAccount?: string;
+}
+
+export type Place = Pick<Connection, 'profile' | 'account' | 'token' | 'region' | 'endpoint'>;
 
 export interface Connection {
   profile?: string;
+  /** The project, subscription or account, where credentials reach several. */
+  account?: string;
+  token?: string;
   region?: string;
   /** Used when neither the user nor the profile names a region. */
   fallbackRegion?: string;
@@ -176,9 +198,11 @@ export interface Call {
 export interface Session {
   target: Target;
 
+  /** Throws unless all that these steps need is installed, for a cloud that has several programs. */
+  require?(steps: Step[]): void;
   prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
   /** Where shared state is kept, from an address such as s3://bucket/prefix. */
-  bucket(location: string): Bucket;
+  bucket?(location: string): Bucket;
   steward(read: Read, deployId: string): Steward;
   /** What a planner should know of the account. */
   survey(request: string, read: Read): Promise<Record<string, Json>>;

@@ -1,18 +1,60 @@
 import { rejected } from '../base/errors.ts';
 import { own } from '../base/json.ts';
-import { openAws } from './aws/index.ts';
 import type { Cloud, Opening } from './cloud.ts';
 
-const CLOUDS: Record<string, (opening: Opening) => Promise<Cloud>> = { aws: openAws };
-
-export function requireCloud(name: string): (opening: Opening) => Promise<Cloud> {
-  const open = own(CLOUDS, name);
-  if (open) return open;
-  throw rejected(
-    'syntax/provider',
-    `this release has no cloud "${name}"`,
-    `it supports ${Object.keys(CLOUDS).join(', ')}`,
-  );
+export interface Listing {
+  label: string;
+  /** Words that only a request for this cloud would use. */
+  words: RegExp;
+  /** Whether the sandbox emulates it. */
+  hasSandbox?: boolean;
+  /** How the address of shared state in it begins. */
+  stateScheme?: string;
+  load(): Promise<(opening: Opening) => Promise<Cloud>>;
 }
 
-export const openCloud = (name: string, opening: Opening = {}): Promise<Cloud> => requireCloud(name)(opening);
+// The first is the default.
+export const CLOUDS: Record<string, Listing> = {
+  aws: {
+    label: 'AWS',
+    words:
+      /\b(aws|amazon|ec2|s3(?!.compatible)|lambdas?|dynamodb|sqs|sns|rds|aurora|fargate|ecs|eks|ecr|cloudfront|cloudwatch|cloudformation|route ?53|eventbridge|kinesis|cognito|elasticache)\b/i,
+    hasSandbox: true,
+    stateScheme: 's3://',
+    load: async () => (await import('./aws/index.ts')).openAws,
+  },
+  gcp: {
+    label: 'Google Cloud',
+    words:
+      /\b(gcp|gcloud|google cloud|gke|gcs|gce|bigquery|cloud run|cloud sql|compute engine|app engine|firestore|spanner|bigtable|artifact registry)\b|\bPub\/Sub\b(?= (topic|subscription))/i,
+    load: async () => (await import('./gcp/index.ts')).openGcp,
+  },
+  azure: {
+    label: 'Azure',
+    words: /\b(azure|aks|cosmos ?db|key ?vault|vnets?|storage accounts?|service bus|container apps)\b/i,
+    load: async () => (await import('./azure/index.ts')).openAzure,
+  },
+  cloudflare: {
+    label: 'Cloudflare',
+    words: /\b(cloudflared?|wrangler|workers kv|kv namespaces?|r2 buckets?|d1 databases?|durable objects?)\b/i,
+    load: async () => (await import('./cloudflare/index.ts')).openCloudflare,
+  },
+};
+
+export const CLOUD_NAMES = Object.keys(CLOUDS);
+export const [DEFAULT_CLOUD = ''] = CLOUD_NAMES;
+
+export function requireCloud(name: string): Listing {
+  const listing = own(CLOUDS, name);
+  if (listing) return listing;
+  throw rejected('syntax/provider', `this release has no cloud "${name}"`, `it supports ${CLOUD_NAMES.join(', ')}`);
+}
+
+export const openCloud = async (name: string, opening: Opening = {}): Promise<Cloud> =>
+  (await requireCloud(name).load())(opening);
+
+export const cloudsNamedIn = (request: string): string[] =>
+  CLOUD_NAMES.filter((name) => requireCloud(name).words.test(request));
+
+export const cloudHolding = (location: string): string | undefined =>
+  CLOUD_NAMES.find((name) => location.startsWith(requireCloud(name).stateScheme ?? '\0'));

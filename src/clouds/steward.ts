@@ -19,6 +19,8 @@ export interface Deed {
   /** Absent while its outcome is not known. */
   how?: Done['how'];
   output?: Json;
+  /** What `observe` saw. */
+  seen?: Json;
 }
 
 export type Verdict =
@@ -62,6 +64,8 @@ export interface Steward {
   learn(deed: Deed): void;
   /** Gathers, before a change is sent, what will later tell whether it took effect and what it replaced. */
   foresee(deed: Deed, marker: string): Promise<Evidence>;
+  /** Looks at a thing once a change to it has ended, for clouds whose replies say too little to tell drift from. */
+  observe?(deed: Deed): Promise<Json | undefined>;
   settle(deed: Deed): Promise<Verdict>;
   /** Whether what the command asks for is already so. */
   adopt(deed: Deed): Promise<Adoption>;

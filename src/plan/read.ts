@@ -10,6 +10,7 @@ const PROGRAMS: Record<string, string> = {
   az: 'azure',
   wrangler: 'cloudflare',
   cloudflared: 'cloudflare',
+  ...Object.fromEntries(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'].map((method) => [method, 'cloudflare'])),
 };
 
 /** Reads a plan in any of the forms that people, models and Clanker save one. */

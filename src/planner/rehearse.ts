@@ -10,6 +10,7 @@ import { mapValues } from '../base/json.ts';
 import { clip, count } from '../base/text.ts';
 import type { Checked } from '../check/check.ts';
 import { type Issue, note, warning } from '../clouds/cloud.ts';
+import { requireCloud } from '../clouds/index.ts';
 import { namesNeededBy, namesUsedBy } from '../plan/placeholders.ts';
 import { newDeployId } from '../runs/store.ts';
 import { withThrowaway } from '../sandbox/sandbox.ts';
@@ -26,6 +27,8 @@ const notRehearsed = (why: string): Issue => note('advice/not-rehearsed', `not r
 export async function rehearse(checked: Checked, planning: Planning): Promise<Finding[]> {
   const { cloud, host, secrets, policies, destroyer } = planning;
   const { plan } = checked;
+  const { label, hasSandbox } = requireCloud(cloud.name);
+  if (!hasSandbox) return [{ step: null, ...notRehearsed(`the sandbox does not emulate ${label}`) }];
   host.notify({ type: 'activity', text: 'Starting a throwaway sandbox' });
   try {
     return await withThrowaway(host, async ({ endpoint, instance }) => {

@@ -97,6 +97,8 @@ export const Entry = z.discriminatedUnion('type', [
     /** `settled`: found to have taken effect. `adopted`: already so. `gone`: nothing to remove. `resolved`: a person said so. */
     how: z.enum(['ran', 'settled', 'adopted', 'gone', 'resolved']),
     output: Value.optional(),
+    /** The thing's id and settings, as they were read back after the change. */
+    seen: Value.optional(),
     produces: z.record(z.string(), z.string()),
     values: Values,
     secret: z.array(z.string()),

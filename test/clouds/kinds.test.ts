@@ -3,9 +3,9 @@ import { findTool } from '../../src/base/files.ts';
 import { openCatalog } from '../../src/clouds/aws/cli/catalog.ts';
 import { identifyInstall } from '../../src/clouds/aws/cli/install.ts';
 import { memberNames } from '../../src/clouds/aws/cli/shapes.ts';
-import { compileQuery } from '../../src/clouds/aws/command/query.ts';
 import { kindOf, TABLE } from '../../src/clouds/aws/resources/kinds.ts';
 import { parseTemplate } from '../../src/clouds/aws/resources/template.ts';
+import { compileQuery } from '../../src/clouds/query.ts';
 import { describeCommand } from '../support/checking.ts';
 
 const install = await identifyInstall(findTool('aws'));

@@ -27,3 +27,6 @@ export const trustPolicy = (service) =>
     Version: '2012-10-17',
     Statement: [{ Effect: 'Allow', Principal: { Service: `${service}.amazonaws.com` }, Action: 'sts:AssumeRole' }],
   });
+
+export const cloudExample = (name) =>
+  JSON.parse(readFileSync(packagePath('examples', 'clouds', `${name}.json`), 'utf8'));

@@ -25,7 +25,7 @@ const patterns = (form: RegExp, example: string): z.ZodOptional<z.ZodArray<z.Zod
 // Strict, since a misspelt key must not quietly allow what it was meant to deny.
 export const Policy = z.strictObject({
   deny: z.strictObject({
-    operations: patterns(/^[\w*-]+[ :][\w*-]+$/, 'iam create-user'),
+    operations: patterns(/^[\w*-]+([ :][\w*/-]+)+$/, 'iam create-user'),
     services: patterns(/^[a-z0-9*-]+$/, 'organizations'),
     regions: patterns(/^[a-z*][a-z0-9*-]*$/, 'eu-*'),
   }),
@@ -41,8 +41,11 @@ export const ConfigFile = z.looseObject({
       aws: z
         .looseObject({ environments: z.record(z.string(), Environment).optional(), warm: z.boolean().optional() })
         .optional(),
+      gcp: z.looseObject({ project_id: text, region: text, endpoint_url: text }).optional(),
+      azure: z.looseObject({ subscription_id: text, region: text }).optional(),
     })
     .optional(),
+  cloudflare: z.looseObject({ api_token: text, account_id: text, endpoint_url: text }).optional(),
   state: Environment.extend({ location: text, kms_key: text, lease: text }).optional(),
   policy: Policy.optional(),
 });

@@ -3,12 +3,12 @@ import { undecided } from '../errors.ts';
 import type { Host } from '../events.ts';
 import { homePath, replaceFile } from '../files.ts';
 import { isObject, type Json, type JsonObject } from '../json.ts';
-import { HIDDEN } from '../secrets.ts';
+import { HIDDEN, SECRET_NAME } from '../secrets.ts';
 import { sha256 } from '../text.ts';
 
 // What could run a program, or send a key, a prompt, a journal or a signed request somewhere else.
 const GUARDED =
-  /^ai\.providers\..+\.(type|command|base_url|local_model_inference_url|api_key|api_key_env)$|^infra\..+\.endpoint_url$|^state\.(location|endpoint_url|kms_key)$/s;
+  /^ai\.providers\..+\.(type|command|base_url|local_model_inference_url|api_key|api_key_env)$|^infra\..+\.endpoint_url$|^cloudflare\.(endpoint_url|api_token)$|^state\.(location|endpoint_url|kms_key)$/s;
 
 export interface Untrusted {
   file: string;
@@ -30,7 +30,7 @@ export function untrustedIn({
 }): Untrusted | undefined {
   const settings = leaves(raw, '')
     .filter(([key]) => GUARDED.test(key))
-    .map(([key, value]) => ({ key, shown: key.endsWith('.api_key') ? HIDDEN : JSON.stringify(value) }));
+    .map(([key, value]) => ({ key, shown: SECRET_NAME.test(key) ? HIDDEN : JSON.stringify(value) }));
   return settings.length === 0 || existsSync(markOf({ file, hash })) ? undefined : { file, hash, settings };
 }
 

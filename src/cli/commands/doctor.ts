@@ -4,9 +4,10 @@ import { describeTarget } from '../../base/events.ts';
 import { findTool, homePath, privateFolder } from '../../base/files.ts';
 import { paintFor } from '../../base/paint.ts';
 import { oneLine } from '../../base/text.ts';
-import { openCloud } from '../../clouds/index.ts';
+import { CLOUD_NAMES, DEFAULT_CLOUD, openCloud } from '../../clouds/index.ts';
 import { findPython } from '../../sandbox/install.ts';
 import { runningSandbox } from '../../sandbox/sandbox.ts';
+import { chooseCloud, flaggedCloud } from '../choose-cloud.ts';
 import type { Action, Context } from '../context.ts';
 import { print, printJson } from '../render/host.ts';
 import { modelSettings, NO_MODEL_HINT, placeOf, reach } from '../wiring.ts';
@@ -53,21 +54,29 @@ const PROBES: Probe[] = [
         : `${settings.provider} ${settings.model} at ${settings.url} (not called)`;
     },
   },
-  { name: 'aws cli', vital: true, look: async () => (await openCloud('aws')).tooling() },
-  {
-    name: 'speed',
-    vital: false,
-    look: async (context) =>
-      `commands run through ${await (await reach('aws', context)).cloud.method(placeOf(context).profile)}`,
-  },
-  {
-    name: 'account',
-    vital: false,
-    async look(context) {
-      const { cloud, connection } = await reach('aws', context);
-      return describeTarget((await cloud.connect({ ...(await connection()), timeoutMs: 15_000 })).target);
-    },
-  },
+];
+
+/** Only the chosen cloud is needed, and only its account is asked anything. */
+async function cloudProbes(context: Context): Promise<Probe[]> {
+  // A broken config is reported by its own probe.
+  const chosen = await chooseCloud(context).catch(() => flaggedCloud(context) ?? DEFAULT_CLOUD);
+  const cloud = await openCloud(chosen);
+  const speed = async (): Promise<string> =>
+    `commands run through ${await (await reach(chosen, context)).cloud.method?.(placeOf(cloud, context).profile)}`;
+  const account = async (): Promise<string> => {
+    const { cloud: reached, connection } = await reach(chosen, context);
+    return describeTarget((await reached.connect({ ...(await connection()), timeoutMs: 15_000 })).target);
+  };
+  const others = CLOUD_NAMES.filter((name) => name !== chosen).map((name) => `--${name}`);
+  return [
+    { name: `${chosen} cli`, vital: true, look: () => cloud.tooling() },
+    ...(cloud.method ? [{ name: 'speed', vital: false, look: speed }] : []),
+    { name: 'account', vital: false, look: account },
+    { name: 'clouds', vital: false, look: () => `this is ${chosen}; for another, pass ${others.join(', ')}` },
+  ];
+}
+
+const LAST_PROBES: Probe[] = [
   {
     name: 'sandbox',
     vital: false,
@@ -83,7 +92,7 @@ const PROBES: Probe[] = [
 
 export const doctor: Action = async (context) => {
   const checks = [];
-  for (const { name, vital, look } of PROBES) {
+  for (const { name, vital, look } of [...PROBES, ...(await cloudProbes(context)), ...LAST_PROBES]) {
     try {
       checks.push({ name, status: 'ok' as const, detail: await look(context), hint: null });
     } catch (error) {
@@ -94,9 +103,10 @@ export const doctor: Action = async (context) => {
   const ok = checks.every(({ status }) => status !== 'error');
   const paint = paintFor(process.stdout);
   const signs = { ok: paint('green', '✓'), warning: paint('yellow', '!'), error: paint('red', '✗') };
+  const width = Math.max(...checks.map(({ name }) => name.length)) + 1;
   const lines = checks.map(
     ({ name, status, detail, hint }) =>
-      `${signs[status]} ${name.padEnd(8)} ${oneLine(detail)}${hint ? `\n${' '.repeat(11)}${hint}` : ''}`,
+      `${signs[status]} ${name.padEnd(width)} ${oneLine(detail)}${hint ? `\n${' '.repeat(width + 3)}${hint}` : ''}`,
   );
   if (context.flags.json) printJson({ ok, checks });
   else print(lines.join('\n'));

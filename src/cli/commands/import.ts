@@ -2,7 +2,7 @@ import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { count } from '../../base/text.ts';
 import { check } from '../../check/check.ts';
-import { openCloud } from '../../clouds/index.ts';
+import { DEFAULT_CLOUD, openCloud } from '../../clouds/index.ts';
 import { importLittlewing } from '../../import/littlewing/index.ts';
 import type { Action } from '../context.ts';
 import { deliver } from '../deliver.ts';
@@ -14,7 +14,7 @@ export const littlewing: Action = async (context) => {
     host,
     config,
   } = context;
-  const cloud = await openCloud('aws');
+  const cloud = await openCloud(DEFAULT_CLOUD);
   const { plan, unsupported } = importLittlewing(folder, cloud);
   deliver(check(plan, { cloud, policies: config().policies, given: [], destroyer: true }), context);
   if (unsupported.length === 0) return EXIT.done;

@@ -8,6 +8,7 @@ import type { Cloud } from '../../clouds/cloud.ts';
 import type { Drift } from '../../clouds/steward.ts';
 import type { RunState } from '../../runs/state.ts';
 import { inUse } from '../../runs/store.ts';
+import { routeOf } from '../choose-cloud.ts';
 import type { Action, Context } from '../context.ts';
 import { deliver } from '../deliver.ts';
 import { print, printJson } from '../render/host.ts';
@@ -38,7 +39,7 @@ export const rollback: Action = async (context) => {
   const { run, cloud, sending } = await revisit(context);
   const plan = await planRollback(run, cloud, sending);
   const checked = check(plan, { ...sending.bounds, cloud, given: [], destroyer: true });
-  return deliver(checked, context, 'undo.json', run.header.target.sandbox ? ['--sandbox'] : []);
+  return deliver(checked, context, 'undo.json', run.header.target.sandbox ? ['--sandbox'] : routeOf(context));
 };
 
 const shown = (value: unknown): string => clip(JSON.stringify(value), 200);
@@ -50,8 +51,8 @@ const detailOf = ({ differences, why }: Drift): string[] => [
 
 export const drift: Action = async (context) => {
   const { host, flags, secrets } = context;
-  const { run, sending } = await revisit(context);
-  const resources = await driftOf(run, sending);
+  const { run, cloud, sending } = await revisit(context);
+  const resources = await driftOf(run, cloud, sending);
   const tally = (status: Drift['status']): number => resources.filter((resource) => resource.status === status).length;
   const drifted = tally('gone') + tally('changed') > 0;
   const rows = resources

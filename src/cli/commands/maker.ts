@@ -1,7 +1,8 @@
 import { notReady, rejected } from '../../base/errors.ts';
 import { LOOK_TIMEOUT_MS } from '../../planner/ground.ts';
 import { makePlan } from '../../planner/planner.ts';
-import type { Action, Context } from '../context.ts';
+import { chooseCloud, routeOf } from '../choose-cloud.ts';
+import type { Action } from '../context.ts';
 import { deliver } from '../deliver.ts';
 import { givenNames, valuesOf } from '../var-files.ts';
 import { NO_MODEL_HINT, openModel, placeOf, reach } from '../wiring.ts';
@@ -19,7 +20,7 @@ export const maker: Action = async (context) => {
   const model = await openModel(context);
   if (!model) throw notReady('model/none', 'no model is configured', NO_MODEL_HINT);
   for (const name of flags.secret) secrets.add(process.env[name] ?? '');
-  const { cloud, connection } = await reach(providerOf(context), context);
+  const { cloud, connection } = await reach(await chooseCloud(context, request), context);
   const checked = await makePlan(request, {
     cloud,
     model,
@@ -27,18 +28,12 @@ export const maker: Action = async (context) => {
     secrets,
     policies: context.config().policies,
     connect: async () => cloud.connect({ ...(await connection()), timeoutMs: LOOK_TIMEOUT_MS }),
-    region: placeOf(context).region,
+    region: placeOf(cloud, context).region,
     given: givenNames(flags, vars),
     vars,
     destroyer: flags.destroyer,
     review: flags.review,
     rehearse: flags.rehearse,
   }).finally(() => model.reportUsage());
-  return deliver(checked, context, 'plan.json', flags.sandbox ? ['--sandbox'] : []);
+  return deliver(checked, context, 'plan.json', routeOf(context));
 };
-
-function providerOf({ flags, config }: Context): string {
-  const [named, rival] = ['aws', 'gcp', 'azure', 'cloudflare'].filter((name) => flags[name] === true);
-  if (rival) throw rejected('usage/cloud', `a plan is for one cloud, not both --${named} and --${rival}`);
-  return named ?? config().values.infra?.default_provider ?? 'aws';
-}

@@ -12,6 +12,7 @@ import { producesSecret, secretRead, secretSources } from './command/secret-sour
 import { FIXERS } from './fix/autofix.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
+import { isWarmWanted, placeOf } from './place.ts';
 import { Reader } from './reader.ts';
 import { MARKER_TAG } from './resources/find.ts';
 import { footprintOf } from './resources/footprint.ts';
@@ -22,10 +23,10 @@ import { signatureOf } from './signature.ts';
 
 const INSTALL_HINT = 'install the AWS CLI (https://aws.amazon.com/cli/), or try --sandbox, which brings its own';
 
-export async function openAws({ warm }: Opening): Promise<Cloud> {
+export async function openAws({ config }: Opening): Promise<Cloud> {
   const program = findTool('aws');
   const install = program === undefined ? undefined : await identifyInstall(program);
-  const runner = install && new Runner(install, warm === true);
+  const runner = install && new Runner(install, config !== undefined && isWarmWanted(config));
   runner?.warmUp();
   const catalog = install?.models === undefined ? undefined : openCatalog(install, install.models);
   const reader = new Reader(catalog);
@@ -64,6 +65,8 @@ export async function openAws({ warm }: Opening): Promise<Cloud> {
       ];
   return {
     name: 'aws',
+    accountFlag: '--profile',
+    place: placeOf,
     secretRead,
     secretSources,
     producesSecret: (step) => producesSecret(step, reader.parse(step)),

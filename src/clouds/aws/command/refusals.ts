@@ -1,12 +1,12 @@
-import { readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { isInside, readIfThere } from '../../../base/files.ts';
+import { readIfThere } from '../../../base/files.ts';
 import { own } from '../../../base/json.ts';
 import { once } from '../../../base/memo.ts';
 import { matchesGlob } from '../../../base/text.ts';
 import { hasPlaceholder } from '../../../plan/placeholders.ts';
-import { error, type Issue, type LocalFile } from '../../cloud.ts';
+import { error, type Issue } from '../../cloud.ts';
+import { refusedFile } from '../../local-files.ts';
 import { findOption } from './argv.ts';
 import type { Parsed } from './parse.ts';
 
@@ -33,16 +33,12 @@ const REFUSED_COMMANDS: Record<string, string> = {
     'ec2-instance-connect ssh,ec2-instance-connect open-tunnel,lightsail push-container-image,logs start-live-tail',
 };
 
-// Writing to these changes what a later command, or a later run, is allowed to do.
-const CONTROL_FILES = /(^|[\\/])(\.clanker(\.yaml)?|\.aws|\.git|\.mcp\.json)([\\/]|$)/i;
-const SINKS = ['/dev/null', '/dev/stdout', 'NUL'];
-
 /** The ways in which a command would leave what a plan may do. */
 export function refusalsOf(command: Parsed): Issue[] {
   return [
     ...refusedFlags(command),
     ...refusedCommand(command),
-    ...command.files.flatMap((file) => refusedFile(command, file)),
+    ...command.files.flatMap((file) => refusedFile(file, !findOption(command.options, 'no-follow-symlinks'))),
   ];
 }
 
@@ -86,30 +82,3 @@ const aliases = once(() => {
   }
   return names;
 });
-
-function refusedFile(command: Parsed, { path, access }: LocalFile): Issue[] {
-  const refuse = (why: string): Issue[] => [
-    error(
-      'policy/local-file',
-      `the step would ${access} ${path}, which ${why}`,
-      'a plan may use only files under the working directory',
-    ),
-  ];
-  if (access === 'write' && SINKS.includes(path)) return [];
-  if (/\$|^~|%\w+%/.test(path)) return refuse('the CLI expands from the environment');
-  if (!isInside('.', path)) return refuse('is outside the working directory');
-  if (access === 'write' && CONTROL_FILES.test(path)) return refuse('configures tools');
-  const follows = access === 'write' || !findOption(command.options, 'no-follow-symlinks');
-  const link = follows ? linkOutOf(path) : undefined;
-  return link === undefined ? [] : refuse(`holds a link out of the working directory (${link})`);
-}
-
-function linkOutOf(folder: string): string | undefined {
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return undefined;
-  for (const entry of readdirSync(folder, { withFileTypes: true })) {
-    const path = join(folder, entry.name);
-    const link = entry.isDirectory() ? linkOutOf(path) : entry.isSymbolicLink() && !isInside('.', path) && path;
-    if (link) return link;
-  }
-  return undefined;
-}

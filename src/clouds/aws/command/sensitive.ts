@@ -1,36 +1,15 @@
-import { isObject, type Json, mapStrings, mapValues, stringsIn, tryJson } from '../../../base/json.ts';
-import { credentialsIn, HIDDEN, SECRET_NAME } from '../../../base/secrets.ts';
+import { isObject, type Json, mapStrings, mapValues, stringsIn } from '../../../base/json.ts';
+import { credentialsIn, HIDDEN } from '../../../base/secrets.ts';
 import { hasPlaceholder } from '../../../plan/placeholders.ts';
+import { isSecretKey, namedSecrets } from '../../named-secrets.ts';
 import { fieldOf, itemOf, type Shape } from '../cli/shapes.ts';
 import { FILE_PREFIX, type Parsed, param, textParam } from './parse.ts';
 
-const SECRET_MEMBER = /(secret-?(string|binary|key)|key-?material|plaintext|string-?seed)$/i;
-const PLAIN_TOKEN =
-  /(client|next|starting|idempotency|request|creation|page|pagination|continuation|lock|change|sequence|forward|backward|sync|update|revision)[-_]?token$|^token$/i;
 // The models mark many identifiers as sensitive, and a plan's outputs are of no use without them.
 const IDENTIFIER = /(Id|Ids|Arn|Name|Status|Type)$/;
 
-const isSecretKey = (key: string): boolean =>
-  (SECRET_NAME.test(key) && !PLAIN_TOKEN.test(key)) || SECRET_MEMBER.test(key);
-
 const PRINTS_SECRET =
   /^(ecr(-public)? get-login(-password)?|rds generate-db-auth-token|s3 presign|cloudfront sign|dsql generate-.*)$/;
-
-/** The values that sit under a name such as `Password`, or beside one in a name and value pair. */
-export function namedSecrets(value: Json | undefined, key = ''): string[] {
-  if (typeof value === 'string') {
-    if (isSecretKey(key)) return [value, ...namedSecrets(tryJson(value))];
-    const assigned = /^(\w+)=(.+)$/s.exec(value);
-    return assigned && key === 'parameter-overrides' ? namedSecrets(assigned[2], assigned[1]) : [];
-  }
-  if (Array.isArray(value)) return value.flatMap((item) => namedSecrets(item, key));
-  if (!isObject(value)) return [];
-  const label = value.name ?? value.Name ?? value.ParameterKey;
-  const isReference = /^(PARAMETER_STORE|SECRETS_MANAGER)$/.test(String(value.type));
-  return Object.entries(value).flatMap(([name, item]) =>
-    namedSecrets(item, /^(Parameter)?value$/i.test(name) && typeof label === 'string' && !isReference ? label : name),
-  );
-}
 
 /** Secrets that a step spells out, where it should use a placeholder. */
 export function inlineSecrets(command: Parsed): string[] {

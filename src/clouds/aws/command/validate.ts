@@ -4,6 +4,7 @@ import { once } from '../../../base/memo.ts';
 import { clip, didYouMean } from '../../../base/text.ts';
 import { hasPlaceholder, solePlaceholder } from '../../../plan/placeholders.ts';
 import { error, type Issue, warning } from '../../cloud.ts';
+import { compileQuery } from '../../query.ts';
 import {
   fieldOf,
   isFreeJson,
@@ -17,7 +18,6 @@ import {
 } from '../cli/shapes.ts';
 import { findOption } from './argv.ts';
 import { namesFile, type Parsed, readInput } from './parse.ts';
-import { compileQuery } from './query.ts';
 
 // What the CLI itself refuses is an error. What it sends on, though the service may refuse it, is a warning.
 

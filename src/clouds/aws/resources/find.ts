@@ -1,7 +1,7 @@
 import { asList, dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
+import { search } from '../../query.ts';
 import type { Deed } from '../../steward.ts';
-import { search } from '../command/query.ts';
 import { agrees, type Comparison, compare, isIncidental } from './compare.ts';
 import { fact, flatten } from './facts.ts';
 import type { Kind } from './kind.ts';

@@ -1,10 +1,10 @@
 import { asList, isObject, type Json, type JsonObject } from '../../../base/json.ts';
 import type { Step } from '../../../plan/schema.ts';
 import type { Read } from '../../cloud.ts';
+import { search } from '../../query.ts';
 import type { Deed } from '../../steward.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { compose } from '../command/compose.ts';
-import { search } from '../command/query.ts';
 import { conceal } from '../command/sensitive.ts';
 import { flatten } from './facts.ts';
 import { type Filled, fill, parseTemplate, type Template } from './template.ts';

@@ -1,7 +1,7 @@
 import { isObject, type Json, type JsonObject } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
+import { search } from '../../query.ts';
 import { memberNames, memberOf, type Shape } from '../cli/shapes.ts';
-import { search } from '../command/query.ts';
 import { isIncidental } from './compare.ts';
 import { conform, counterpart, fact } from './facts.ts';
 

@@ -6,10 +6,9 @@ import { dig, type Json, stringsIn, tryJson } from '../../../base/json.ts';
 import { keepTrying } from '../../../base/patience.ts';
 import type { Bucket } from '../../../runs/shared/bucket.ts';
 import type { Reply } from '../../cloud.ts';
+import type { Exit, Invocation } from '../../spawn.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { failureOf } from './failures.ts';
-import type { Invocation } from './invocation.ts';
-import type { Exit } from './spawn.ts';
 
 type Run = (argv: Invocation['argv']) => Promise<Exit>;
 

@@ -1,7 +1,7 @@
 import { dig, isObject, type Json } from '../../../base/json.ts';
 import { clip, count, formatDuration } from '../../../base/text.ts';
 import type { Failure } from '../../cloud.ts';
-import type { Exit } from './spawn.ts';
+import type { Exit } from '../../spawn.ts';
 
 type Rule = [kind: Failure['kind'], code: RegExp, message?: RegExp];
 

@@ -1,20 +1,10 @@
 import { isObject, type JsonObject } from '../../../base/json.ts';
+import type { Attachment, Invocation } from '../../spawn.ts';
 import { looksLikeFlag, type Option } from '../command/argv.ts';
 import { pathAccess } from '../command/local-files.ts';
 import { type Bound, contentOf, FILE_PREFIX, globalValue, readInput, STDIN_FILE } from '../command/parse.ts';
 import { decode } from '../command/values.ts';
 import { unsafeValue } from './bind.ts';
-
-/** Content that the CLI reads through a path, which keeps it out of the list of processes. */
-export interface Attachment {
-  scheme: 'file://' | 'fileb://';
-  content: Uint8Array;
-}
-
-export interface Invocation {
-  argv: (string | Attachment)[];
-  stdin?: string;
-}
 
 export interface Transport {
   v2: boolean;

@@ -1,8 +1,8 @@
 import type { Environment } from '../../../base/offline.ts';
+import type { Invocation } from '../../spawn.ts';
+import { type Exit, type Launch, spawnCli } from '../../spawn.ts';
 import type { Install } from '../cli/install.ts';
 import { interpreterOf } from './interpreter.ts';
-import type { Invocation } from './invocation.ts';
-import { type Exit, type Launch, spawnCli } from './spawn.ts';
 import { Worker } from './worker.ts';
 
 // Most commands end sooner than a second worker could start.

@@ -3,17 +3,17 @@ import { homePath, writeCache } from '../../../base/files.ts';
 import { dig, mapValues, tryJson } from '../../../base/json.ts';
 import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
 import type { Connection, Session } from '../../cloud.ts';
+import type { Exit } from '../../spawn.ts';
+import { survey } from '../../survey.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
-
 import { globalValue, type Parsed } from '../command/parse.ts';
 import { stewardOf } from '../resources/steward.ts';
 import { bucketAt } from './bucket.ts';
 import { type Channel, prepare } from './call.ts';
 import { failureOf } from './failures.ts';
 import type { Runner } from './runner.ts';
-import type { Exit } from './spawn.ts';
-import { survey } from './survey.ts';
+import { LOOKS } from './survey.ts';
 
 const QUIET: Environment = {
   AWS_PAGER: '',
@@ -76,7 +76,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
 
     prepare: (step, values) => prepare(channel, step, values),
     steward: (read, deployId) => stewardOf({ catalog, read, id: account, region }, deployId),
-    survey,
+    survey: (request, read) => survey(LOOKS, request, read),
     bucket: (location) =>
       bucketAt(location, catalog, (argv) =>
         runner.run(

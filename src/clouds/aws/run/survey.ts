@@ -1,14 +1,8 @@
-import type { Json } from '../../../base/json.ts';
-import { words } from '../../../base/text.ts';
-import type { Read } from '../../cloud.ts';
-import { search } from '../command/query.ts';
+import type { Look } from '../../survey.ts';
 
 const NAME_TAG = "name:Tags[?Key=='Name']|[0].Value";
-const MOST_ITEMS = 40;
-const MOST_READS = 8;
 
-// Names and ids only: settings and environment variables may hold secrets, and this goes to a model.
-const LOOKS: [label: string, when: RegExp, command: string, pick: string][] = [
+export const LOOKS: Look[] = [
   ['zones', /^/, 'ec2 describe-availability-zones', 'AvailabilityZones[].ZoneName'],
   ['vpcs', /^/, 'ec2 describe-vpcs', `Vpcs[].{id:VpcId,cidr:CidrBlock,default:IsDefault,${NAME_TAG}}`],
   ['buckets', /\b(s3|buckets?)\b/i, 's3api list-buckets', 'Buckets[].Name'],
@@ -69,21 +63,3 @@ const LOOKS: [label: string, when: RegExp, command: string, pick: string][] = [
     'Stacks[].{name:StackName,status:StackStatus}',
   ],
 ];
-
-/** Reads, all at once, what a request may build on. A read that fails is left out. */
-export async function survey(request: string, read: Read): Promise<Record<string, Json>> {
-  const named = words(request.toLowerCase().replace(/[^\w.-]/g, ' ')).filter((word) => word.length > 3);
-  const isNamed = (item: Json): boolean => named.some((word) => JSON.stringify(item).toLowerCase().includes(word));
-  const looks = LOOKS.filter(([, when]) => when.test(request)).slice(0, MOST_READS);
-  const found = await Promise.all(
-    looks.map(async ([label, , command, pick]): Promise<[string, Json][]> => {
-      const reply = await read(words(command));
-      if (!reply.ok) return [];
-      const items = search(reply.output, pick);
-      if (!Array.isArray(items) || items.length <= MOST_ITEMS) return [[label, items ?? []]];
-      const kept = [...items.filter(isNamed), ...items.filter((item) => !isNamed(item))].slice(0, MOST_ITEMS);
-      return [[label, [...kept, `and ${items.length - MOST_ITEMS} more`]]];
-    }),
-  );
-  return Object.fromEntries(found.flat());
-}

@@ -7,8 +7,8 @@ import { packagePath } from '../../../base/files.ts';
 import { tryJson } from '../../../base/json.ts';
 import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
 import { killGroup } from '../../../base/process.ts';
-import type { Invocation } from './invocation.ts';
-import { type Exit, type Launch, supervise } from './spawn.ts';
+import type { Invocation } from '../../spawn.ts';
+import { type Exit, type Launch, supervise } from '../../spawn.ts';
 
 const Greeting = z.object({ version: z.string() });
 const Opinion = z.object({ objection: z.string().nullable() });

@@ -1,7 +1,7 @@
 import jmespath from 'jmespath';
-import { messageOf, rejected } from '../../../base/errors.ts';
-import type { Json } from '../../../base/json.ts';
-import { replacePlaceholders } from '../../../plan/placeholders.ts';
+import { messageOf, rejected } from '../base/errors.ts';
+import type { Json } from '../base/json.ts';
+import { replacePlaceholders } from '../plan/placeholders.ts';
 
 export const search = (data: Json, expression: string): Json => jmespath.search(data, expression) ?? null;
 

@@ -2,10 +2,21 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Environment } from '../../../base/offline.ts';
-import { killGroup } from '../../../base/process.ts';
-import type { Control } from '../../cloud.ts';
-import type { Invocation } from './invocation.ts';
+import type { Environment } from '../base/offline.ts';
+import { killGroup } from '../base/process.ts';
+import type { Control } from './cloud.ts';
+
+/** Content that a CLI reads through a path, which keeps it out of the list of processes. */
+export interface Attachment {
+  /** What the CLI wants before the path. */
+  scheme: string;
+  content: Uint8Array;
+}
+
+export interface Invocation {
+  argv: (string | Attachment)[];
+  stdin?: string;
+}
 
 export interface Exit {
   /** Undefined when the process did not end by itself. */

@@ -1,0 +1,45 @@
+import { rejected } from '../base/errors.ts';
+import { shellQuote } from '../base/text.ts';
+import { CLOUD_NAMES, cloudsNamedIn, DEFAULT_CLOUD } from '../clouds/index.ts';
+import type { Context } from './context.ts';
+
+// Naming an account is naming its cloud.
+const ACCOUNT_FLAGS = { gcpProject: 'gcp', azureSubscription: 'azure', cloudflareAccount: 'cloudflare' };
+
+export function flaggedCloud({ flags }: Context): string | undefined {
+  const implied = Object.entries(ACCOUNT_FLAGS).flatMap(([flag, name]) => (flags[flag] ? name : []));
+  const named = CLOUD_NAMES.filter((name) => flags[name] === true || flags.provider === name);
+  const [first, rival] = named.length > 0 ? named : implied;
+  if (rival) throw rejected('usage/cloud', `a plan is for one cloud, not both --${first} and --${rival}`);
+  return first;
+}
+
+/** From the flag, else from the request's words, else from config. */
+export async function chooseCloud(context: Context, request = ''): Promise<string> {
+  const { flags, config, host } = context;
+  const flagged = flaggedCloud(context) ?? (flags.sandbox ? DEFAULT_CLOUD : undefined);
+  const named = cloudsNamedIn(request);
+  if (flagged || named.length < 2)
+    return flagged ?? named[0] ?? config().values.infra?.default_provider ?? DEFAULT_CLOUD;
+  const answer = (await host.input?.(`Which cloud is this for (${named.join(', ')})?`, false))?.trim().toLowerCase();
+  if (answer && CLOUD_NAMES.includes(answer)) return answer;
+  throw rejected(
+    'usage/cloud',
+    `the request speaks of ${named.join(' and ')}, and a plan is for one cloud`,
+    `choose with ${named.map((name) => `--${name}`).join(' or ')}`,
+  );
+}
+
+/** The flags with which a later command gets to the same place. */
+export function routeOf({ flags }: Context): string[] {
+  const named = {
+    '--gcp-project': flags.gcpProject,
+    '--azure-subscription': flags.azureSubscription,
+    '--cloudflare-account': flags.cloudflareAccount,
+    '--profile': flags.profile,
+    '--endpoint-url': flags.endpointUrl,
+  };
+  return flags.sandbox
+    ? ['--sandbox']
+    : Object.entries(named).flatMap(([flag, value]) => (value ? [flag, shellQuote(value)] : []));
+}

@@ -1,0 +1,90 @@
+import { once } from '../../base/memo.ts';
+import type { Step } from '../../plan/schema.ts';
+import type { Cloud } from '../cloud.ts';
+import { cloudOf } from '../kit/cloud.ts';
+import type { Line } from '../kit/line.ts';
+import { parseLine } from '../kit/parse.ts';
+import { fits } from '../kit/rules.ts';
+import type { Look } from '../survey.ts';
+import { judgeCli } from './judge.ts';
+import { connect } from './link.ts';
+import { findCloudflared, findWrangler, type Program } from './programs.ts';
+import { bindRest, isRest, judgeRest, parseRest } from './rest.ts';
+import { thingOf } from './things.ts';
+
+const list = (path: string): string => `GET /accounts/<ACCOUNT_ID>/${path}`;
+
+const LOOKS: Look[] = [
+  ['zones', /^/, 'GET /zones?account.id=<ACCOUNT_ID>', 'result[].{id:id,name:name,status:status}'],
+  ['workers', /\bworkers?\b/i, list('workers/scripts'), 'result[].id'],
+  ['kvNamespaces', /\b(kv|cache|namespaces?)\b/i, list('storage/kv/namespaces'), 'result[].{id:id,title:title}'],
+  ['d1Databases', /\b(d1|databases?|sql\w*)\b/i, list('d1/database'), 'result[].{id:uuid,name:name}'],
+  ['r2Buckets', /\b(r2|buckets?)\b/i, list('r2/buckets'), 'result.buckets[].name'],
+  ['queues', /\bqueues?\b/i, list('queues'), 'result[].queue_name'],
+  ['pagesProjects', /\b(pages|sites?)\b/i, list('pages/projects'), 'result[].name'],
+  ['tunnels', /\btunnels?\b/i, list('cfd_tunnel?is_deleted=false'), 'result[].{id:id,name:name}'],
+];
+
+const isApi = ({ title }: Line): boolean => isRest(title.split(' '));
+
+export async function openCloudflare(): Promise<Cloud> {
+  const [wrangler, cloudflared] = [once(findWrangler), once(findCloudflared)];
+  const programOf = (name: string): Program => (name === 'cloudflared' ? cloudflared() : wrangler());
+  const parse = (step: Pick<Step, 'args' | 'stdin'>): Line => {
+    if (isRest(step.args)) return parseRest(step);
+    const { syntax } = programOf(step.args[0] ?? '');
+    const line = parseLine({ ...step, args: step.args.slice(step.args[0] === 'npx' ? 1 : 0) }, syntax);
+    return { ...line, title: line.title && `${syntax.program} ${line.title}` };
+  };
+  const env = (name: string): string | undefined =>
+    process.env[`CLOUDFLARE_${name}`] || process.env[`CF_${name}`] || undefined;
+  return cloudOf({
+    name: 'cloudflare',
+    accountFlag: '--cloudflare-account',
+    synonyms: { CLOUDFLARE_ACCOUNT_ID: 'ACCOUNT_ID', CF_ACCOUNT_ID: 'ACCOUNT_ID' },
+    idleStep: { args: ['GET', '/zones?per_page=5&page=1'] },
+    secretSources: 'Cloudflare gives no stored secret back, so pass it with --secret',
+    secretRead: () => undefined,
+    looks: LOOKS,
+    learn: () => undefined,
+    parse,
+    unchecked(lines) {
+      const isMute = lines.some(({ title }) => title.startsWith('wrangler')) && wrangler().syntax.grammar.isMute;
+      return isMute
+        ? wrangler().path
+          ? 'wrangler did not describe its commands'
+          : 'no wrangler was found'
+        : undefined;
+    },
+    judge: (line) => (isApi(line) ? judgeRest(line) : judgeCli(line)),
+    bind: (line, lookup) => (isApi(line) ? bindRest(line, lookup) : undefined),
+    path(line, written) {
+      if (written === '$')
+        return fits('wrangler kv key get, cloudflared tunnel token', line.title) ? '$.text' : written;
+      const isInEnvelope =
+        !isApi(line) || /^\$?\.?(result|success|errors|messages)/.test(written) || line.title.includes('/values/');
+      return isInEnvelope ? written : `$.result${written.replace(/^\$/, '').replace(/^(?=\w)/, '.')}`;
+    },
+    secretsInReply({ title }) {
+      if (fits('cloudflared tunnel token, wrangler * credentials', title)) return true;
+      return fits('* */token, * */tokens/*/value', title)
+        ? /^result$/
+        : fits('POST */tokens', title)
+          ? /^value$/
+          : /^(token|jwt)$/;
+    },
+    thingOf,
+    tooling() {
+      const found = [wrangler(), cloudflared()].map(({ path, version, syntax }) =>
+        path ? `${[syntax.program, version].join(' ').trim()} at ${path}` : `no ${syntax.program}`,
+      );
+      return `${found.join('; ')}; REST steps need neither`;
+    },
+    place: ({ cloudflareAccount, endpointUrl }, { cloudflare }) => ({
+      account: cloudflareAccount ?? env('ACCOUNT_ID') ?? cloudflare?.account_id,
+      token: env('API_TOKEN') ?? cloudflare?.api_token,
+      endpoint: endpointUrl ?? env('API_BASE_URL') ?? cloudflare?.endpoint_url,
+    }),
+    connect: (connection) => connect(programOf, connection),
+  });
+}

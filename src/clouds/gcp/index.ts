@@ -1,0 +1,104 @@
+import { notReady } from '../../base/errors.ts';
+import { asList } from '../../base/json.ts';
+import type { Cloud } from '../cloud.ts';
+import { cloudOf } from '../kit/cloud.ts';
+import { Grammar } from '../kit/grammar.ts';
+import { textIn } from '../kit/line.ts';
+import { leadingWords, parseLine, type Syntax } from '../kit/parse.ts';
+import { fits } from '../kit/rules.ts';
+import { reshape } from '../query.ts';
+import type { Look } from '../survey.ts';
+import { guessLength, plainTitle } from './effects.ts';
+import { proposal } from './failures.ts';
+import { findGcloud, type Install } from './install.ts';
+import { judge } from './judge.ts';
+import { connect, makesOne } from './link.ts';
+import { thingOf } from './things.ts';
+
+const LOOKS: Look[] = [
+  ['enabledApis', /^/, 'services list --enabled', '[].config.name'],
+  ['networks', /\b(vpc|networks?|vms?|instances?|gke|firewall)\b/i, 'compute networks list', '[].name'],
+  [
+    'subnets',
+    /\b(vpc|subnets?|vms?|gke)\b/i,
+    'compute networks subnets list',
+    "[?name!='default'].{name:name,range:ipCidrRange,region:region}",
+  ],
+  [
+    'instances',
+    /\b(vms?|instances?|compute engine)\b/i,
+    'compute instances list',
+    '[].{name:name,zone:zone,status:status}',
+  ],
+  ['buckets', /\b(gcs|buckets?|storage)\b/i, 'storage buckets list', '[].name'],
+  ['topics', /\b(pub.?sub|topics?|subscriptions?)\b/i, 'pubsub topics list', '[].name'],
+  ['subscriptions', /\bsubscriptions?\b/i, 'pubsub subscriptions list', '[].{name:name,topic:topic}'],
+  ['serviceAccounts', /\b(iam|service accounts?|roles?)\b/i, 'iam service-accounts list', '[].email'],
+  ['runServices', /\b(cloud run|containers?)\b/i, 'run services list', '[].metadata.name'],
+  [
+    'sqlInstances',
+    /\b(sql|postgres\w*|mysql|databases?)\b/i,
+    'sql instances list',
+    '[].{name:name,version:databaseVersion}',
+  ],
+  ['clusters', /\b(gke|kubernetes)\b/i, 'container clusters list', '[].{name:name,location:location}'],
+  ['dnsZones', /\b(dns|domains?)\b/i, 'dns managed-zones list', '[].{name:name,domain:dnsName}'],
+  ['secrets', /\bsecrets?\b/i, 'secrets list', '[].name'],
+];
+
+const SECRET_REPLIES = `* versions access, * get-key-string, * get-auth-string, * sign-*, * reset-windows-password, * generate-login-token,
+  * print-*, * fetch-*-token, * versions render, kms *decrypt`;
+
+export async function openGcp(): Promise<Cloud> {
+  const install = findGcloud();
+  const grammar = install?.grammar ?? new Grammar(undefined);
+  const syntax: Syntax = { program: 'gcloud', grammar, guess: guessLength };
+  const installed = (): Install => {
+    if (install) return install;
+    throw notReady(
+      'cloud/cli',
+      'there is no gcloud on PATH',
+      'install the Google Cloud CLI: https://cloud.google.com/sdk/docs/install',
+    );
+  };
+  return cloudOf({
+    name: 'gcp',
+    program: 'gcloud',
+    accountFlag: '--gcp-project',
+    synonyms: { PROJECT_ID: 'ACCOUNT_ID', GCP_PROJECT: 'ACCOUNT_ID', YOUR_PROJECT_ID: 'ACCOUNT_ID' },
+    idleStep: { args: ['projects', 'describe', '<ACCOUNT_ID>'] },
+    secretSources: 'write secretmanager:NAME or secretmanager:NAME#KEY',
+    secretRead(source) {
+      const [, name, key] = /^secretmanager:([^#]+)(?:#(.+))?$/.exec(source) ?? [];
+      return name
+        ? { args: ['secrets', 'versions', 'access', 'latest', `--secret=${name}`], path: '$.value', key }
+        : undefined;
+    },
+    looks: LOOKS,
+    learn: (steps) => grammar.learn(steps.map(({ args }) => leadingWords(args, syntax))),
+    parse: (step) => parseLine(step, syntax),
+    unchecked: () =>
+      grammar.isMute ? (install ? 'gcloud did not describe its commands' : 'no gcloud was found') : undefined,
+    judge,
+    path: (line, written) =>
+      makesOne(line) && !textIn(line, 'format')?.startsWith('value')
+        ? written.replace(/^\$?\.?\[0\](?=\.)/, '$')
+        : written,
+    view(line, output) {
+      // The whole reply is needed to hide its secrets, so gcloud is not left to cut it down.
+      const [, path] = /^(?:value|get)\(([\w.[\]]+)\)$/.exec(textIn(line, 'format') ?? '') ?? [];
+      return path ? reshape(asList(output), `[].${path}`, true) : output;
+    },
+    secretsInReply: (line) => fits(SECRET_REPLIES, plainTitle(line)),
+    thingOf: (line, target) => thingOf(line, target, grammar),
+    proposal,
+    tooling: () => `version ${installed().version} at ${installed().program}`,
+    place: ({ profile, gcpProject, region, endpointUrl }, { infra }) => ({
+      profile,
+      account: gcpProject ?? (process.env.CLOUDSDK_CORE_PROJECT || infra?.gcp?.project_id),
+      region: region ?? (process.env.CLOUDSDK_COMPUTE_REGION || infra?.gcp?.region),
+      endpoint: endpointUrl ?? infra?.gcp?.endpoint_url,
+    }),
+    connect: async (connection) => connect(installed(), connection),
+  });
+}

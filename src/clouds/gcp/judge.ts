@@ -1,0 +1,167 @@
+import { clip } from '../../base/text.ts';
+import { error, type LocalFile } from '../cloud.ts';
+import { itemsOf } from '../kit/bind.ts';
+import type { Judgement } from '../kit/dialect.ts';
+import { filesIn, isUrl } from '../kit/files.ts';
+import { isOn, type Line, textIn, valuesIn } from '../kit/line.ts';
+import {
+  adminPortAdvice,
+  fits,
+  type MarkRule,
+  marksOf,
+  RECONFIGURES,
+  REDIRECTS,
+  refusalsOf,
+  STARTS,
+} from '../kit/rules.ts';
+import { effectOf, isRepeatable, plainTitle } from './effects.ts';
+
+const REFUSED_COMMANDS = {
+  [RECONFIGURES]: `auth*, config*, components*, init*, meta*, info*, version*, anthos*, * get-credentials, * login,
+    * configure-docker, * config-ssh, * create-cred-config, * create-login-config, * print-settings *, transfer authorize,
+    container fleet memberships register, container hub memberships register, dns record-sets transaction *`,
+  [STARTS]: `interactive*, shell*, help*, topic*, feedback*, survey*, cheat-sheet*, emulators*, cloud-shell*, docker*, code*,
+    * ssh, * scp, * copy-files, * connect, * connect-to-serial-port, * start-*-tunnel, * proxy, * tail, * tail-*, * browse,
+    * open-console, * edit, * local-run, * local *, * stream-logs, * subscribe, * repos clone, transfer agents install,
+    * enterprise-config *, * generate-ssh-script, * kubectl*`,
+};
+
+const REFUSED_FLAGS = {
+  [REDIRECTS]: `account configuration impersonate-service-account access-token-file authorization-token-file
+    credential-file-override authority-selector universe-domain billing-project flags-file kubeconfig endpoint-mode`,
+  'would print credentials': 'log-http verbosity trace-token',
+  'would print something other than a result': 'help h document version no-user-output-enabled flatten',
+  'would wait for a person': 'prompt-for-password',
+};
+
+const PATHS = {
+  reads: /(^|-)(file|files|path|source|config|dir|directory|deployables|folder)$|^file-|^local-/,
+  writes:
+    /^(destination|out(put)?-(file|path|dir\w*)|(key|cert|plaintext|ciphertext|signature)-output-file|manifest-path|cert-file)$/,
+};
+
+const listIn = (line: Line, name: string): string[] => valuesIn(line, name).flatMap(itemsOf);
+
+const isPublicMember = (line: Line): boolean => /^all(Authenticated)?Users$/.test(textIn(line, 'member') ?? '');
+
+/** The protocols and ports that a rule opens to everyone. With no source, a new rule is open. */
+function openPorts(line: Line): string[] {
+  if (!fits('compute firewall-rules create, compute firewall-rules update', plainTitle(line))) return [];
+  const ranges = listIn(line, 'source-ranges');
+  const hasSource = line.options.some(({ name }) => name.startsWith('source-'));
+  const isOpen = ranges.some((range) => range.endsWith('/0')) || (!hasSource && line.title.endsWith('create'));
+  const allows =
+    !/^(out|egress)$/i.test(textIn(line, 'direction') ?? '') && !/deny/i.test(textIn(line, 'action') ?? '');
+  return isOpen && allows ? [...listIn(line, 'allow'), ...listIn(line, 'rules')] : [];
+}
+
+const MARKS: MarkRule[] = [
+  ['grants', '* add-iam-policy-binding', (line) => `${textIn(line, 'role')} to ${textIn(line, 'member')}`],
+  ['grants', '* add-invoker-policy-binding', (line) => `invoking to ${textIn(line, 'member')}`],
+  ['grants', '* set-iam-policy, iam roles update', 'what its policy says'],
+  [
+    'grants',
+    '* keys create, storage hmac create, sql users *, services api-keys create',
+    (line) => !line.title.startsWith('kms') && 'a credential',
+  ],
+  ['exposes', '* add-*-policy-binding', (line) => isPublicMember(line) && 'it to everyone'],
+  [
+    'exposes',
+    '*',
+    (line) => (isOn(line, 'allow-unauthenticated') || isOn(line, 'no-invoker-iam-check')) && 'the service to everyone',
+  ],
+  ['exposes', '*', (line) => openPorts(line).length > 0 && `${openPorts(line).join(', ')} to the internet`],
+  [
+    'exposes',
+    'sql instances *',
+    (line) => listIn(line, 'authorized-networks').includes('0.0.0.0/0') && 'the database to the internet',
+  ],
+  [
+    'exposes',
+    'storage *',
+    (line) =>
+      line.options.some(({ name, values }) => /acl/.test(name) && /public|allusers/i.test(`${values}`)) &&
+      'objects to everyone',
+  ],
+  [
+    'bills',
+    'compute instances create*, compute instance-groups managed create, compute instances bulk create',
+    'virtual machines',
+  ],
+  [
+    'bills',
+    'container clusters create*, container node-pools create, dataproc clusters create, composer environments create',
+    'a cluster',
+  ],
+  [
+    'bills',
+    'sql instances create, spanner instances create, bigtable instances create, alloydb instances create',
+    'a database',
+  ],
+  [
+    'bills',
+    'redis * create, memcache instances create, filestore instances create, compute networks vpc-access connectors create',
+    'an instance',
+  ],
+  [
+    'bills',
+    'compute forwarding-rules create, compute routers nats create, compute addresses create, compute vpn-tunnels create',
+    'a network resource',
+  ],
+];
+
+function filesOf(line: Line): LocalFile[] {
+  const title = plainTitle(line);
+  if (title.startsWith('storage ') && !title.includes(' ', 8)) {
+    const isCopy = /^storage (cp|rsync)$/.test(title);
+    const local = line.positionals.flatMap((path, i): LocalFile[] => {
+      const isRead = isCopy ? i < line.positionals.length - 1 : /(cat|hash|du|ls)$/.test(title);
+      // A wildcard reads whatever is under the folder before it.
+      const folder = path.replace(/^file:\/\//, '').replace(/[^/]*[*?[].*/s, '') || '.';
+      return isUrl(path) || path === '-' ? [] : [{ path: folder, access: isRead ? 'read' : 'write' }];
+    });
+    return [...local, ...filesIn({ ...line, positionals: [] }, PATHS)];
+  }
+  const output =
+    { 'kms encrypt': 'ciphertext-file', 'kms decrypt': 'plaintext-file' }[title] ?? (/ export/.test(title) && 'file');
+  const files = filesIn(line, { ...PATHS, writes: new RegExp(`${PATHS.writes.source}|^${output || '-'}$`) });
+  const uploadsHere =
+    (title === 'builds submit' && line.positionals.length === 0 && !isOn(line, 'no-source')) ||
+    (title === 'functions deploy' && textIn(line, 'source') === undefined);
+  return uploadsHere ? [...files, { path: '.', access: 'read' }] : files;
+}
+
+/** The projects that a line names. A number cannot be compared with an id, and replies give numbers. */
+function projectsOf(line: Line): string[] {
+  const title = plainTitle(line);
+  const named = [
+    ...line.positionals.map((text) => /(?:^|\/)projects\/([^/]+)/.exec(text)?.[1]),
+    title.startsWith('projects ') && title !== 'projects create' ? line.positionals[0] : undefined,
+    textIn(line, 'project'),
+  ];
+  return named.filter((project) => project !== undefined).filter((project) => !/^(\d+|-)$/.test(project));
+}
+
+export function judge(line: Line): Judgement {
+  const plain = { ...line, title: plainTitle(line) };
+  const zone = textIn(line, 'zone');
+  const ports = openPorts(line).map((rule) => rule.replace(/^(tcp|all)$/, '*').replace(/^tcp:/, ''));
+  const readsList = plain.title.startsWith('storage ') && isOn(line, 'read-paths-from-stdin');
+  return {
+    effect: effectOf(line),
+    subject: clip(line.positionals.join(' ') || (textIn(line, 'name') ?? ''), 200),
+    marks: marksOf(plain, MARKS),
+    files: filesOf(line),
+    refusals: [
+      ...refusalsOf(plain, REFUSED_COMMANDS, REFUSED_FLAGS),
+      ...(readsList ? [error('policy/local-file', 'paths from stdin would not show in the review')] : []),
+    ],
+    advice: adminPortAdvice(ports),
+    region: (textIn(line, 'region') ?? textIn(line, 'location') ?? (plain.title.startsWith('dns ') ? undefined : zone))
+      ?.replace(/(?<=\d|>)-[a-z]$/, '')
+      .replace(/^[A-Z0-9-]+$/, (name) => name.toLowerCase()),
+    accounts: projectsOf(line),
+    isRepeatable: isRepeatable(line),
+    secrets: /^secrets (create|versions add)$/.test(plain.title) && line.stdin ? [line.stdin] : [],
+  };
+}

@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs';
+import { rejected } from '../../base/errors.ts';
+import { canonical, type Json, mapStrings, mapValues, own, stringsIn } from '../../base/json.ts';
+import { HIDDEN } from '../../base/secrets.ts';
+import { parsePath } from '../../plan/path.ts';
+import { hasPlaceholder, namesProducedBy } from '../../plan/placeholders.ts';
+import { Step } from '../../plan/schema.ts';
+import { type Cloud, type Fixer, type Issue, warning } from '../cloud.ts';
+import { survey } from '../survey.ts';
+import { prepare } from './call.ts';
+import { describe } from './describe.ts';
+import type { Dialect } from './dialect.ts';
+import type { Line } from './line.ts';
+import { signatureOf } from './parse.ts';
+import { conceal } from './secrets.ts';
+import { stewardOf } from './steward.ts';
+
+export function cloudOf(dialect: Dialect): Cloud {
+  const { name, accountFlag, secretRead, secretSources, idleStep, tooling, place } = dialect;
+  const linesOf = (steps: Step[]): Line[] => {
+    dialect.learn(steps);
+    return steps.map((step) => dialect.parse(step));
+  };
+  return {
+    ...{ name, accountFlag, secretRead, secretSources, idleStep, tooling, place },
+    describe: (step) => describe(dialect.parse(step), dialect),
+    describeAll: (steps) => linesOf(steps).map((line) => describe(line, dialect)),
+    // How these clouds' commands bear on each other is not known, so they keep the plan's order.
+    footprint: () => ({ acts: 'alone', names: [], mentions: [], relies: [] }),
+    normalisers: [synonyms(dialect), paths(dialect)],
+    fixers: [],
+    findings({ commands }) {
+      const lines = linesOf(commands);
+      const why = dialect.unchecked(lines);
+      const unchecked = warning(
+        'syntax/unchecked',
+        `${why}, so commands and flags went unchecked`,
+        `run: clanker doctor --${name}`,
+      );
+      return [
+        ...(why ? [{ step: null, ...unchecked }] : []),
+        ...lines.flatMap((line, i) => adviceOn(line, dialect).map((issue) => ({ step: i + 1, ...issue }))),
+      ];
+    },
+    withScript() {
+      throw rejected('wiring/script', `no ${name} command is known to carry a script`);
+    },
+    builtIns: () => ({}),
+    operations: () => undefined,
+    signature(title) {
+      const line = dialect.parse({ args: title.split(' ') });
+      return line.spec && signatureOf(line.title, line.spec);
+    },
+    producesSecret(step) {
+      const more = dialect.secretsInReply(dialect.parse(step));
+      return Object.values(step.produces ?? {}).some((path) =>
+        stringsIn(conceal(replyAt(path), more)).includes(HIDDEN),
+      );
+    },
+    async connect(connection) {
+      const link = await dialect.connect(connection);
+      const { secrets } = connection;
+      return {
+        target: link.target,
+        require(steps) {
+          for (const step of steps) link.require?.(dialect.parse(step));
+        },
+        prepare: (step, values) => prepare({ dialect, link, secrets }, step, values),
+        steward: (read) => stewardOf({ dialect, read, target: link.target }),
+        survey: (request, read) =>
+          survey(dialect.looks, request, (args) =>
+            read(args.map((arg) => arg.replace('<ACCOUNT_ID>', link.target.account))),
+          ),
+      };
+    },
+  };
+}
+
+/** A reply with something at a path. */
+const replyAt = (path: string): Json =>
+  (parsePath(path) ?? []).reduceRight(
+    (inner: Json, segment) => (segment.kind === 'field' ? { [segment.name]: inner } : [inner]),
+    'x',
+  );
+
+function adviceOn(line: Line, dialect: Dialect): Issue[] {
+  const { files, secrets } = describe(line, dialect);
+  const absent = files.find(({ path, access }) => access === 'read' && !hasPlaceholder(path) && !existsSync(path));
+  return [
+    ...(dialect.judge(line).advice ?? []),
+    secrets.length > 0 &&
+      warning(
+        'advice/inline-secret',
+        'a secret is written in the plan, where anyone who reads the file can see it',
+        'use a placeholder, and give it with --secret',
+      ),
+    absent && warning('wiring/missing-file', `${absent.path} is not in the working directory`),
+  ].filter((issue) => typeof issue === 'object');
+}
+
+/** Turns a rewriting of one step into a fixer that has nothing to say once it is done. */
+const rewriting =
+  (code: string, message: string, rewrite: (step: Step, taken: ReadonlySet<string>) => Step): Fixer =>
+  (plan, given) => {
+    const taken = new Set([...given, ...namesProducedBy(plan.commands)]);
+    return plan.commands.flatMap((step, index) => {
+      const next = rewrite(step, taken);
+      return canonical(next) === canonical(step) ? [] : { index, steps: [next], code, message };
+    });
+  };
+
+const synonyms = (dialect: Dialect): Fixer =>
+  rewriting('wiring/placeholder-spelling', 'a built-in placeholder got its usual name', (step, taken) =>
+    Step.parse(
+      mapStrings(JSON.parse(JSON.stringify(step)), (text) =>
+        text.replace(/<([A-Z_]+)>/g, (token, name: string) => {
+          const usual = own(dialect.synonyms, name);
+          return usual && !taken.has(name) ? `<${usual}>` : token;
+        }),
+      ),
+    ),
+  );
+
+function paths(dialect: Dialect): Fixer {
+  const fixer = rewriting('wiring/output-path', 'a path was fitted to the reply', (step) => {
+    const fitted = (path: string): string => dialect.path?.(dialect.parse(step), path) ?? path;
+    return {
+      ...step,
+      produces: step.produces && mapValues(step.produces, fitted),
+      until: step.until && { ...step.until, path: fitted(step.until.path) },
+    };
+  });
+  return (plan, ...rest) => {
+    dialect.learn(plan.commands);
+    return fixer(plan, ...rest);
+  };
+}

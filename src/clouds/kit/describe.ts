@@ -1,0 +1,41 @@
+import { canonical } from '../../base/json.ts';
+import { type Command, error, type Issue } from '../cloud.ts';
+import { refusedFile } from '../local-files.ts';
+import type { Dialect } from './dialect.ts';
+import type { Line } from './line.ts';
+import { inlineSecrets } from './secrets.ts';
+
+export function describe(line: Line, dialect: Dialect): Command {
+  const { title, positionals, options, stdin, problems } = line;
+  const { effect, subject, marks, files, refusals, region, accounts, secrets } = dialect.judge(line);
+  // A release track is no way around a policy.
+  const plain = title.replace(/^(alpha|beta|preview) /, '');
+  const isRead = effect === 'read';
+  return {
+    title,
+    aliases: [title, plain, ...(dialect.program ? [`${dialect.program} ${plain}`] : [])],
+    subject,
+    effect,
+    marks: isRead ? [] : marks,
+    files,
+    region,
+    accounts: isRead ? undefined : accounts,
+    problems,
+    refusals: [...outright(line), ...refusals, ...files.flatMap((file) => refusedFile(file))],
+    secrets: inlineSecrets(line, secrets),
+    identity: canonical([
+      title,
+      positionals,
+      options.map(({ name, values }) => canonical([name, values])).sort(),
+      stdin,
+    ]),
+  };
+}
+
+function outright({ title, options }: Line): Issue[] {
+  const dashes = options.filter(({ name }) => name === '' || name.startsWith('-'));
+  return [
+    ...(title === '' ? [error('policy/escape', 'a step must begin by naming its command outright')] : []),
+    ...dashes.map(({ name }) => error('policy/escape', `"--${name}" is not a flag`)),
+  ];
+}

@@ -1,0 +1,62 @@
+import type { Effect, Target } from '../../base/events.ts';
+import type { Json } from '../../base/json.ts';
+import type { Lookup } from '../../plan/bind.ts';
+import type { Step } from '../../plan/schema.ts';
+import type { Fix } from '../../runs/entries.ts';
+import type { Cloud, Connection, Control, Failure, Issue, LocalFile, Mark, Reply } from '../cloud.ts';
+import type { Look } from '../survey.ts';
+import type { Line } from './line.ts';
+import type { Thing } from './thing.ts';
+
+export interface Judgement {
+  effect: Effect;
+  subject: string;
+  marks: Mark[];
+  files: LocalFile[];
+  refusals: Issue[];
+  advice?: Issue[];
+  region?: string;
+  accounts?: string[];
+  /** Sending it twice leaves what sending it once does. */
+  isRepeatable: boolean;
+  /** Its values are secrets, whatever they are called. */
+  secrets?: string[];
+}
+
+/** One account, reached through one CLI or API. */
+export interface Link {
+  target: Target;
+  require?(line: Line): void;
+  /** Gets a command ready, or throws if it cannot be sent as it is. */
+  ready(line: Line, isSecret: (text: string) => boolean): (control: Control) => Promise<Reply>;
+}
+
+/** What sets one cloud apart, of those whose commands are `Line`s. `cloud.ts` makes a whole `Cloud` of it. */
+export interface Dialect
+  extends Pick<Cloud, 'name' | 'accountFlag' | 'secretRead' | 'secretSources' | 'idleStep' | 'tooling' | 'place'> {
+  /** What a policy may put before a title. */
+  program?: string;
+  /** Other names for built-in placeholders. */
+  synonyms: Record<string, string>;
+  looks: Look[];
+  /** Reads the grammar of many steps at once, which is quicker. */
+  learn(steps: Pick<Step, 'args'>[]): void;
+  parse(step: Pick<Step, 'args' | 'stdin'>): Line;
+  /** Why the syntax of these went unchecked, if it did. */
+  unchecked(lines: Line[]): string | undefined;
+  judge(line: Line): Judgement;
+  /** For lines whose values need other care than `bindLine` gives. */
+  bind?(line: Line, lookup: Lookup): Line | undefined;
+  /** The same path into the reply as we shape it. */
+  path?(line: Line, written: string): string;
+  view?(line: Line, output: Json): Json;
+  /** Whether all of its reply is a secret, or the members of some names are. */
+  secretsInReply(line: Line): boolean | RegExp;
+  /** What the command makes, alters or removes, if that can be looked up. */
+  thingOf(line: Line, target: Target): Thing | undefined;
+  proposal?(failure: Failure): Fix | undefined;
+  connect(connection: Connection): Promise<Link>;
+}
+
+/** The region of a run for which nobody chose one. */
+export const NO_REGION = 'global';

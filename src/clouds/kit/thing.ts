@@ -1,0 +1,81 @@
+import type { Target } from '../../base/events.ts';
+import { asList, isObject, type Json, type JsonObject } from '../../base/json.ts';
+import { literal } from '../../plan/placeholders.ts';
+import type { Read } from '../cloud.ts';
+import { search } from '../query.ts';
+import type { Dialect } from './dialect.ts';
+
+/** What a command acts on, and all that settling, adoption, rollback and drift need to know of it. */
+export interface Thing {
+  /** The same for all commands that act on it. */
+  key: string;
+  /** The key of commands that know it by the id that it was given. */
+  alias?(id: string): string;
+  /** `put` makes it or overwrites it. `add` makes another each time. */
+  acts: 'make' | 'put' | 'add' | 'alter' | 'remove';
+  /** The read that finds it, and the JMESPath to it in the reply. */
+  find: string[];
+  pick?: string;
+  /** Tells it from the others that the read lists. */
+  matches?(found: JsonObject): boolean | undefined;
+  /** JMESPath to what differs between it and a later one of the same name. */
+  id: string;
+  /** JMESPaths to the settings that drift compares. */
+  watched: string[];
+  /** In what the command asks for something else, or for something that cannot be compared. */
+  differs(found: JsonObject): string | undefined;
+  /** Whether the cloud has finished making it. */
+  isReady?(found: JsonObject): boolean;
+  /** A reply like the command's own. */
+  reply?(found: JsonObject): Json;
+  /** The commands that remove it, or why it stays. */
+  remove(found: JsonObject): string[][] | string;
+  /** It only ties other things together, so its subject is not its own name. */
+  isLink?: boolean;
+  /** What came with it and stays behind. */
+  leaves?: string;
+  /** A read of all that would go with it, and the JMESPath to their names. */
+  contents?(found: JsonObject): [read: string[], pick: string];
+  /** The commands that put back what this one overwrote, given the watched settings as they were. */
+  restore(prior: JsonObject, found: JsonObject): { commands: string[][]; left?: string };
+}
+
+export interface Account {
+  dialect: Dialect;
+  target: Target;
+  read: Read;
+}
+
+/** A look-up gave no answer. */
+export class Unknowable extends Error {}
+
+export async function knowing<T>(look: () => Promise<T>, otherwise: (why: string) => T): Promise<T> {
+  try {
+    return await look();
+  } catch (error) {
+    if (error instanceof Unknowable) return otherwise(error.message);
+    throw error;
+  }
+}
+
+export async function findAll({ find, pick, matches }: Thing, { read }: Account): Promise<JsonObject[]> {
+  const reply = await read(find.map(literal));
+  if (!reply.ok && reply.failure.kind !== 'missing')
+    throw new Unknowable(`the look-up failed: ${reply.failure.message}`);
+  const found = reply.ok ? asList(search(reply.output, pick ?? '@')).filter(isObject) : [];
+  return found.filter((item) => Object.keys(item).length > 0 && (!matches || matches(item)));
+}
+
+export const idOf = ({ id }: Thing, found: JsonObject): string => asList(search(found, id)).join(' ').trim();
+
+export const settingsOf = ({ watched }: Thing, found: JsonObject): JsonObject =>
+  Object.fromEntries(watched.map((path) => [path, search(found, path)]));
+
+/** A thing that is there or is not, with no settings to compare or put back. */
+export const plainThing = (given: Partial<Thing> & Pick<Thing, 'key' | 'acts' | 'find' | 'id' | 'remove'>): Thing => ({
+  isLink: true,
+  watched: [],
+  differs: () => undefined,
+  restore: () => ({ commands: [] }),
+  ...given,
+});

@@ -1,0 +1,99 @@
+import { expect, test } from 'vitest';
+import { openCloud } from '../../src/clouds/index.ts';
+import { applyWithKills, repeated } from '../support/api.ts';
+import { armError, azureWorld, SUBSCRIPTION } from '../support/azure.ts';
+import { checkPlan } from '../support/checking.ts';
+import { modelServer } from '../support/model-server.ts';
+import { cloudExample, planOf } from '../support/plans.ts';
+import { onCall } from '../support/proxy.ts';
+import { rollBack } from '../support/world.ts';
+
+const cloud = await openCloud('azure');
+const plan = (steps, fields) => planOf(steps, { provider: 'azure', ...fields });
+
+const EFFECTS = {
+  'keyvault purge --name v': 'destroy',
+  'az group delete -n g': 'destroy',
+  'deployment group create -g g --template-uri https://example.com/t.json --mode Complete': 'destroy',
+  'rest --method delete --url /subscriptions/<ACCOUNT_ID>/resourceGroups/g': 'destroy',
+  'group create -n delete-me -l westeurope': 'create',
+  'keyvault update -n v --enable-purge-protection true': 'change',
+  'keyvault list-deleted': 'read',
+  'rest --url https://management.azure.com/subscriptions': 'read',
+};
+const FAULTS = {
+  'grop create -n g': 'syntax/unknown-operation',
+  'group create -n g -l l --tag-list a': 'syntax/unknown-flag',
+  'network vnet create -n v': 'syntax/missing-flag',
+  'storage account create -n s -g g --sku Cheap': 'syntax/bad-value',
+  'extension add --name x': 'policy/escape',
+  interactive: 'policy/escape',
+  'config set a=b': 'policy/escape',
+  'account set -s x': 'policy/escape',
+  'ssh vm -n vm': 'policy/escape',
+  'group list --debu': 'policy/escape',
+  'rest --url https://example.com/x': 'policy/redirect',
+  'rest --url https://management.azure.com.example.com/x': 'policy/redirect',
+  'group create -n g -l l --tags a=@/etc/passwd': 'policy/local-file',
+  'keyvault secret set --vault-name v -n s --file /etc/passwd': 'policy/local-file',
+  'vm open-port -g g -n vm --port 22': 'advice/open-admin-port',
+};
+
+test("commands are judged and checked from az's own parser", () => {
+  const { commands, findings } = checkPlan(plan(Object.keys(EFFECTS)), { cloud, destroyer: true });
+  expect(findings).toEqual([]);
+  expect(commands.map(({ effect }) => effect)).toEqual(Object.values(EFFECTS));
+  const faulty = checkPlan(plan(Object.keys(FAULTS)), { cloud }).findings;
+  expect(
+    Object.fromEntries(Object.keys(FAULTS).map((line, i) => [line, faulty.find(({ step }) => step === i + 1)?.code])),
+  ).toEqual(FAULTS);
+});
+
+test('plan, apply with a kill at every change, drift and rollback', async () => {
+  const w = await azureWorld();
+  await w.az('group create -n older -l westeurope');
+  const model = await modelServer([cloudExample('azure-network')]);
+  const made = await w.clanker(['ask', '--maker', 'an Azure network', '--region', 'westeurope'], { env: model.openai });
+  expect(JSON.parse(made.stdout)).toMatchObject({ provider: 'azure', target: { account: SUBSCRIPTION } });
+  expect(model.requests[0].user).toContain('"older"');
+  expect(await applyWithKills(w, w.api, made.stdout)).toBe(6);
+  expect(repeated(w.api)).toEqual([]);
+  const [rule, identity] = ['/https', '/web-servers'].map((name) =>
+    [...w.items.keys()].find((id) => id.endsWith(name)),
+  );
+  w.items.get(rule).properties.destinationPortRange = '22';
+  w.items.delete(identity);
+  expect((await w.json('drift', 'last')).resources.map(({ status }) => status)).toEqual([
+    'same',
+    'same',
+    'same',
+    'changed',
+    'same',
+    'gone',
+  ]);
+  expect((await rollBack(w)).commands.at(-1).reason).toContain('with all that is in it (now web, web-guard');
+  expect(w.names()).toEqual(['older']);
+});
+
+test('a create that overwrites is put back and not removed; a secret stays out of arguments and files', async () => {
+  const w = await azureWorld();
+  await w.az('group create -n older -l westeurope --tags team=a');
+  const steps = [
+    'group create -n older -l westeurope --tags team=b',
+    'identity create -g older -n mine -l westeurope --tags key=<API_KEY> other=1',
+  ];
+  w.env.API_KEY = 'canary-in-a-secret';
+  w.api.fault = onCall('PUT.*mine', () => armError(409, 'AnotherOperationInProgress'));
+  expect((await w.apply(plan(steps), '--secret', 'API_KEY')).result.status).toBe('done');
+  expect([...w.items.values()].at(-1).tags).toEqual({ key: w.env.API_KEY, other: '1' });
+  expect(w.stored()).not.toContain(w.env.API_KEY);
+  await rollBack(w);
+  expect([...w.items.values()]).toMatchObject([{ name: 'older', tags: { team: 'a' } }]);
+
+  const codeOf = async (line, ...flags) =>
+    (await w.apply(plan([line], { id: line }), ...flags)).events.find(({ code, error }) => code ?? error);
+  expect((await codeOf('group create -n <N> -l l', '--var', 'N=@/etc/hostname')).code).toBe('wiring/unsafe-value');
+  expect((await codeOf('group create -n g -l l --subscription other')).code).toBe('policy/redirect');
+  w.api.fault = (call) => (call.isChange ? armError(403, 'AuthorizationFailed') : undefined);
+  expect((await codeOf('group create -n g -l l')).error.code).toBe('step/denied');
+});

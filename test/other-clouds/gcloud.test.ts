@@ -1,0 +1,139 @@
+import { afterAll, expect, test } from 'vitest';
+import { openCloud } from '../../src/clouds/index.ts';
+import { applyWithKills, repeated } from '../support/api.ts';
+import { checkPlan } from '../support/checking.ts';
+import { googleError, googleWorld, startPubSub } from '../support/google.ts';
+import { modelServer } from '../support/model-server.ts';
+import { cloudExample, planOf, step } from '../support/plans.ts';
+import { onCall } from '../support/proxy.ts';
+import { rollBack } from '../support/world.ts';
+
+const cloud = await openCloud('gcp');
+const pubsub = await startPubSub();
+afterAll(pubsub.stop);
+const plan = (steps, fields) => planOf(steps, { provider: 'gcp', ...fields });
+
+const EFFECTS = {
+  'storage rm gs://b/x --recursive': 'destroy',
+  'gcloud beta compute instances delete list --zone z': 'destroy',
+  'storage rsync gs://a gs://b --delete-unmatched-destination-objects': 'destroy',
+  'projects remove-iam-policy-binding p --member user:a@example.com --role r': 'destroy',
+  'compute instances create delete-me --no-boot-disk-auto-delete': 'create',
+  'compute health-checks create http list': 'create',
+  'run deploy web --image i --platform managed': 'create',
+  'compute instances set-disk-auto-delete vm --disk d': 'change',
+  'pubsub topics publish list --message delete': 'change',
+  'deploy releases list --delivery-pipeline p': 'read',
+  'pubsub topics describe delete': 'read',
+};
+const FAULTS = {
+  'pubsub topic create t': 'syntax/unknown-operation',
+  'pubsub topics create t --label a=b': 'syntax/unknown-flag',
+  'pubsub subscriptions create s': 'syntax/missing-flag',
+  'iam service-accounts create a b': 'syntax/unexpected-value',
+  'compute ssh vm': 'policy/escape',
+  'beta interactive': 'policy/escape',
+  'config set project p': 'policy/escape',
+  'auth print-access-token': 'policy/escape',
+  'components install x': 'policy/escape',
+  'container clusters get-credentials c': 'policy/escape',
+  '--project p pubsub topics list': 'policy/escape',
+  'pubsub topics list --impersonate-service-account x': 'policy/redirect',
+  'pubsub topics list --flags-file f.yaml': 'policy/redirect',
+  'storage cp /etc/passwd gs://b': 'policy/local-file',
+  'storage cp gs://b/x ../x': 'policy/local-file',
+  'secrets create s --data-file /etc/passwd': 'policy/local-file',
+  'compute instances create vm --metadata-from-file a=/etc/passwd': 'policy/local-file',
+  'compute firewall-rules create f --allow tcp:22': 'advice/open-admin-port',
+  'sql users create u --instance i --password hunter2222': 'advice/inline-secret',
+};
+
+test("commands are judged and checked from gcloud's own parser", () => {
+  const { commands, findings } = checkPlan(plan(Object.keys(EFFECTS)), { cloud, destroyer: true });
+  expect(findings).toEqual([]);
+  expect(commands.map(({ effect }) => effect)).toEqual(Object.values(EFFECTS));
+  const faulty = checkPlan(plan(Object.keys(FAULTS)), { cloud }).findings;
+  expect(
+    Object.fromEntries(Object.keys(FAULTS).map((line, i) => [line, faulty.find(({ step }) => step === i + 1)?.code])),
+  ).toEqual(FAULTS);
+});
+
+test('plan, apply with a kill at every change, drift and rollback, on the Pub/Sub emulator', async () => {
+  const w = await googleWorld(pubsub.url);
+  await w.pubsub('PUT', 'topics/older', {});
+  const model = await modelServer([cloudExample('gcp-orders')]);
+  const made = await w.clanker(['ask', '--maker', 'a Pub/Sub topic for orders'], { env: model.openai });
+  expect(JSON.parse(made.stdout)).toMatchObject({ provider: 'gcp', target: { account: w.project } });
+  expect(model.requests[0].user).toContain('topics/older');
+  expect(await applyWithKills(w, w.api, made.stdout)).toBe(4);
+  expect(repeated(w.api)).toEqual([]);
+  const [dead, worker] = await w.names('subscriptions');
+  expect((await w.json('drift', 'last')).drifted).toBe(false);
+  await w.pubsub('DELETE', `subscriptions/${dead}`);
+  await w.pubsub('PATCH', `subscriptions/${worker}`, {
+    subscription: { ackDeadlineSeconds: 20 },
+    updateMask: 'ackDeadlineSeconds',
+  });
+  expect((await w.json('drift', 'last')).resources.slice(2)).toMatchObject([
+    { status: 'gone' },
+    { status: 'changed', differences: [{ path: 'ackDeadlineSeconds', wanted: 60, actual: 20 }] },
+  ]);
+  await rollBack(w);
+  expect([await w.names('topics'), await w.names('subscriptions')]).toEqual([['older'], []]);
+});
+
+test('an older thing is adopted or put back, a value stays one label, and the project is pinned', async () => {
+  const w = await googleWorld(pubsub.url);
+  await w.pubsub('PUT', 'topics/t', {});
+  await w.pubsub('PUT', 'subscriptions/s', { topic: `projects/${w.project}/topics/t`, ackDeadlineSeconds: 15 });
+  const steps = [
+    step('pubsub subscriptions create s --topic t --ack-deadline 15', { NAME: '$[0].name' }),
+    'pubsub subscriptions update <NAME> --ack-deadline 45',
+    'pubsub topics create mine --labels a=<V>,b=2',
+  ];
+  w.api.fault = onCall('PUT.*mine', () => googleError(429, 'RESOURCE_EXHAUSTED', 'Rate limit exceeded'));
+  const { result } = await w.apply(plan(steps), '--var', 'V=x_1');
+  expect(result.made.map(({ adopted }) => adopted)).toEqual([true, undefined]);
+  await rollBack(w);
+  expect([await w.names('topics'), (await w.pubsub('GET', 'subscriptions/s')).ackDeadlineSeconds]).toEqual([['t'], 15]);
+  await w.apply(plan(['pubsub topics publish t --attribute a=<V>,b=2'], { id: 'value' }), '--var', 'V=1,c=3');
+  expect(w.api.changes().at(-1).json.messages[0].attributes).toEqual({ a: '1,c=3', b: '2' });
+  for (const line of ['pubsub topics create x --project other', 'pubsub topics create projects/other/topics/x'])
+    expect((await w.apply(plan([line]))).events[0].code).toBe('policy/redirect');
+});
+
+test('networks, accounts, bindings, secrets and buckets are made once and roll back; a secret is kept nowhere', async () => {
+  const w = await googleWorld(pubsub.url);
+  const steps = plan(
+    [
+      'compute networks create net --subnet-mode custom',
+      'compute networks subnets create sub --network net --range 10.0.0.0/24 --region <REGION>',
+      'compute firewall-rules create web --network net --allow tcp:443',
+      step('iam service-accounts create worker-account --display-name Worker', { EMAIL: '$.email' }),
+      'projects add-iam-policy-binding <PROJECT_ID> --member serviceAccount:<EMAIL> --role roles/viewer',
+      'secrets create key',
+      { ...step('secrets versions add key --data-file -'), stdin: '<API_KEY>' },
+      'storage buckets create gs://files --location <REGION>',
+      'compute addresses create ip --region <REGION> --description <STORED>',
+    ],
+    { vars: { STORED: { from: 'secretmanager:key' } } },
+  );
+  w.env.API_KEY = 'canary-in-a-secret';
+  expect(await applyWithKills(w, w.api, steps, '--region', 'us-east1', '--secret', 'API_KEY')).toBe(9);
+  expect(repeated(w.api)).toEqual([]);
+  expect([...w.items.values()].at(-1).description).toBe(w.env.API_KEY);
+  expect(w.stored()).not.toContain(w.env.API_KEY);
+  expect((await w.json('drift', 'last')).resources.map(({ status }) => status)).toEqual(Array(9).fill('same'));
+  expect((await rollBack(w)).notes).toBeUndefined();
+  expect([[...w.items.keys()], [...w.policies.values()].flatMap(({ bindings = [] }) => bindings)]).toEqual([[], []]);
+});
+
+test.each([
+  [403, 'PERMISSION_DENIED', 'User not authorized to perform this action.', 'step/denied'],
+  [401, 'UNAUTHENTICATED', 'Request had invalid authentication credentials.', 'step/credentials'],
+  [400, 'INVALID_ARGUMENT', 'Invalid resource name given.', 'step/other'],
+])('%i %s stops the run as %4$s', async (status, code, message, kind) => {
+  const w = await googleWorld(pubsub.url);
+  w.api.fault = (call) => (call.isChange ? googleError(status, code, message) : undefined);
+  expect((await w.apply(plan(['pubsub topics create t']))).result.error.code).toBe(kind);
+});
