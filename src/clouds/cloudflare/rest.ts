@@ -41,7 +41,7 @@ export function parseRest({ args: [method = '', written = '', ...rest], stdin }:
     .replace(/^(https:\/\/api\.cloudflare\.com)?\/?client\/v4(?=\/)/, '')
     .replace(/^(?=(zones|accounts|user)\b)/, '/');
   const positionals = [path, ...rest.filter((text) => text !== '')];
-  const line: Line = { title: '', positionals, options: [], stdin, problems: [] };
+  const line: Line = { title: '', head: method.toUpperCase(), positionals, options: [], stdin, problems: [] };
   const isId = (part: string): boolean => hasPlaceholder(part) || /^[0-9a-f]{32}$|^[0-9a-f-]{36}$/.test(part);
   const parts = decoded(routeOf(line))
     .split('/')

@@ -12,6 +12,8 @@ export interface Option {
 export interface Line {
   /** Its words, without the program's name where a cloud has but one. */
   title: string;
+  /** What is written before its values, where that is not its title. */
+  head?: string;
   positionals: string[];
   options: Option[];
   stdin?: string;
@@ -45,8 +47,8 @@ export const wordsOf = ({ name, values, flag }: Option): string[] =>
     ? spell({ name, values })
     : [`--${name}`, ...values];
 
-export const argsOf = ({ title, positionals, options }: Line): string[] => [
-  ...title.split(' '),
+export const argsOf = ({ title, head = title, positionals, options }: Line): string[] => [
+  ...head.split(' '),
   ...positionals,
   ...options.flatMap(wordsOf),
 ];
