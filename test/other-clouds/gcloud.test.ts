@@ -84,19 +84,23 @@ test('plan, apply with a kill at every change, drift and rollback, on the Pub/Su
 
 test('an older thing is adopted or put back, a value stays one label, and the project is pinned', async () => {
   const w = await googleWorld(pubsub.url);
-  await w.pubsub('PUT', 'topics/t', {});
-  await w.pubsub('PUT', 'subscriptions/s', { topic: `projects/${w.project}/topics/t`, ackDeadlineSeconds: 15 });
+  await w.pubsub('PUT', 'topics/old', {});
+  await w.pubsub('PUT', 'subscriptions/sub', { topic: `projects/${w.project}/topics/old`, ackDeadlineSeconds: 15 });
   const steps = [
-    step('pubsub subscriptions create s --topic t --ack-deadline 15', { NAME: '$[0].name' }),
+    step('pubsub subscriptions create sub --topic old --ack-deadline 15', { NAME: '$[0].name' }),
     'pubsub subscriptions update <NAME> --ack-deadline 45',
     'pubsub topics create mine --labels a=<V>,b=2',
   ];
   w.api.fault = onCall('PUT.*mine', () => googleError(429, 'RESOURCE_EXHAUSTED', 'Rate limit exceeded'));
   const { result } = await w.apply(plan(steps), '--var', 'V=x_1');
+  expect(result.error).toBeUndefined();
   expect(result.made.map(({ adopted }) => adopted)).toEqual([true, undefined]);
   await rollBack(w);
-  expect([await w.names('topics'), (await w.pubsub('GET', 'subscriptions/s')).ackDeadlineSeconds]).toEqual([['t'], 15]);
-  await w.apply(plan(['pubsub topics publish t --attribute a=<V>,b=2'], { id: 'value' }), '--var', 'V=1,c=3');
+  expect([await w.names('topics'), (await w.pubsub('GET', 'subscriptions/sub')).ackDeadlineSeconds]).toEqual([
+    ['old'],
+    15,
+  ]);
+  await w.apply(plan(['pubsub topics publish old --attribute a=<V>,b=2'], { id: 'value' }), '--var', 'V=1,c=3');
   expect(w.api.changes().at(-1).json.messages[0].attributes).toEqual({ a: '1,c=3', b: '2' });
   for (const line of ['pubsub topics create x --project other', 'pubsub topics create projects/other/topics/x'])
     expect((await w.apply(plan([line]))).events[0].code).toBe('policy/redirect');
@@ -124,7 +128,11 @@ test('networks, accounts, bindings, secrets and buckets are made once and roll b
   expect([...w.items.values()].at(-1).description).toBe(w.env.API_KEY);
   expect(w.stored()).not.toContain(w.env.API_KEY);
   expect((await w.json('drift', 'last')).resources.map(({ status }) => status)).toEqual(Array(9).fill('same'));
-  expect((await rollBack(w)).notes).toBeUndefined();
+  w.api.fault = onCall('storageLayout', () => googleError(404, 'NOT_FOUND', 'Something else was not found'));
+  const undo = (await w.clanker(['rollback', 'last'])).stdout;
+  expect((await w.apply(undo, '--destroyer')).result.error.hint).toContain('still there');
+  expect((await w.apply(undo, '--destroyer')).result.status).toBe('done');
+  expect(JSON.parse(undo).notes).toBeUndefined();
   expect([[...w.items.keys()], [...w.policies.values()].flatMap(({ bindings = [] }) => bindings)]).toEqual([[], []]);
 });
 
@@ -132,7 +140,7 @@ test.each([
   [403, 'PERMISSION_DENIED', 'User not authorized to perform this action.', 'step/denied'],
   [401, 'UNAUTHENTICATED', 'Request had invalid authentication credentials.', 'step/credentials'],
   [400, 'INVALID_ARGUMENT', 'Invalid resource name given.', 'step/other'],
-])('%i %s stops the run as %4$s', async (status, code, message, kind) => {
+])('%i %s (%s) stops the run as %s', async (status, code, message, kind) => {
   const w = await googleWorld(pubsub.url);
   w.api.fault = (call) => (call.isChange ? googleError(status, code, message) : undefined);
   expect((await w.apply(plan(['pubsub topics create t']))).result.error.code).toBe(kind);

@@ -32,6 +32,7 @@ export async function googleWorld(pubsub) {
     body: {
       kind: 'compute#operation',
       name: 'op',
+      operationType: api.changes().at(-1).method === 'DELETE' ? 'delete' : 'insert',
       status: 'DONE',
       targetLink: api.url + path,
       selfLink: `${api.url}${path.replace(/[^/]+\/[^/]+$/, '')}operations/op`,
@@ -65,6 +66,7 @@ export async function googleWorld(pubsub) {
     if (verb === 'destroy') return { body: Object.assign(items.get(path), { state: 'DESTROYED' }) };
     if (path.endsWith('/versions'))
       return { body: { versions: under(path).map(({ payload: _, ...version }) => version) } };
+    if (path.endsWith('/storageLayout')) return { body: {} };
     if (method === 'POST') return create(path, query, json);
     if (/\/(o|managedFolders|folders|services|firewalls|networks)$/.test(path)) return { body: { items: under(path) } };
     const item = items.get(path);

@@ -25,7 +25,7 @@ export const FAULTS: Faults = {
     ['missing', /Service account \S+ does not exist/],
     [
       'denied',
-      /PERMISSION_DENIED|RESOURCE_EXHAUSTED|HTTPError 403|does not have [\w. ]*(permission|access)|Required '[\w.]+' permission|Quota '\w+' exceeded|billing/i,
+      /PERMISSION_DENIED|RESOURCE_EXHAUSTED|HTTPError 403|not authorized|does not have [\w. ]*(permission|access)|Required '[\w.]+' permission|Quota '\w+' exceeded|billing/i,
     ],
     ['exists', /ALREADY_EXISTS|already exists|you already own it|is the subject of a conflict/i],
     ['in-use', /already being used by|resourceInUseByAnotherResource|is not empty|still in use/i],

@@ -3,7 +3,7 @@ import { dig } from '../../base/json.ts';
 import { words } from '../../base/text.ts';
 import { type Kind, thingIn } from '../kit/cli-things.ts';
 import type { Grammar } from '../kit/grammar.ts';
-import { argsOf, groupOf, type Line, textIn, verbOf, without } from '../kit/line.ts';
+import { argsOf, groupOf, isOn, type Line, textIn, verbOf, without } from '../kit/line.ts';
 import { plainThing, type Thing } from '../kit/thing.ts';
 import { plainTitle } from './effects.ts';
 
@@ -88,7 +88,10 @@ export function thingOf(line: Line, { account }: Target, grammar: Grammar): Thin
     id: ID,
     fields: 'labels=labels',
   } as const;
-  return thingIn(title === 'run deploy' ? { ...line, title: 'run services deploy' } : line, conventions);
+  const removesBucket =
+    title === 'storage rm' && isOn(line, 'recursive') && /^gs:\/\/[^/*]+\/?$/.test(`${line.positionals}`);
+  const usual = removesBucket ? 'storage buckets delete' : title === 'run deploy' ? 'run services deploy' : line.title;
+  return thingIn({ ...line, title: usual }, conventions);
 }
 
 function binding(line: Line): Thing | undefined {

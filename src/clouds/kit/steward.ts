@@ -18,7 +18,7 @@ export function stewardOf(account: Account): Steward {
     observe: (deed) => observe(of(deed)),
     settle: (deed) => settle(of(deed)),
     adopt: (deed) => adopt(of(deed)),
-    remedy: async (deed, failure) => remedy(of(deed), failure, ledger),
+    remedy: (deed, failure) => remedy(of(deed), failure, ledger),
     isMaker: (deed) => isMaker(of(deed)),
     risks: (deed, _isNamed, was) => risks(of(deed), ledger, was && of(was)),
     undo: (deeds) => undo(deeds.map(of), ledger),
@@ -85,7 +85,14 @@ async function adopt(matter: Case): Promise<Adoption> {
   return knowing(look, (why) => ({ why }));
 }
 
-function remedy({ deed, line, thing, account }: Case, failure: Failure, ledger: Ledger): Remedy {
+/** A "not found" may be about something that the CLI looked up on its way, so the thing itself is asked after. */
+const isStillThere = (thing: Thing, account: Account): Promise<boolean> =>
+  knowing(
+    async () => (await findAll(thing, account)).length > 0,
+    () => false,
+  );
+
+async function remedy({ deed, line, thing, account }: Case, failure: Failure, ledger: Ledger): Promise<Remedy> {
   const fix = account.dialect.proposal?.(failure);
   if (fix) return { act: 'fix', fix };
   const isRemoval = deed.effect === 'destroy';
@@ -104,6 +111,8 @@ function remedy({ deed, line, thing, account }: Case, failure: Failure, ledger: 
       return { act: 'wait', span: 'throttle', why: 'something still uses it', otherwise };
     }
     case 'missing':
+      if (thing?.acts === 'remove' && (await isStillThere(thing, account)))
+        return { act: 'stop', hint: 'a look-up shows that it is still there' };
       // One missing item may have kept the others in a list from being removed.
       if (isRemoval && (thing || line.positionals.length <= 1 || deed.evidence.again)) return { act: 'accept' };
       return own ? { act: 'wait', span: 'brief', why: `${own} may not be visible yet` } : { act: 'stop' };
