@@ -4,7 +4,7 @@ import type { Json } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Checked } from '../check/check.ts';
 import type { Bounds } from '../check/gate.ts';
-import type { Cloud, Session, Values } from '../clouds/cloud.ts';
+import type { Cloud, Failure, Session, Values } from '../clouds/cloud.ts';
 import type { Steward } from '../clouds/steward.ts';
 import type { Model } from '../llm/model.ts';
 import type { Journal } from '../runs/journal.ts';
@@ -30,6 +30,8 @@ export interface Applying {
   heal: boolean;
   /** Opened only when a step needs it. */
   model(): Promise<Model | undefined>;
+  /** For a deploy whose wait has failed: the likely cause and the evidence, if any is found. */
+  diagnose?(failure: Failure, running: Running): Promise<string | undefined>;
   /** The groups to run. */
   only: string[];
   /** The one step to run, from 1. */

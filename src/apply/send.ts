@@ -1,9 +1,11 @@
 import { ClankerError, rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
 import { keepTrying } from '../base/patience.ts';
+import { scrub } from '../base/scrub.ts';
 import { shellQuote } from '../base/text.ts';
 import { violations } from '../check/gate.ts';
 import type { Call, Command, Control, Read, Reply } from '../clouds/cloud.ts';
+import { PROBE } from '../clouds/probe.ts';
 import type { Evidence } from '../runs/entries.ts';
 import type { Sending } from './options.ts';
 
@@ -27,12 +29,27 @@ export async function send(call: Call, sending: Sending, control: Control = {}, 
 }
 
 /** Lets a cloud's own code look things up, and nothing more. */
-export function readerFor(sending: Sending): Read {
+export const readerFor = (sending: Sending): Read => reading(sending, (call) => send(call, sending));
+
+/** For what a model or another agent will see: no read that hands over a secret, and none left in a reply. */
+export const discreetReaderFor = (sending: Sending): Read =>
+  reading(sending, async (call) => {
+    const { title, reveals, files } = call.command;
+    if (reveals || files.length > 0 || title === PROBE)
+      throw rejected(
+        'policy/not-evidence',
+        `${title} ${reveals ? 'returns a secret or a credential' : 'reaches outside the account'}`,
+      );
+    const reply = await send(call, sending);
+    return reply.ok ? { ok: true, output: call.view(scrub(call.conceal(reply.output))) } : reply;
+  });
+
+function reading(sending: Sending, proceed: (call: Call) => Promise<Reply>): Read {
   return async (args) => {
     try {
       const call = sending.session.prepare({ args }, { lookup: () => undefined, isSecret: () => false });
       if (call.command.effect !== 'read') throw rejected('policy/not-a-read', `${call.command.title} is not a read`);
-      return await send(call, sending);
+      return await proceed(call);
     } catch (error) {
       if (!(error instanceof ClankerError)) throw error;
       return { ok: false, failure: { kind: 'denied', code: error.code, message: error.message, certain: true } };

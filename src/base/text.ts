@@ -71,3 +71,5 @@ export const words = (text: string): string[] => text.split(/\s+/).filter(Boolea
 /** Whether a text fits a pattern in which `*` stands for anything. */
 export const matchesGlob = (pattern: string, text: string): boolean =>
   new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`, 'is').test(text);
+
+export const slugOf = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]+/g, '-');

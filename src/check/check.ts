@@ -2,6 +2,7 @@ import type { Finding } from '../base/events.ts';
 import type { Json } from '../base/json.ts';
 import type { Cloud, Command, Edit, Fixer } from '../clouds/cloud.ts';
 import type { Plan } from '../plan/schema.ts';
+import { checkDeploy } from './deploy.ts';
 import { applyFixers, type Fix } from './fix.ts';
 import { type Bounds, idleRules, violations } from './gate.ts';
 import { withKnownValues } from './known-values.ts';
@@ -53,6 +54,7 @@ export function check(original: Plan, checking: Checking): Checked {
         ...wiring,
         ...checkVars(plan, cloud, given),
         ...checkSpellings(plan, given),
+        ...checkDeploy(plan, cloud),
         ...cloud.findings(plan),
       ]),
     };

@@ -4,12 +4,12 @@ import { count, printable } from '../base/text.ts';
 import { type Checked, errorsIn } from '../check/check.ts';
 import { reviewOf } from '../check/review/model.ts';
 import { reviewAsText } from '../check/review/text.ts';
+import type { Context } from '../front/context.ts';
 import { formatPlan } from '../plan/schema.ts';
-import type { Context } from './context.ts';
 import { print } from './render/host.ts';
 
-/** The review on stderr, and on stdout the plan, but only if it is fit to apply. */
-export function deliver(checked: Checked, { flags, host }: Context, file = 'plan.json', route: string[] = []): number {
+/** Throws if the plan is not fit to apply. */
+export function showReview(checked: Checked, { flags, host }: Context): void {
   const { stderr } = process;
   host.notify({ type: 'activity', text: '' });
   const review = reviewOf(checked);
@@ -22,13 +22,20 @@ export function deliver(checked: Checked, { flags, host }: Context, file = 'plan
       'plan/rejected',
       `the plan has ${count(errorsIn(checked.findings).length, 'error')}, so it was not printed`,
     );
+}
+
+/** The review on stderr, and on stdout the plan, but only if it is fit to apply. */
+export function deliver(checked: Checked, context: Context, file = 'plan.json', route: string[] = []): number {
+  showReview(checked, context);
   print(printable(formatPlan(checked.plan)));
   const apply = [
     'clanker ask --apply',
     ...(checked.commands.some(({ effect }) => effect === 'destroy') ? ['--destroyer'] : []),
     ...route,
   ].join(' ');
-  if (!flags.json)
-    stderr.write(`See every argument with: clanker show ${file}\nRun it with:             ${apply} < ${file}\n`);
+  if (!context.flags.json)
+    process.stderr.write(
+      `See every argument with: clanker show ${file}\nRun it with:             ${apply} < ${file}\n`,
+    );
   return EXIT.done;
 }

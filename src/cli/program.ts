@@ -1,11 +1,14 @@
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import type { Action } from './context.ts';
+import type { Action } from '../front/context.ts';
 
 // Only commander is loaded until a command runs, which keeps --help quick.
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const hidden = (flags: string): Option => new Option(flags).hideHelp();
+
+const confirmation = (): Option =>
+  new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky');
 
 const withValues = (command: Command): Command =>
   command
@@ -52,7 +55,7 @@ function withModel(command: Command): Command {
 
 function runs(command: Command, load: () => Promise<Action>): Command {
   return command.action(async () => {
-    const [{ perform }, action] = await Promise.all([import('./context.ts'), load()]);
+    const [{ perform }, action] = await Promise.all([import('./perform.ts'), load()]);
     process.exitCode = await perform(action, command.args, command.optsWithGlobals());
   });
 }
@@ -72,6 +75,7 @@ export function buildProgram(): Command {
     )
     .exitOverride();
   addAsk(program);
+  addDeploy(program);
   addPlanTools(program);
   addRuns(program);
   addLookBack(program);
@@ -99,11 +103,30 @@ function addAsk(program: Command): void {
     .addOption(new Option('--step <n>', 'run only this step').conflicts('only'))
     .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
-    .addOption(
-      new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky'),
-    );
+    .addOption(confirmation());
   withState(ask).optionsGroup('Both:').option('--destroyer', 'allow steps that destroy');
   runs(withModel(withChoice(withCloud(withValues(ask)))), async () => (await import('./commands/ask.ts')).ask);
+}
+
+function addDeploy(program: Command): void {
+  const deploy = program
+    .command('deploy')
+    .description('print a plan that builds and runs a repository')
+    .argument('<repo>', 'a folder, or a git URL with perhaps #branch')
+    .option('--analyze', 'only say what the repository is; needs no model and no account')
+    .option('--explore', 'with --analyze, let a model read more of it')
+    .option('--path <dir>', "the app's folder in a monorepo")
+    .option('--no-ai', 'use the blueprint as it is, even if a model is configured')
+    .addOption(new Option('--provider <cloud>', 'the cloud').choices(['aws', 'gcp', 'azure', 'cloudflare']))
+    .option('--target <how>', 'fargate, ec2, eks, lambda, s3, cloud-run, container-apps, pages or workers')
+    .option('--instance-type <type>', 'for ec2 and eks')
+    .option('--new-vpc', 'make a VPC, and do not use the default one')
+    .option('--enforce-image-deploy', 'always build an image, even for a Node app on ec2')
+    .optionsGroup('Applying:')
+    .addOption(new Option('--apply', 'save the plan and run it').conflicts('analyze'))
+    .option('--timeout <duration>', 'the longest that one step may take')
+    .addOption(confirmation());
+  runs(withModel(withCloud(withValues(withState(deploy)))), async () => (await import('./commands/deploy.ts')).deploy);
 }
 
 function addPlanTools(program: Command): void {

@@ -6,6 +6,8 @@ import type { Lookup } from '../plan/bind.ts';
 import type { Plan, Step } from '../plan/schema.ts';
 import type { Evidence } from '../runs/entries.ts';
 import type { Bucket } from '../runs/shared/bucket.ts';
+import type { Collecting } from './collector.ts';
+import type { Deploying } from './deploying.ts';
 import type { Steward } from './steward.ts';
 
 export type Issue = Omit<Finding, 'step'>;
@@ -37,6 +39,8 @@ export interface Command {
   effect: Effect;
   marks: Mark[];
   files: LocalFile[];
+  /** It hands over a stored secret, or mints a credential. */
+  reveals?: boolean;
   /** Set when the step names its own region. */
   region?: string;
   /** The accounts, projects or subscriptions that the step says it changes. */
@@ -108,6 +112,8 @@ export interface Cloud {
   producesSecret(step: Step): boolean;
   /** The forms of such a source, for a hint. */
   secretSources: string;
+  collecting: Collecting;
+  deploying: Deploying;
   /** A read that does nothing, for a plan that would have no step. */
   idleStep: Step;
   /** What is installed, in a line; throws with the remedy if that is not enough. */
@@ -204,6 +210,4 @@ export interface Session {
   /** Where shared state is kept, from an address such as s3://bucket/prefix. */
   bucket?(location: string): Bucket;
   steward(read: Read, deployId: string): Steward;
-  /** What a planner should know of the account. */
-  survey(request: string, read: Read): Promise<Record<string, Json>>;
 }

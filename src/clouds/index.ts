@@ -1,6 +1,7 @@
 import { rejected } from '../base/errors.ts';
 import { own } from '../base/json.ts';
 import type { Cloud, Opening } from './cloud.ts';
+import { withProbe } from './with-probe.ts';
 
 export interface Listing {
   label: string;
@@ -51,7 +52,7 @@ export function requireCloud(name: string): Listing {
 }
 
 export const openCloud = async (name: string, opening: Opening = {}): Promise<Cloud> =>
-  (await requireCloud(name).load())(opening);
+  withProbe(await (await requireCloud(name).load())(opening));
 
 export const cloudsNamedIn = (request: string): string[] =>
   CLOUD_NAMES.filter((name) => requireCloud(name).words.test(request));

@@ -1,31 +1,29 @@
 import type { Json } from '../base/json.ts';
 import { words } from '../base/text.ts';
 import type { Read } from './cloud.ts';
-import { search } from './query.ts';
-
-/**
- * Something that a planner should know of, where the request has a word for it. `pick` takes names and ids only:
- * settings and environment variables may hold secrets, and this goes to a model.
- */
-export type Look = [label: string, when: RegExp, command: string, pick: string];
+import { byRelevance, collect } from './collect.ts';
+import type { Collector } from './collector.ts';
 
 const MOST_ITEMS = 40;
 const MOST_READS = 8;
+const LIMIT_MS = 30_000;
 
-/** Reads, all at once, what a request may build on. A read that fails is left out. */
-export async function survey(all: Look[], request: string, read: Read): Promise<Record<string, Json>> {
-  const named = words(request.toLowerCase().replace(/[^\w.-]/g, ' ')).filter((word) => word.length > 3);
-  const isNamed = (item: Json): boolean => named.some((word) => JSON.stringify(item).toLowerCase().includes(word));
-  const looks = all.filter(([, when]) => when.test(request)).slice(0, MOST_READS);
-  const found = await Promise.all(
-    looks.map(async ([label, , command, pick]): Promise<[string, Json][]> => {
-      const reply = await read(words(command));
-      if (!reply.ok) return [];
-      const items = search(reply.output, pick);
-      if (!Array.isArray(items) || items.length <= MOST_ITEMS) return [[label, items ?? []]];
-      const kept = [...items.filter(isNamed), ...items.filter((item) => !isNamed(item))].slice(0, MOST_ITEMS);
-      return [[label, [...kept, `and ${items.length - MOST_ITEMS} more`]]];
+/** What a request may build on, by collector. A read that fails is left out. */
+export async function survey(
+  all: Collector[],
+  request: string,
+  read: Read,
+  account: string,
+): Promise<Record<string, Json>> {
+  const names = words(request.toLowerCase().replace(/[^\w.-]/g, ' ')).filter((word) => word.length > 3);
+  const wanted = all.filter(({ context }) => context?.test(request)).slice(0, MOST_READS);
+  const frame = { from: Date.now(), to: Date.now() };
+  const { exhibits } = await collect(all, wanted, { read, account, names, frame, limitMs: LIMIT_MS });
+  return Object.fromEntries(
+    exhibits.map(({ collector, items }) => {
+      const more = items.length - MOST_ITEMS;
+      const kept = (more > 0 ? items.toSorted(byRelevance).slice(0, MOST_ITEMS) : items).map(({ value }) => value);
+      return [collector, more > 0 ? [...kept, `and ${more} more`] : kept];
     }),
   );
-  return Object.fromEntries(found.flat());
 }

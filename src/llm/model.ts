@@ -58,7 +58,8 @@ export class Model {
     return { ...answer, text: answer.text.replace(/^\s*<think>.*?<\/think>/s, '') };
   }
 
-  reportUsage(): void {
+  /** Reports what was used. */
+  async close(): Promise<void> {
     if (this.#calls === 0) return;
     const { input = null, output = null } = this.#tokens ?? {};
     this.host.notify({

@@ -82,6 +82,15 @@ export const Plan = z.strictObject({
     .describe('The run that this plan rolls back, as it stood'),
   question: z.string().optional(),
   summary: z.string().optional(),
+  app: z
+    .strictObject({
+      source: z.string().optional(),
+      method: z.string().optional(),
+      port: z.int().optional(),
+      requiredEnv: z.array(z.string()).optional(),
+    })
+    .optional()
+    .describe('The app that the plan deploys. It turns on the deploy rules, and the diagnosis of a failed wait'),
   vars: z.record(Name, Variable).optional().describe('Values that the user gives at apply'),
   only: z.array(z.string()).optional().describe('The groups that run when --only is not given'),
   commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),

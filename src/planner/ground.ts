@@ -1,7 +1,8 @@
-import { readerFor } from '../apply/send.ts';
+import { discreetReaderFor } from '../apply/send.ts';
 import { ClankerError } from '../base/errors.ts';
 import { say, type Target } from '../base/events.ts';
 import type { Json } from '../base/json.ts';
+import { survey } from '../clouds/survey.ts';
 import type { Planning } from './options.ts';
 
 export const LOOK_TIMEOUT_MS = 15_000;
@@ -9,13 +10,14 @@ export const LOOK_TIMEOUT_MS = 15_000;
 /** A quick look at the account. A plan can be written without one, so nothing here is an error. */
 export async function ground(
   request: string,
-  { connect, host, policies }: Planning,
+  { cloud, connect, host, policies }: Pick<Planning, 'cloud' | 'connect' | 'host' | 'policies'>,
 ): Promise<{ target?: Target; facts: Record<string, Json> }> {
   host.notify({ type: 'activity', text: 'Looking at the account' });
   try {
     const session = await connect();
     const bounds = { policies, destroyer: false, region: session.target.region };
-    const facts = await session.survey(request, readerFor({ session, host, bounds, timeoutMs: LOOK_TIMEOUT_MS }));
+    const read = discreetReaderFor({ session, host, bounds, timeoutMs: LOOK_TIMEOUT_MS });
+    const facts = await survey(cloud.collecting.collectors, request, read, session.target.account);
     return {
       target: session.target,
       facts: { account: session.target.account, region: session.target.region, ...facts },

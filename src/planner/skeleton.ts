@@ -15,18 +15,21 @@ const Outline = z
   .min(1)
   .max(LIMITS.steps);
 
+export const outlineOf = (bones: Entry[]): string =>
+  bones
+    .map(
+      ({ operation, details, produces }, i) =>
+        `${i + 1}. ${operation}: ${details}${produces.map((name) => ` → <${name}>`).join('')}`,
+    )
+    .join('\n');
+
 export async function fromSkeleton(job: Job): Promise<Body> {
   job.host.notify({ type: 'activity', text: 'Outlining a large plan' });
   const reply = await consult(job, ['planner', 'skeleton'], {}, Skeleton);
   const bones = Outline.safeParse(reply.steps).data;
   if (!bones) throw rejected('model/unfit', 'the reply has no outline');
   job.host.notify({ type: 'activity', text: `Filling in ${count(bones.length, 'step')}` });
-  const outline = bones
-    .map(
-      ({ operation, details, produces }, i) =>
-        `${i + 1}. ${operation}: ${details}${produces.map((name) => ` → <${name}>`).join('')}`,
-    )
-    .join('\n');
+  const outline = outlineOf(bones);
   const batches: Step[][] = [];
   let next = 0;
   const work = async (): Promise<void> => {
@@ -46,7 +49,13 @@ export async function fromSkeleton(job: Job): Promise<Body> {
   return bodyOf({ ...reply, commands: JSON.parse(JSON.stringify(batches.flat())) });
 }
 
-async function hydrate(job: Job, outline: string, bones: Entry[], offset: number, fault?: string): Promise<Step[]> {
+export async function hydrate(
+  job: Job,
+  outline: string,
+  bones: Entry[],
+  offset: number,
+  fault?: string,
+): Promise<Step[]> {
   const sections = {
     outline,
     signatures: signaturesOf(

@@ -22,7 +22,12 @@ export const newInstance = (): string => randomUUID().slice(0, 8);
 export async function startEmulator(program: string, keep: boolean): Promise<Emulator> {
   const port = await freePort();
   const child = execa(program, ['-H', '127.0.0.1', '-p', String(port)], {
-    env: { ...offlineEnvironment(), MOTO_IAM_LOAD_MANAGED_POLICIES: 'true', MOTO_PORT: String(port) },
+    env: {
+      ...offlineEnvironment(),
+      MOTO_IAM_LOAD_MANAGED_POLICIES: 'true',
+      MOTO_ECS_SERVICE_RUNNING: '1',
+      MOTO_PORT: String(port),
+    },
     extendEnv: false,
     cwd: '/',
     detached: true,

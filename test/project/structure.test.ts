@@ -7,7 +7,19 @@ import { packagePath } from '../../src/base/files.ts';
 import { Plan } from '../../src/plan/schema.ts';
 import { Entry } from '../../src/runs/entries.ts';
 
-const LAYERS = ['cli', 'import', 'planner', 'apply', 'check', 'clouds', 'runs llm sandbox', 'plan', 'base'];
+const LAYERS = [
+  'cli',
+  'mcp',
+  'front',
+  'deploy investigate import',
+  'planner',
+  'apply',
+  'check',
+  'clouds',
+  'runs llm sandbox',
+  'plan',
+  'base',
+];
 const src = packagePath('src');
 const folderOf = (file) => relative(src, file).split(sep)[0];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.split(' ').includes(folder));

@@ -33,6 +33,7 @@ export function prepareClouds() {
     gcloud: ['gcloud, its Pub/Sub emulator and Java', findPubSub()],
     az: ['az and openssl', findProgram('az') && findProgram('openssl')],
     wrangler: ['wrangler', findProgram('wrangler')],
+    deploy: ['gcloud, az and wrangler', ['gcloud', 'az', 'wrangler'].every((name) => findProgram(name))],
     cloudflared: ['cloudflared', findProgram('cloudflared')],
   };
   return Object.entries(needs).flatMap(([file, [what, found]]) =>

@@ -34,7 +34,7 @@ export class Climb {
       outcome = (await this.#offer(fix, outcome.failure, 1)) ?? { ...outcome, fix: undefined };
     }
     if (outcome.ok) return outcome;
-    const { failure } = outcome;
+    const failure = await this.#diagnosed(outcome.failure);
     if (failure.kind === 'credentials') throw notReady('step/credentials', failure.message, failure.hint);
     const isFixable = !BEYOND_FIXING.includes(failure.kind);
     const model = job.running.heal && (isFixable || failure.kind === 'denied') ? await this.#openModel() : undefined;
@@ -43,6 +43,17 @@ export class Climb {
     if (healed) return healed;
     heed(job.running.stopping);
     throw this.#escalate(failure, 'mend the step in the plan, or the account, then continue');
+  }
+
+  /** A wait says only that the app is not well. With the evidence, there is something to mend. */
+  async #diagnosed(failure: Failure): Promise<Failure> {
+    const { running, task } = this.job;
+    const isAboutApp = running.checked.plan.app && task.step.groups?.some((group) => /^(build|verify)$/.test(group));
+    if (!isAboutApp || task.command.effect !== 'read' || !/^(other|timeout)$/.test(failure.kind)) return failure;
+    heed(running.stopping);
+    running.host.notify({ type: 'activity', text: 'Gathering the evidence' });
+    const hint = await running.diagnose?.(failure, running);
+    return hint ? { ...failure, kind: 'other', hint } : failure;
   }
 
   async #openModel(): Promise<Model | undefined> {

@@ -4,6 +4,7 @@ import { shellQuote } from '../../base/text.ts';
 import { check, errorsIn } from '../../check/check.ts';
 import { violations } from '../../check/gate.ts';
 import type { Call, Values } from '../../clouds/cloud.ts';
+import { isProbe } from '../../clouds/probe.ts';
 import { bindPlain } from '../../plan/bind.ts';
 import { namesNeededBy, namesProducedBy, placeholdersIn } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
@@ -18,6 +19,9 @@ export type Vetted = { fix: Fix; diff: string } | { refusal: string };
 export function vet(job: Job, proposed: Fix): Vetted {
   const { cloud, session } = job.running;
   if (proposed.pre.some(({ forEach }) => forEach)) return { refusal: 'a fix cannot loop' };
+  // It could carry data to any host, or make a sick app pass for well.
+  if (proposed.pre.some(isProbe) || (proposed.args && [job.task.step, { args: proposed.args }].some(isProbe)))
+    return { refusal: 'a fix cannot add or alter a probe' };
   const known = scopeBefore(job);
   const taken = [...namesProducedBy(proposed.pre), ...Object.keys(proposed.bindings ?? {})].find(
     (name) => known.lookup(name) !== undefined,

@@ -42,7 +42,12 @@ export function reviewAsText(review: Review, { paint, width, full }: TextOptions
       paint('bold', review.title),
       ...review.facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`),
     ].join('\n'),
-    review.rows.map((row) => `  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`).join('\n'),
+    inStages(review.rows)
+      .map(
+        ([stage, row]) =>
+          `${stage && `${paint('dim', stage)}\n`}  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`,
+      )
+      .join('\n'),
     ...review.lists.flatMap(([heading, items]) =>
       section(
         heading,
@@ -57,6 +62,16 @@ export function reviewAsText(review: Review, { paint, width, full }: TextOptions
     review.findings.map((finding) => formatFinding(finding, paint)).join('\n'),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** Where the groups divide the whole plan into parts, each is a heading, and not a mark on every line. */
+function inStages(rows: Row[]): [heading: string, Row][] {
+  const groups = rows.map(({ flags }) => flags.find(({ kind }) => kind === 'group')?.text.replace(/^in /, '') ?? '');
+  const headings = groups.map((group, i) => (group === groups[i - 1] ? '' : group));
+  const isStaged = groups.every(Boolean) && headings.filter(Boolean).length === new Set(groups).size;
+  return rows.map((row, i) =>
+    isStaged ? [headings[i] ?? '', { ...row, flags: row.flags.filter(({ kind }) => kind !== 'group') }] : ['', row],
+  );
 }
 
 /** The reason gives way when the line is full; what needs attention never does. */

@@ -1,24 +1,18 @@
 import { readlinkSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
-import { applyPlan } from '../../apply/apply.ts';
 import { STATUS_NAMES } from '../../apply/result.ts';
 import { EXIT, rejected } from '../../base/errors.ts';
 import { type Host, type Result, say } from '../../base/events.ts';
 import { writeCache } from '../../base/files.ts';
-import { once } from '../../base/memo.ts';
 import { shellQuote } from '../../base/text.ts';
-import type { Model } from '../../llm/model.ts';
+import { givenFor, runPlan } from '../../front/applying.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { loadPlan } from '../../front/input.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
 import type { Store } from '../../runs/store.ts';
-import type { Action, Context } from '../context.ts';
-import { parallelOf, secretsOf, stepOf, timeoutOf } from '../flags.ts';
-import { loadPlan } from '../input.ts';
-import { openStore } from '../state.ts';
-import { valuesOf } from '../var-files.ts';
-import { openModel, reach } from '../wiring.ts';
 
 export const apply: Action = async (context) => {
-  const { flags, host, secrets, args } = context;
+  const { flags, args } = context;
   if (args.length > 0) {
     throw rejected(
       'usage/request',
@@ -26,48 +20,28 @@ export const apply: Action = async (context) => {
       `give it on stdin, or as --plan-file ${shellQuote(args[0] ?? '')}`,
     );
   }
-  const vars = await valuesOf(flags);
-  const given = {
-    vars,
-    secretVars: secretsOf(flags),
-    step: stepOf(flags),
-    timeoutMs: timeoutOf(flags),
-    parallel: parallelOf(flags),
-  };
-  for (const value of Object.values(given.secretVars)) secrets.add(value);
-  const { policies } = context.config();
+  const given = await givenFor(context);
+  return carryOut(await loadPlan(flags.planFile ?? '-'), given, context, process.argv.slice(2));
+};
 
-  const plan = await loadPlan(flags.planFile ?? '-');
-  const { cloud, connection } = await reach(plan.provider, context);
-  const store = once(() => openStore(context, { cloud, connection }));
-  const interrupts = watchInterrupts(host);
-  const connect = async (fallbackRegion: string | undefined): ReturnType<typeof cloud.connect> =>
-    cloud.connect({
-      ...(await connection()),
-      fallbackRegion,
-      timeoutMs: given.timeoutMs && Math.max(given.timeoutMs, 15_000),
-    });
-  let healer: Promise<Model | undefined> | undefined;
-  const model = (): Promise<Model | undefined> => (healer ??= openModel(context));
-  const result = await applyPlan(plan, {
-    ...flags,
-    ...given,
-    ...interrupts,
-    cloud,
-    openStore: store,
-    secrets,
-    policies,
-    connect,
-    model,
-  });
-  (await healer?.catch(() => undefined))?.reportUsage();
+/** `words` are the arguments that would apply it again. */
+export async function carryOut(
+  plan: Plan,
+  given: Awaited<ReturnType<typeof givenFor>>,
+  context: Context,
+  words: string[],
+): Promise<number> {
+  const interrupts = watchInterrupts(context.host);
+  const { result, store } = await runPlan(plan, { ...given, ...interrupts }, context);
   interrupts.host.notify(
-    result.status === 'done' ? result : { ...result, resume: resumeCommand(result, plan, await store(), context) },
+    result.status === 'done'
+      ? result
+      : { ...result, resume: resumeCommand(result, plan, await store(), context, words) },
   );
   return (
     Object.entries(EXIT).find(([status]) => Reflect.get(STATUS_NAMES, status) === result.status)?.[1] ?? EXIT.failed
   );
-};
+}
 
 /** Until a run has begun there is nothing to save, so Ctrl-C keeps its usual meaning. */
 function watchInterrupts(inner: Host): { host: Host; stopping: AbortSignal; abort: AbortSignal } {
@@ -84,9 +58,14 @@ function watchInterrupts(inner: Host): { host: Host; stopping: AbortSignal; abor
   return { host: { ...inner, notify }, stopping: stopping.signal, abort: abort.signal };
 }
 
-function resumeCommand({ run }: Result, plan: Plan, store: Store, { flags, secrets }: Context): string {
-  const words = process.argv.slice(2).filter((word) => word !== '--fresh');
-  const command = ['clanker', ...words].map(shellQuote).join(' ');
+function resumeCommand(
+  { run }: Result,
+  plan: Plan,
+  store: Store,
+  { flags, secrets }: Context,
+  words: string[],
+): string {
+  const command = ['clanker', ...words.filter((word) => word !== '--fresh')].map(shellQuote).join(' ');
   if (flags.planFile !== undefined && flags.planFile !== '-') return command;
   let file = fileOnStdin();
   const text = formatPlan(plan);

@@ -1,5 +1,5 @@
 import { rejected } from '../../base/errors.ts';
-import type { Action } from '../context.ts';
+import type { Action } from '../../front/context.ts';
 
 export const ask: Action = async (context) => {
   if (context.flags.apply) return (await import('./apply.ts')).apply(context);

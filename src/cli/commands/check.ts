@@ -4,11 +4,11 @@ import { count, printable } from '../../base/text.ts';
 import { byStep, type Checked, check } from '../../check/check.ts';
 import { reviewOf } from '../../check/review/model.ts';
 import { openCloud } from '../../clouds/index.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { loadPlan } from '../../front/input.ts';
+import { givenNames, valuesOf } from '../../front/var-files.ts';
 import { formatPlan } from '../../plan/schema.ts';
-import type { Action, Context } from '../context.ts';
-import { loadPlan } from '../input.ts';
 import { print, printJson } from '../render/host.ts';
-import { givenNames, valuesOf } from '../var-files.ts';
 
 export async function checkArgument(
   { args: [file = '-'], flags, config }: Context,

@@ -5,12 +5,12 @@ import { findTool, homePath, privateFolder } from '../../base/files.ts';
 import { paintFor } from '../../base/paint.ts';
 import { oneLine } from '../../base/text.ts';
 import { CLOUD_NAMES, DEFAULT_CLOUD, openCloud } from '../../clouds/index.ts';
+import { chooseCloud, flaggedCloud } from '../../front/choose-cloud.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { modelSettings, NO_MODEL_HINT, placeOf, reach } from '../../front/wiring.ts';
 import { findPython } from '../../sandbox/install.ts';
 import { runningSandbox } from '../../sandbox/sandbox.ts';
-import { chooseCloud, flaggedCloud } from '../choose-cloud.ts';
-import type { Action, Context } from '../context.ts';
 import { print, printJson } from '../render/host.ts';
-import { modelSettings, NO_MODEL_HINT, placeOf, reach } from '../wiring.ts';
 
 interface Probe {
   name: string;

@@ -3,8 +3,8 @@ import { say } from '../../base/events.ts';
 import { count } from '../../base/text.ts';
 import { check } from '../../check/check.ts';
 import { DEFAULT_CLOUD, openCloud } from '../../clouds/index.ts';
+import type { Action } from '../../front/context.ts';
 import { importLittlewing } from '../../import/littlewing/index.ts';
-import type { Action } from '../context.ts';
 import { deliver } from '../deliver.ts';
 
 export const littlewing: Action = async (context) => {

@@ -6,14 +6,14 @@ import { clip, printable } from '../../base/text.ts';
 import { check } from '../../check/check.ts';
 import type { Cloud } from '../../clouds/cloud.ts';
 import type { Drift } from '../../clouds/steward.ts';
+import { routeOf } from '../../front/choose-cloud.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { reach } from '../../front/wiring.ts';
 import type { RunState } from '../../runs/state.ts';
 import { inUse } from '../../runs/store.ts';
-import { routeOf } from '../choose-cloud.ts';
-import type { Action, Context } from '../context.ts';
 import { deliver } from '../deliver.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
-import { reach } from '../wiring.ts';
 import { namedRun } from './runs.ts';
 
 /** Goes to where a run happened. Its region and sandbox are taken from it; an account or endpoint is the user's to choose. */

@@ -3,15 +3,15 @@ import { describeTarget, say } from '../../base/events.ts';
 import { describeHolder } from '../../base/lock.ts';
 import { isLocal } from '../../base/process.ts';
 import { clip, count, oneLine, printable, shellQuote } from '../../base/text.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { varsOf } from '../../front/flags.ts';
+import { openStore } from '../../front/state.ts';
 import { detailsOf, summaryOf } from '../../runs/history.ts';
 import { acceptFix, resolveDoubt } from '../../runs/resolve.ts';
 import type { Store } from '../../runs/store.ts';
-import type { Action, Context } from '../context.ts';
-import { varsOf } from '../flags.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
 import { describeMade, listValues } from '../render/text-view.ts';
-import { openStore } from '../state.ts';
 
 export async function namedRun(context: Context): Promise<{ store: Store; id: string }> {
   const store = await openStore(context);

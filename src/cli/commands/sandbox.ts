@@ -1,7 +1,7 @@
 import { EXIT } from '../../base/errors.ts';
 import { type Host, say } from '../../base/events.ts';
+import type { Action } from '../../front/context.ts';
 import { resetSandbox, runningSandbox, startSandbox, stopSandbox } from '../../sandbox/sandbox.ts';
-import type { Action } from '../context.ts';
 import { print, printJson } from '../render/host.ts';
 
 const VERBS: Record<string, (host: Host) => Promise<unknown>> = {

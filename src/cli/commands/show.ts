@@ -3,7 +3,7 @@ import { paintFor } from '../../base/paint.ts';
 import { reviewAsMarkdown } from '../../check/review/markdown.ts';
 import { reviewOf } from '../../check/review/model.ts';
 import { reviewAsText } from '../../check/review/text.ts';
-import type { Action } from '../context.ts';
+import type { Action } from '../../front/context.ts';
 import { print, printJson } from '../render/host.ts';
 import { checkArgument } from './check.ts';
 

@@ -1,7 +1,7 @@
 import { listSettings, trust } from '../../base/config/trust.ts';
 import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
-import type { Action } from '../context.ts';
+import type { Action } from '../../front/context.ts';
 import { printJson } from '../render/host.ts';
 
 export const trustProject: Action = async ({ config, host, flags }) => {

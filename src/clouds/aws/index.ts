@@ -6,9 +6,12 @@ import { memo } from '../../base/memo.ts';
 import { type Cloud, type Command, type Fixer, type Opening, warning } from '../cloud.ts';
 import { openCatalog } from './cli/catalog.ts';
 import { identifyInstall } from './cli/install.ts';
+import { COLLECTING } from './collectors/index.ts';
 import { describe, makerOf } from './command/describe.ts';
 import { type Parsed, textParam } from './command/parse.ts';
 import { producesSecret, secretRead, secretSources } from './command/secret-sources.ts';
+import { METHODS } from './deploy/methods.ts';
+import { workloadOf } from './deploy/workload.ts';
 import { FIXERS } from './fix/autofix.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { NORMALISERS } from './fix/normalise.ts';
@@ -67,6 +70,8 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
     name: 'aws',
     accountFlag: '--profile',
     place: placeOf,
+    collecting: COLLECTING,
+    deploying: { ...METHODS, workload: (steps) => workloadOf(reader.lines(steps)) },
     secretRead,
     secretSources,
     producesSecret: (step) => producesSecret(step, reader.parse(step)),

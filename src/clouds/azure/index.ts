@@ -8,22 +8,12 @@ import { type Line, textIn } from '../kit/line.ts';
 import { leadingWords, parseLine, type Syntax } from '../kit/parse.ts';
 import { fits } from '../kit/rules.ts';
 import { reshape } from '../query.ts';
-import type { Look } from '../survey.ts';
+import { COLLECTING } from './collectors.ts';
+import { DEPLOYING } from './deploying.ts';
 import { findAz, type Install } from './install.ts';
 import { fileAt, judge } from './judge.ts';
 import { connect } from './link.ts';
 import { thingOf } from './things.ts';
-
-const LOOKS: Look[] = [
-  ['resourceGroups', /^/, 'group list', '[].{name:name,location:location}'],
-  ['resources', /^/, 'resource list', '[].{name:name,type:type,group:resourceGroup}'],
-  [
-    'vnets',
-    /\b(vnets?|networks?|subnets?|vms?|aks)\b/i,
-    'network vnet list',
-    '[].{name:name,group:resourceGroup,ranges:addressSpace.addressPrefixes,subnets:subnets[].name}',
-  ],
-];
 
 const SECRET_REPLIES =
   '* generate-sas, * secret *, * keys *, * appsettings *, * connection-string *, * credential *, * *-credentials, * *-profiles, * get-shared-keys, * list-keys, * *-key *, appconfig kv *';
@@ -62,7 +52,8 @@ export async function openAzure(): Promise<Cloud> {
         ? { args: ['keyvault', 'secret', 'show', `--vault-name=${vault}`, `--name=${name}`], path: '$.value', key }
         : undefined;
     },
-    looks: LOOKS,
+    collecting: COLLECTING,
+    deploying: DEPLOYING,
     learn: (steps) => grammar.learn(steps.map(({ args }) => leadingWords(args, syntax))),
     parse: (step) => parseLine(step, syntax),
     unchecked: () => (grammar.isMute ? (install ? 'az did not describe its commands' : 'no az was found') : undefined),

@@ -5,25 +5,13 @@ import { cloudOf } from '../kit/cloud.ts';
 import type { Line } from '../kit/line.ts';
 import { parseLine } from '../kit/parse.ts';
 import { fits } from '../kit/rules.ts';
-import type { Look } from '../survey.ts';
+import { COLLECTING } from './collectors.ts';
+import { DEPLOYING } from './deploying.ts';
 import { judgeCli } from './judge.ts';
 import { connect } from './link.ts';
 import { findCloudflared, findWrangler, type Program } from './programs.ts';
 import { bindRest, isRest, judgeRest, parseRest } from './rest.ts';
 import { thingOf } from './things.ts';
-
-const list = (path: string): string => `GET /accounts/<ACCOUNT_ID>/${path}`;
-
-const LOOKS: Look[] = [
-  ['zones', /^/, 'GET /zones?account.id=<ACCOUNT_ID>', 'result[].{id:id,name:name,status:status}'],
-  ['workers', /\bworkers?\b/i, list('workers/scripts'), 'result[].id'],
-  ['kvNamespaces', /\b(kv|cache|namespaces?)\b/i, list('storage/kv/namespaces'), 'result[].{id:id,title:title}'],
-  ['d1Databases', /\b(d1|databases?|sql\w*)\b/i, list('d1/database'), 'result[].{id:uuid,name:name}'],
-  ['r2Buckets', /\b(r2|buckets?)\b/i, list('r2/buckets'), 'result.buckets[].name'],
-  ['queues', /\bqueues?\b/i, list('queues'), 'result[].queue_name'],
-  ['pagesProjects', /\b(pages|sites?)\b/i, list('pages/projects'), 'result[].name'],
-  ['tunnels', /\btunnels?\b/i, list('cfd_tunnel?is_deleted=false'), 'result[].{id:id,name:name}'],
-];
 
 const isApi = ({ title }: Line): boolean => isRest(title.split(' '));
 
@@ -45,7 +33,8 @@ export async function openCloudflare(): Promise<Cloud> {
     idleStep: { args: ['GET', '/zones?per_page=5&page=1'] },
     secretSources: 'Cloudflare gives no stored secret back, so pass it with --secret',
     secretRead: () => undefined,
-    looks: LOOKS,
+    collecting: COLLECTING,
+    deploying: DEPLOYING,
     learn: () => undefined,
     parse,
     unchecked(lines) {
@@ -73,6 +62,7 @@ export async function openCloudflare(): Promise<Cloud> {
           ? /^value$/
           : /^(token|jwt)$/;
     },
+    reveals: ({ title }) => fits('* token, * credentials, * */token, * */value, * */values/*, * key get', title),
     thingOf,
     tooling() {
       const found = [wrangler(), cloudflared()].map(({ path, version, syntax }) =>

@@ -7,44 +7,14 @@ import { textIn } from '../kit/line.ts';
 import { leadingWords, parseLine, type Syntax } from '../kit/parse.ts';
 import { fits } from '../kit/rules.ts';
 import { reshape } from '../query.ts';
-import type { Look } from '../survey.ts';
+import { COLLECTING } from './collectors.ts';
+import { DEPLOYING } from './deploying.ts';
 import { guessLength, plainTitle } from './effects.ts';
 import { proposal } from './failures.ts';
 import { findGcloud, type Install } from './install.ts';
 import { judge } from './judge.ts';
 import { connect, makesOne } from './link.ts';
 import { thingOf } from './things.ts';
-
-const LOOKS: Look[] = [
-  ['enabledApis', /^/, 'services list --enabled', '[].config.name'],
-  ['networks', /\b(vpc|networks?|vms?|instances?|gke|firewall)\b/i, 'compute networks list', '[].name'],
-  [
-    'subnets',
-    /\b(vpc|subnets?|vms?|gke)\b/i,
-    'compute networks subnets list',
-    "[?name!='default'].{name:name,range:ipCidrRange,region:region}",
-  ],
-  [
-    'instances',
-    /\b(vms?|instances?|compute engine)\b/i,
-    'compute instances list',
-    '[].{name:name,zone:zone,status:status}',
-  ],
-  ['buckets', /\b(gcs|buckets?|storage)\b/i, 'storage buckets list', '[].name'],
-  ['topics', /\b(pub.?sub|topics?|subscriptions?)\b/i, 'pubsub topics list', '[].name'],
-  ['subscriptions', /\bsubscriptions?\b/i, 'pubsub subscriptions list', '[].{name:name,topic:topic}'],
-  ['serviceAccounts', /\b(iam|service accounts?|roles?)\b/i, 'iam service-accounts list', '[].email'],
-  ['runServices', /\b(cloud run|containers?)\b/i, 'run services list', '[].metadata.name'],
-  [
-    'sqlInstances',
-    /\b(sql|postgres\w*|mysql|databases?)\b/i,
-    'sql instances list',
-    '[].{name:name,version:databaseVersion}',
-  ],
-  ['clusters', /\b(gke|kubernetes)\b/i, 'container clusters list', '[].{name:name,location:location}'],
-  ['dnsZones', /\b(dns|domains?)\b/i, 'dns managed-zones list', '[].{name:name,domain:dnsName}'],
-  ['secrets', /\bsecrets?\b/i, 'secrets list', '[].name'],
-];
 
 const SECRET_REPLIES = `* versions access, * get-key-string, * get-auth-string, * sign-*, * reset-windows-password, * generate-login-token,
   * print-*, * fetch-*-token, * versions render, kms *decrypt`;
@@ -74,7 +44,8 @@ export async function openGcp(): Promise<Cloud> {
         ? { args: ['secrets', 'versions', 'access', 'latest', `--secret=${name}`], path: '$.value', key }
         : undefined;
     },
-    looks: LOOKS,
+    collecting: COLLECTING,
+    deploying: DEPLOYING,
     learn: (steps) => grammar.learn(steps.map(({ args }) => leadingWords(args, syntax))),
     parse: (step) => parseLine(step, syntax),
     unchecked: () =>

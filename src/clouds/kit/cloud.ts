@@ -6,7 +6,6 @@ import { parsePath } from '../../plan/path.ts';
 import { hasPlaceholder, namesProducedBy } from '../../plan/placeholders.ts';
 import { Step } from '../../plan/schema.ts';
 import { type Cloud, type Fixer, type Issue, warning } from '../cloud.ts';
-import { survey } from '../survey.ts';
 import { prepare } from './call.ts';
 import { describe } from './describe.ts';
 import type { Dialect } from './dialect.ts';
@@ -16,13 +15,14 @@ import { conceal } from './secrets.ts';
 import { stewardOf } from './steward.ts';
 
 export function cloudOf(dialect: Dialect): Cloud {
-  const { name, accountFlag, secretRead, secretSources, idleStep, tooling, place } = dialect;
+  const { name, accountFlag, secretRead, secretSources, idleStep, tooling, place, collecting, deploying } = dialect;
   const linesOf = (steps: Step[]): Line[] => {
     dialect.learn(steps);
     return steps.map((step) => dialect.parse(step));
   };
   return {
-    ...{ name, accountFlag, secretRead, secretSources, idleStep, tooling, place },
+    ...{ name, accountFlag, secretRead, secretSources, idleStep, tooling, place, collecting },
+    deploying: { ...deploying, workload: (steps) => deploying.workload(linesOf(steps)) },
     describe: (step) => describe(dialect.parse(step), dialect),
     describeAll: (steps) => linesOf(steps).map((line) => describe(line, dialect)),
     // How these clouds' commands bear on each other is not known, so they keep the plan's order.
@@ -67,10 +67,6 @@ export function cloudOf(dialect: Dialect): Cloud {
         },
         prepare: (step, values) => prepare({ dialect, link, secrets }, step, values),
         steward: (read) => stewardOf({ dialect, read, target: link.target }),
-        survey: (request, read) =>
-          survey(dialect.looks, request, (args) =>
-            read(args.map((arg) => arg.replace('<ACCOUNT_ID>', link.target.account))),
-          ),
       };
     },
   };

@@ -18,6 +18,7 @@ export function describe(line: Line, dialect: Dialect): Command {
     effect,
     marks: isRead ? [] : marks,
     files,
+    reveals: dialect.reveals?.(line) ?? dialect.secretsInReply(line) !== false,
     region,
     accounts: isRead ? undefined : accounts,
     problems,

@@ -4,7 +4,7 @@ import type { Lookup } from '../../plan/bind.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Fix } from '../../runs/entries.ts';
 import type { Cloud, Connection, Control, Failure, Issue, LocalFile, Mark, Reply } from '../cloud.ts';
-import type { Look } from '../survey.ts';
+import type { Deploying, Workload } from '../deploying.ts';
 import type { Line } from './line.ts';
 import type { Thing } from './thing.ts';
 
@@ -33,12 +33,15 @@ export interface Link {
 
 /** What sets one cloud apart, of those whose commands are `Line`s. `cloud.ts` makes a whole `Cloud` of it. */
 export interface Dialect
-  extends Pick<Cloud, 'name' | 'accountFlag' | 'secretRead' | 'secretSources' | 'idleStep' | 'tooling' | 'place'> {
+  extends Pick<
+    Cloud,
+    'name' | 'accountFlag' | 'secretRead' | 'secretSources' | 'idleStep' | 'tooling' | 'place' | 'collecting'
+  > {
+  deploying: Omit<Deploying, 'workload'> & { workload(lines: Line[]): Workload };
   /** What a policy may put before a title. */
   program?: string;
   /** Other names for built-in placeholders. */
   synonyms: Record<string, string>;
-  looks: Look[];
   /** Reads the grammar of many steps at once, which is quicker. */
   learn(steps: Pick<Step, 'args'>[]): void;
   parse(step: Pick<Step, 'args' | 'stdin'>): Line;
@@ -52,6 +55,8 @@ export interface Dialect
   view?(line: Line, output: Json): Json;
   /** Whether all of its reply is a secret, or the members of some names are. */
   secretsInReply(line: Line): boolean | RegExp;
+  /** Whether its purpose is to hand over a secret, where that is not the same as having one in its reply. */
+  reveals?(line: Line): boolean;
   /** What the command makes, alters or removes, if that can be looked up. */
   thingOf(line: Line, target: Target): Thing | undefined;
   proposal?(failure: Failure): Fix | undefined;

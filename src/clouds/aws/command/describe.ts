@@ -9,7 +9,7 @@ import { marksOf } from './marks.ts';
 import { globalValue, namesFile, type Parsed, textParam } from './parse.ts';
 import { refusalsOf } from './refusals.ts';
 import { userDataOf } from './scripts.ts';
-import { inlineSecrets } from './sensitive.ts';
+import { inlineSecrets, reveals } from './sensitive.ts';
 import { validate } from './validate.ts';
 import { decode } from './values.ts';
 
@@ -23,6 +23,7 @@ export function describe(parsed: Parsed): Command {
     effect,
     marks: effect === 'read' ? [] : marksOf(parsed),
     files: parsed.files,
+    reveals: reveals(parsed),
     region: globalValue(parsed, 'region'),
     script: data && { text: data.text, wasEncoded: data.isEncoded },
     problems: [...parsed.problems, ...validate(parsed)],

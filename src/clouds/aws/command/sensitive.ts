@@ -41,3 +41,13 @@ export function conceal(title: string, reply: Shape | undefined, output: Json): 
   };
   return walk(output, reply, '');
 }
+
+const REVEALS =
+  /(token|credentials?|password|password-data|secret-value|secret|api-keys?|private-key|access-details|signed-url|-url-for-\w+|get-parameter-history)$|^(kms (decrypt|generate-.*)|lambda get-(function|layer-version.*)|ec2 (get-console-output|get-launch-template-data|describe-(launch-template-versions|vpn-connections|instance-attribute))|cognito-idp describe-(user-pool-client|identity-provider)|s3(api)? (get-object|cp|select-object-content))$/;
+const NAMES_ONLY = /^(secretsmanager describe-secret|iam get-credential-report)$/;
+
+/** Whether a read is there to hand over a secret or a credential. */
+export const reveals = (command: Parsed): boolean =>
+  PRINTS_SECRET.test(command.title) ||
+  (REVEALS.test(command.title) && !NAMES_ONLY.test(command.title)) ||
+  ['with-decryption', 'include-value', 'include-values'].some((flag) => param(command, flag) === true);

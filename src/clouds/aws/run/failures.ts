@@ -27,6 +27,8 @@ const SERVICE_ERRORS: Rule[] = [
     ANY,
     /cannot be assumed|(unable to|could not|not authorized to|cannot) assume|Invalid IAM Instance Profile|Invalid principal|invalid principals|execution role does not have permissions|not authorized to perform: sts:AssumeRole on service role|Unable to validate the following destination/i,
   ],
+  // The agent of a new instance has not signed in yet.
+  ['missing', /^InvalidInstanceId$/],
   ['missing', /^KMSInvalidState/, /pending deletion/i],
   ['exists', /^LimitExceeded/, /InstanceSessionsPerInstanceProfile/],
   [

@@ -4,7 +4,6 @@ import { dig, mapValues, tryJson } from '../../../base/json.ts';
 import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
 import type { Connection, Session } from '../../cloud.ts';
 import type { Exit } from '../../spawn.ts';
-import { survey } from '../../survey.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
 import { globalValue, type Parsed } from '../command/parse.ts';
@@ -13,7 +12,6 @@ import { bucketAt } from './bucket.ts';
 import { type Channel, prepare } from './call.ts';
 import { failureOf } from './failures.ts';
 import type { Runner } from './runner.ts';
-import { LOOKS } from './survey.ts';
 
 const QUIET: Environment = {
   AWS_PAGER: '',
@@ -76,7 +74,6 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
 
     prepare: (step, values) => prepare(channel, step, values),
     steward: (read, deployId) => stewardOf({ catalog, read, id: account, region }, deployId),
-    survey: (request, read) => survey(LOOKS, request, read),
     bucket: (location) =>
       bucketAt(location, catalog, (argv) =>
         runner.run(

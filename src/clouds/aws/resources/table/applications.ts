@@ -95,6 +95,13 @@ export const APPLICATIONS: Record<string, Kinds> = {
   },
   codebuild: {
     'create-project': { find: 'batch-get-projects names=name > projects', undo: ['delete-project name'] },
+    'start-build': {
+      of: 'projectName project',
+      inner: true,
+      serial: true,
+      find: 'list-builds-for-project projectName > ids[].{id:@}',
+      id: 'id',
+    },
   },
   cloudformation: { 'create-stack': stack, deploy: { ...stack, upsert: true } },
   cloudtrail: {

@@ -194,6 +194,15 @@ export const IDENTITY: Record<string, Kinds> = {
     },
   },
   ssm: {
+    'send-command': {
+      // It belongs to an instance, and goes with it.
+      is: 'ec2 command',
+      of: 'InstanceIds instance',
+      inner: true,
+      serial: true,
+      find: 'ssm:list-commands InstanceId=InstanceIds[0] > Commands',
+      id: 'CommandId',
+    },
     'put-parameter': {
       find: 'get-parameter Name > Parameter',
       ignore: 'Overwrite Description Tier',

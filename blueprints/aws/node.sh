@@ -1,0 +1,32 @@
+#!/bin/bash
+set -euo pipefail
+port='<APP_PORT>'
+
+dnf install -y -q 'nodejs{{node}}' 'nodejs{{node}}-npm' jq unzip gcc-c++ make
+for program in node npm npx; do ln -sf "/usr/bin/$program-{{node}}" "/usr/local/bin/$program"; done
+npm install --global --prefix /usr/local {{tools}}
+# A build can need more memory than a small instance has.
+fallocate -l 2G /swapfile && chmod 600 /swapfile && mkswap /swapfile && swapon /swapfile
+
+{{fetch.sh}}
+
+useradd --system --create-home app
+chown -R app /opt/app
+runuser -u app -- env PATH=/usr/local/bin:/usr/bin /usr/local/bin/with-settings bash /opt/app/clanker-build.sh
+cat >/etc/systemd/system/app.service <<UNIT
+[Unit]
+Wants=network-online.target
+After=network-online.target
+
+[Service]
+User=app
+Environment=PORT=$port
+AmbientCapabilities=CAP_NET_BIND_SERVICE
+ExecStart=/usr/local/bin/with-settings bash /opt/app/clanker-start.sh
+Restart=always
+RestartSec=5
+
+[Install]
+WantedBy=multi-user.target
+UNIT
+systemctl enable --now app

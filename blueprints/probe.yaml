@@ -1,0 +1,13 @@
+vars:
+  HEALTH_PATH: { description: a path that answers below 400 when the app is well, default: / }
+commands:
+  - stage: verify
+    reason: Ask the app itself, from this machine
+    args: ["probe {{url}}<HEALTH_PATH> --wait 5m {{also}}"]
+    produces: { HEALTH: $.health }
+# An app that names no health path may well have no page at /, and any answer of its own then shows that it is up.
+fills:
+  - { also: [], healthyCodes: 200-399, readiness: 'httpGet: {path: "<HEALTH_PATH>", port: $port}' }
+  - { when: guessedPath, also: [--also, "401,403,404"], healthyCodes: 200-404, readiness: "tcpSocket: {port: $port}" }
+outputs:
+  url: "{{url}}"

@@ -1,0 +1,81 @@
+import { writeFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { EXIT, undecided } from '../../base/errors.ts';
+import { printable } from '../../base/text.ts';
+import { analyze } from '../../deploy/analyze.ts';
+import { type Deployment, planDeploy } from '../../deploy/deploy.ts';
+import { explore } from '../../deploy/explore.ts';
+import { withSource } from '../../deploy/source.ts';
+import { givenFor } from '../../front/applying.ts';
+import { chooseCloud, routeOf } from '../../front/choose-cloud.ts';
+import type { Action, Context } from '../../front/context.ts';
+import { planningOn } from '../../front/planning.ts';
+import { openModel } from '../../front/wiring.ts';
+import { formatPlan } from '../../plan/schema.ts';
+import { deliver, showReview } from '../deliver.ts';
+import { analysisAsText } from '../render/analysis.ts';
+import { print, printJson } from '../render/host.ts';
+import { carryOut } from './apply.ts';
+
+export const deploy: Action = async (context) => {
+  const {
+    args: [repository = '.'],
+    flags,
+    host,
+    secrets,
+  } = context;
+  const model = flags.ai && (!flags.analyze || flags.explore) ? await openModel(context) : undefined;
+  const deployment = await withSource(repository, host, secrets, async (source) => {
+    const found = analyze(source, flags.path);
+    const analysis = model && !found.overlay ? await explore(found, source.tree, model) : found;
+    if (flags.analyze) {
+      host.notify({ type: 'activity', text: '' });
+      return flags.json ? printJson(analysis) : print(printable(analysisAsText(analysis)));
+    }
+    const planning = await planningOn(await chooseCloud(context), context);
+    return planDeploy(analysis, source.tree, { ...planning, model, wishes: flags, secretNames: flags.secret });
+  }).finally(() => model?.close());
+  if (!deployment) return EXIT.done;
+  const route = [...routeOf(context), ...flagsFor(deployment, context)];
+  return flags.apply ? applyNow(deployment, context) : deliver(deployment.checked, context, 'plan.json', route);
+};
+
+/** The values that applying it will need. */
+const flagsFor = ({ checked }: Deployment, { flags }: Context): string[] => [
+  ...flags.varFile.flatMap((file) => ['--var-file', file]),
+  ...Object.entries(checked.plan.vars ?? {}).flatMap(([name, { secret, default: fallback }]) => {
+    const isInFile = flags.varFile.length > 0 && checked.vars?.[name] !== undefined;
+    return fallback !== undefined || isInFile ? [] : secret ? ['--secret', name] : ['--var', `${name}=…`];
+  }),
+];
+
+async function applyNow({ checked, folder, changesSteps }: Deployment, context: Context): Promise<number> {
+  const { flags, host } = context;
+  showReview(checked, context);
+  const planFile = posix.join(folder, `plan-${checked.plan.id?.slice(0, 8)}.json`);
+  writeFileSync(planFile, formatPlan(checked.plan), { flag: 'wx' });
+  const passed = {
+    '--var': flags.var,
+    '--var-file': flags.varFile,
+    '--secret': flags.secret,
+    '--region': flags.region,
+    '--state': flags.state,
+    '--config': flags.config,
+  };
+  const words = [
+    ...['ask', '--apply', '--plan-file', planFile, ...routeOf(context)],
+    ...Object.entries(passed).flatMap(([flag, values = []]) => [values].flat().flatMap((value) => [flag, value])),
+  ];
+  // What a repository says can sway a model, so its steps are not run unseen.
+  if (
+    changesSteps &&
+    flags.confirm !== 'never' &&
+    !(await host.confirm('A model wrote some of these steps. Apply the plan?'))
+  )
+    throw undecided(
+      'policy/declined',
+      'a model wrote some of the steps, and nobody has approved them',
+      `review ${planFile}, then run: clanker ask --apply --plan-file ${planFile}`,
+    );
+  return carryOut(checked.plan, await givenFor(context), { ...context, flags: { ...flags, planFile } }, words);
+}

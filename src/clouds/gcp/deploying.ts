@@ -1,0 +1,46 @@
+import { slugOf } from '../../base/text.ts';
+import { only } from '../deploying.ts';
+import { itemsOf } from '../kit/bind.ts';
+import type { Dialect } from '../kit/dialect.ts';
+import { containerWorkload } from '../kit/workload.ts';
+
+const listed = (flag: string, items: string[]): string[] => (items.length > 0 ? [flag, items.join(',')] : []);
+
+export const DEPLOYING: Dialect['deploying'] = {
+  scan: '',
+  methods: [
+    {
+      name: 'cloud-run',
+      target: 'cloud-run',
+      why: 'it is one container, which Cloud Run runs only while there are requests',
+      form: 'image',
+      parts: ['cloud-run', '../probe'],
+      takes: ['enforceImageDeploy'],
+      objection: (app) => only(app, 'server', 'site'),
+      cost: () => [
+        ['Cloud Run, for a million short requests', 4],
+        ['images and secrets', 1],
+      ],
+    },
+  ],
+  fills: ({ plain: { PORT: _, ...plain }, secret }) => ({
+    // Cloud Run sets PORT itself, and refuses a service that does.
+    variables: listed(
+      '--set-env-vars',
+      Object.entries(plain).map(([name, value]) => `${name}=${value}`),
+    ),
+    references: listed(
+      '--set-secrets',
+      Object.keys(secret).map((name) => `${name}=<APP>-<DEPLOY_ID>-${slugOf(name)}:latest`),
+    ),
+  }),
+  workload: (lines) =>
+    containerWorkload(lines, {
+      launch: 'run deploy',
+      port: 'port',
+      env: ['set-env-vars', 'set-secrets'],
+      split: itemsOf,
+      build: ['builds submit', 'tag'],
+      registry: /-docker\.pkg\.dev\//,
+    }),
+};

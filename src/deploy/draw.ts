@@ -1,0 +1,189 @@
+import { posix } from 'node:path';
+import { rejected } from '../base/errors.ts';
+import { type Json, type JsonObject, mapValues, own } from '../base/json.ts';
+import { count, slugOf } from '../base/text.ts';
+import type { Cloud } from '../clouds/cloud.ts';
+import type { App, Method, Wishes } from '../clouds/deploying.ts';
+import { literal, namesNeededBy } from '../plan/placeholders.ts';
+import type { Plan } from '../plan/schema.ts';
+import type { Body } from '../planner/conversation.ts';
+import type { Analysis } from './analysis.ts';
+import { assemble, surveyParts } from './blueprint.ts';
+import { bundle } from './bundle.ts';
+import { pairsIn } from './compose.ts';
+import { estimate } from './decide.ts';
+import { at, dataOf } from './formats.ts';
+import { overlayNamed } from './overlays.ts';
+import { PACKAGERS, runsItsCompose } from './package.ts';
+import { isSinglePage, SITE_PORT } from './recipes.ts';
+import { isSecretName, settingsFor } from './settings.ts';
+import type { Tree } from './tree.ts';
+
+export interface Brief {
+  cloud: Cloud;
+  analysis: Analysis;
+  tree: Tree;
+  app: App;
+  method: Method;
+  wishes: Wishes;
+  account: Record<string, Json>;
+  given: { plain: string[]; secret: string[] };
+  /** The values of --var. */
+  values: Record<string, Json>;
+}
+
+/** The variables that the app cannot start without, when it is run in this way. */
+function requiredBy({ analysis, method, app, tree }: Brief): string[] {
+  const { compose, requiredEnv } = analysis;
+  if (method.form === 'files') return [];
+  if (app.kind === 'site') return requiredEnv.filter((name) => !isSecretName(name));
+  if (!compose || !runsItsCompose(analysis, method)) return requiredEnv;
+  const set = pairsIn(at(dataOf(tree, compose.file), 'services', compose.primary ?? '', 'environment'));
+  return [...new Set([...compose.requiredEnv, ...requiredEnv.filter((name) => (own(set, name) ?? null) === null)])];
+}
+
+/** Fills in a method's blueprints for an app, and writes what they upload. */
+export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string } {
+  const { cloud, analysis, tree, app, method, wishes, given, values } = brief;
+  const { deploying } = cloud;
+  const overlay = overlayNamed(analysis.overlay);
+  const listens = !/site|files|worker/.test(method.form);
+  const port = Number(values.APP_PORT ?? analysis.port ?? (app.kind === 'site' ? SITE_PORT : Number.NaN));
+  if (listens && !(port > 0 && port < 65_536))
+    throw rejected('deploy/unknown-app', 'nothing says which port the app listens on', 'pass --var APP_PORT=…');
+  const isComposed = runsItsCompose(analysis, method);
+  const databases = isComposed ? [] : app.databases.filter((engine) => method.makes?.includes(engine));
+  const reuse = deploying.reuse?.(brief.account, wishes, method) ?? { features: [], reasons: [] };
+  const early = [...reuse.features, ...databases, ...(overlay?.https ? ['https'] : [])];
+  const { names, url } = surveyParts(cloud.name, method.parts, early);
+  // With no database made for it, the app has to be told of one.
+  const unmade =
+    isComposed || databases.length > 0 || app.databases.length === 0
+      ? []
+      : analysis.optionalEnv.filter((name) => name === 'DATABASE_URL');
+  const required = [...requiredBy(brief), ...unmade];
+  const generated = (overlay?.generated ?? []).filter((name) => !given.secret.includes(name));
+  const { vars, ...settings } = settingsFor(analysis, {
+    required,
+    given,
+    databases,
+    generated,
+    url: method.knowsUrl ? url : undefined,
+    taken: [...names, 'APP'],
+  });
+  if (listens && !isComposed) settings.plain.PORT ??= '<APP_PORT>';
+
+  const made = PACKAGERS[method.form]({ analysis, tree, method, deploying, settings, port });
+  const bundled = bundle(tree, { name: analysis.name, ...made, asZip: deploying.wantsZip === true });
+  const isBuilt = made.builds.length > 0 && method.form !== 'site';
+  const flags = {
+    sql: databases.some((engine) => engine !== 'redis'),
+    secrets: Object.keys(settings.secret).length > 0,
+    images: isBuilt,
+    builds: made.builds.length > 0,
+    native: method.form === 'native',
+    guessedPath: app.kind !== 'site' && analysis.assumed.includes('healthPath') && values.HEALTH_PATH === undefined,
+    spa: isSinglePage(analysis),
+  };
+  const features = [...early, ...Object.entries(flags).flatMap(([name, isOn]) => (isOn ? name : []))];
+  const listOf = (map: Record<string, string>): JsonObject[] =>
+    Object.entries(map).map(([name, value]) => ({ name, value, slug: slugOf(name) }));
+  const builds = made.builds.map(({ tag, flags: words }) => ({
+    ...(isBuilt && { image: `<REPOSITORY>:${tag}` }),
+    flags: words,
+  }));
+  const body = assemble({
+    cloud: cloud.name,
+    parts: method.parts,
+    features,
+    fills: {
+      ...{ source: bundled.source, checksum: bundled.checksum, builds: JSON.stringify(builds) },
+      images: builds.map(({ image }) => image).join(' '),
+      workerFile: posix.join(bundled.source, posix.basename(analysis.evidence.framework ?? '')),
+      ...made.fills,
+      ...deploying.fills?.(settings),
+    },
+    lists: {
+      secrets: listOf(settings.secret),
+      settings: listOf({ ...settings.plain, ...settings.secret }),
+      generated: generated.map((name) => ({ name })),
+    },
+  });
+
+  const instanceType = wishes.instanceType ?? values.INSTANCE_TYPE?.toString() ?? overlay?.instanceType;
+  const defaults: Record<string, Json | undefined> = {
+    HEALTH_PATH: analysis.healthPath ?? '/',
+    ...values,
+    INSTANCE_TYPE: instanceType,
+  };
+  const used = new Set(body.commands.flatMap(namesNeededBy));
+  const all: NonNullable<Plan['vars']> = {
+    APP: { description: 'begins the name of each resource', default: analysis.name },
+    APP_PORT: { description: 'the port that the app listens on', default: String(port) },
+    ...body.vars,
+  };
+  const declared = {
+    ...mapValues(all, (one, name) => ({ ...one, default: own(defaults, name) ?? one.default })),
+    ...vars,
+  };
+  const notes = [
+    ...reuse.reasons,
+    `Cost, an estimate from list prices with little traffic: ${estimate(method, { ...wishes, instanceType }, features)}.`,
+    `It uploads ${bundled.source}, a copy of ${count(bundled.files, 'file')} as they are now.`,
+    ...remarksOn(brief, made.generated, bundled, databases),
+    ...analysis.notes,
+    ...(overlay?.notes ?? []),
+  ];
+  return {
+    ...body,
+    folder: bundled.folder,
+    app: {
+      source: analysis.source,
+      method: method.name,
+      port: listens ? port : undefined,
+      requiredEnv: app.kind === 'site' ? [] : required,
+    },
+    vars: Object.fromEntries(Object.entries(declared).filter(([name]) => used.has(name))),
+    notes: [...notes.map(literal), ...(body.notes ?? [])],
+  };
+}
+
+function remarksOn(
+  { analysis, method, tree }: Brief,
+  generated: Record<string, string>,
+  { folder, withheld }: ReturnType<typeof bundle>,
+  made: string[],
+): string[] {
+  const { migrations, docker, compose, databases, assumed } = analysis;
+  const written = Object.keys(generated)
+    .filter((path) => path !== '.dockerignore')
+    .map((path) => posix.join(folder, posix.basename(path)));
+  const left = [...withheld, ...tree.links];
+  const isComposed = runsItsCompose(analysis, method);
+  const unmade = isComposed ? [] : databases.filter((engine) => engine !== 'sqlite' && !made.includes(engine));
+  const hidden = isComposed
+    ? (compose?.services ?? []).filter(
+        ({ name, role, isPublished }) => role === 'app' && isPublished && name !== compose?.primary,
+      )
+    : [];
+  return [
+    written.length > 0 && `Written for this deploy, and worth a look: ${written.join(', ')}.`,
+    left.length > 0 &&
+      `Not uploaded, being settings, keys or links: ${left.slice(0, 8).join(', ')}${left.length > 8 ? ` and ${left.length - 8} more` : ''}.`,
+    unmade.length > 0 &&
+      `The app can use ${unmade.join(' and ')}, which this plan does not make. To use your own, name its variable with --secret when you plan.`,
+    databases.join() === 'sqlite' &&
+      method.form !== 'native' &&
+      !docker?.volumes.length &&
+      'Its SQLite file is in the container, and is lost when that is replaced.',
+    migrations !== null &&
+      !isComposed &&
+      (migrations.command && !docker
+        ? `Each start first runs: ${migrations.command}`
+        : `The plan does not run its ${migrations.tool} migrations; the app has to as it starts.`),
+    hidden.length > 0 &&
+      `Only ${compose?.primary} is reachable from outside, and not ${hidden.map(({ name }) => name).join(', ')}.`,
+    assumed.includes('port') &&
+      `No file states the port, so the app is given PORT=${analysis.port}. If it ignores that, plan with --var APP_PORT=….`,
+  ].filter((text) => typeof text === 'string');
+}

@@ -1,0 +1,152 @@
+import { posix } from 'node:path';
+import { type JsonObject, own } from '../../base/json.ts';
+import { shellQuote } from '../../base/text.ts';
+import { among, type Stack, type Study } from '../analysis.ts';
+import { at, dataOf, keysAt, processIn, textAt } from '../formats.ts';
+import { type Tree, within } from '../tree.ts';
+
+const FRAMEWORKS = `nextjs=next nuxt nestjs=@nestjs/core sveltekit=@sveltejs/kit remix=@remix-run/node react-router=@react-router/serve
+  strapi=@strapi/strapi astro express fastify koa hapi=@hapi/hapi hono docusaurus=@docusaurus/core gatsby vitepress
+  eleventy=@11ty/eleventy angular=@angular/core create-react-app=react-scripts vue-cli=@vue/cli-service vite parcel`;
+
+// Where each puts a static site.
+const OUTPUTS: Record<string, string> = {
+  ...{ astro: 'dist', docusaurus: 'build', gatsby: 'public', vitepress: '.vitepress/dist', eleventy: '_site' },
+  ...{ angular: 'dist', 'create-react-app': 'build', 'vue-cli': 'dist', vite: 'dist', parcel: 'dist' },
+};
+
+// What a build gives, for a project whose `start` is absent or is its development server.
+const SERVERS: Record<string, string> = {
+  nextjs: 'npx next start',
+  nuxt: 'node .output/server/index.mjs',
+  sveltekit: 'node build',
+  astro: 'node dist/server/entry.mjs',
+  nestjs: 'node dist/main',
+};
+
+const LOCKS: [file: string, manager: string, install: string][] = [
+  ['pnpm-lock.yaml', 'pnpm', 'pnpm install --frozen-lockfile'],
+  ['bun.lock', 'bun', 'bun install'],
+  ['bun.lockb', 'bun', 'bun install'],
+  ['yarn.lock', 'yarn', 'yarn install'],
+  ['package-lock.json', 'npm', 'npm ci'],
+];
+
+const IS_DEVELOPMENT =
+  /\b(nodemon|(nx|ng|vue-cli-service) serve|(next|nuxt|astro|vite|wrangler) dev|nest start|--watch)\b|^vite$/;
+
+/** The nearest folder, at or above the app's, whose manifest declares a workspace. */
+function workspaceOf(tree: Tree, folder: string): string | undefined {
+  const isRoot =
+    tree.first(folder, 'pnpm-workspace.yaml') ?? at(dataOf(tree, tree.first(folder, 'package.json')), 'workspaces');
+  return isRoot ? folder : folder === '.' ? undefined : workspaceOf(tree, posix.dirname(folder));
+}
+
+export function node(study: Study): Stack | undefined {
+  const { tree, path, facts } = study;
+  const manifest = study.file('package.json');
+  if (!manifest) return undefined;
+  const data = dataOf(tree, manifest);
+  const libraries = [...keysAt(data, 'dependencies'), ...keysAt(data, 'devDependencies')].join(' ');
+  const worker = study.file('wrangler.jsonc', 'wrangler.json', 'wrangler.toml');
+  study.state('language', 'node', manifest);
+  study.state('framework', textAt(dataOf(tree, worker), 'main') && 'cloudflare-workers', worker);
+  // A server that a site uses only while it is developed does not make it a server.
+  const usual = among(libraries, FRAMEWORKS);
+  const isAside = /^(express|fastify|koa)$/.test(usual ?? '') && !keysAt(data, 'dependencies').includes(usual ?? '');
+  study.state('framework', isAside ? among(libraries, FRAMEWORKS.replace(/.* hono/s, '')) : usual, manifest);
+
+  facts.context = (study.file(...LOCKS.map(([file]) => file)) ? path : workspaceOf(tree, path)) ?? path;
+  const shared = facts.context === path ? [] : sharedBy(study, data);
+  const top = tree.first(facts.context, 'package.json') ?? manifest;
+  const declared = /^(npm|pnpm|yarn|bun)@/.exec(textAt(dataOf(tree, top), 'packageManager') ?? '')?.[1];
+  const [lock, locked, install] =
+    LOCKS.find(([file, name]) => tree.first(facts.context, file) && (declared ?? name) === name) ?? [];
+  const manager = declared ?? locked ?? (tree.first(facts.context, 'pnpm-workspace.yaml') ? 'pnpm' : 'npm');
+  const shows = lock ? within(facts.context, lock) : top;
+  study.state('packageManager', manager, shows);
+  study.state('installCommand', install ?? `${manager} install`, shows);
+  const pin = tree.first(facts.context, '.nvmrc', '.node-version');
+  study.state('version', /\d+/.exec(tree.read(pin ?? ''))?.[0], pin);
+  study.state('version', versionIn(textAt(dataOf(tree, top), 'engines', 'node')), top);
+
+  const script = (name: string): string | undefined => textAt(data, 'scripts', name);
+  const name = textAt(data, 'name');
+  // Turborepo builds the workspace's own packages that the app needs first.
+  const turbo = facts.context !== path && name && tree.first(facts.context, 'turbo.json');
+  if (script('build'))
+    study.state(
+      'buildCommand',
+      turbo ? `npx turbo run build --filter=${shellQuote(name)}` : `${manager} run build`,
+      manifest,
+    );
+  stateOutput(study, libraries, manifest);
+  if (!facts.staticOutput && facts.framework !== 'cloudflare-workers') {
+    const chosen = ['start:prod', 'start'].find((one) => script(one) && !IS_DEVELOPMENT.test(script(one) ?? ''));
+    study.state('startCommand', processIn(tree, study.file('Procfile'), 'web'), study.file('Procfile'));
+    study.state('startCommand', chosen && `${manager} run ${chosen}`, manifest);
+    study.state('startCommand', own(SERVERS, facts.framework ?? ''), manifest);
+    const nx = textAt(dataOf(tree, study.file('project.json')), 'targets', 'build', 'options', 'outputPath');
+    study.state('startCommand', nx && `node ${shellQuote(nx)}/main.js`, study.file('project.json'));
+    const main = textAt(data, 'main');
+    const entry = facts.framework ? (main && (script('build') || study.file(main)) ? main : undefined) : undefined;
+    const plain = ['server.js', 'index.js', 'app.js', 'src/index.js'].find((file) =>
+      /\.listen\(/.test(tree.read(within(path, file))),
+    );
+    study.state('startCommand', (entry ?? plain) && `node ${shellQuote(entry ?? plain ?? '')}`, manifest);
+    study.state('port', Number(/(?:-p|--port|PORT)[ =](\d{2,5})\b/.exec(script(chosen ?? '') ?? '')?.[1]), manifest);
+  }
+  return {
+    manifest,
+    libraries: [libraries, ...shared].join(' '),
+    endings: '[cm]?[jt]sx?|vue|svelte|astro|prisma',
+    defaultPort: facts.framework === 'strapi' ? 1337 : 3000,
+  };
+}
+
+/** Finds the workspace's own packages that the app uses, and gives their libraries. */
+function sharedBy(study: Study, data: JsonObject): string[] {
+  const { tree, facts } = study;
+  const manifests = new Map(
+    tree.find(facts.context, /(^|\/)package\.json$/).map((file) => [textAt(dataOf(tree, file), 'name'), file]),
+  );
+  const needed = new Set(keysAt(data, 'dependencies'));
+  for (const name of needed) {
+    const file = manifests.get(name);
+    if (file) study.packages.push(posix.dirname(file));
+    for (const next of keysAt(dataOf(tree, file), 'dependencies')) needed.add(next);
+  }
+  return [...needed];
+}
+
+const CURRENT = 22;
+
+/** A range with no upper end takes a maintained release. */
+function versionIn(range: string | undefined): string | undefined {
+  const majors = [...(range ?? '').matchAll(/(?<![.\d<])(\d+)/g)].map(([major]) => Number(major));
+  return majors.length === 0 ? undefined : String(Math.max(...majors, /^>[^<]*$/.test(range ?? '') ? CURRENT : 0));
+}
+
+function stateOutput(study: Study, libraries: string, manifest: string): void {
+  const { tree, facts, path } = study;
+  const configs = tree.find(path, /^(next|vite|astro|svelte)\.config\.\w+$/);
+  const output = (folder: string | undefined | false, file: string | undefined): void =>
+    study.state('staticOutput', folder && facts.buildCommand && within(path, folder), file);
+  const exported = tree.grep(configs, /^[^/\n]*output:\s*['"]export['"]/m);
+  output(exported && 'out', exported?.file);
+  output(among(libraries, '@sveltejs/adapter-static') && 'build', manifest);
+  const usual = own(OUTPUTS, facts.framework ?? '');
+  if (!usual || among(libraries, '@astrojs/node @tanstack/react-start @angular/ssr')) return;
+  const moved = tree.grep(configs, /outDir:\s*['"]([^'"]+)/);
+  output(moved?.match[1], moved?.file);
+  const angular = dataOf(tree, study.file('angular.json'));
+  const [project = ''] = keysAt(angular, 'projects');
+  const build = at(angular, 'projects', project, 'architect', 'build');
+  const base =
+    textAt(build, 'options', 'outputPath') ?? textAt(build, 'options', 'outputPath', 'base') ?? `dist/${project}`;
+  output(
+    project && `${base}${/:application$/.test(textAt(build, 'builder') ?? '') ? '/browser' : ''}`,
+    study.file('angular.json'),
+  );
+  output(usual, manifest);
+}

@@ -1,0 +1,23 @@
+import type { Config } from '../base/config/load.ts';
+import { ClankerError, messageOf, notReady, systemCode } from '../base/errors.ts';
+import type { Host } from '../base/events.ts';
+import type { Secrets } from '../base/secrets.ts';
+import type { Flags } from './flags.ts';
+
+export interface Context {
+  args: string[];
+  flags: Flags;
+  host: Host;
+  secrets: Secrets;
+  config(): Config;
+}
+
+/** Returns the exit code. */
+export type Action = (context: Context) => Promise<number>;
+
+export function expected(error: unknown, debug: boolean): ClankerError {
+  if (error instanceof ClankerError) return error;
+  if (systemCode(error)?.match(/^E[A-Z]+$/)) return notReady('system/error', messageOf(error));
+  const hint = debug && error instanceof Error ? error.stack : 'this is a fault in clanker; --debug shows where';
+  return new ClankerError('failed', 'internal/error', messageOf(error), hint);
+}
