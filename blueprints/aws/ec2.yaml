@@ -57,7 +57,7 @@ commands:
     args:
       - ec2 run-instances --image-id <AMI_ID> --instance-type <INSTANCE_TYPE> --subnet-id <SUBNET_A> --security-group-ids <APP_GROUP>
       - --iam-instance-profile Name=<APP>-<DEPLOY_ID>-host --metadata-options HttpTokens=required,HttpPutResponseHopLimit=1
-      - --block-device-mappings DeviceName=/dev/xvda,Ebs={VolumeSize=30,VolumeType=gp3,Encrypted=true}
+      - --block-device-mappings DeviceName=/dev/xvda,Ebs={VolumeSize=30,VolumeType=gp3,Encrypted=true,DeleteOnTermination=true}
       - --tag-specifications ResourceType=instance,Tags=[{Key=Name,Value=<APP>-<DEPLOY_ID>}] --user-data
       - |
         {{boot}}

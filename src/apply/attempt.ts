@@ -88,6 +88,8 @@ async function dispatch(job: Job, doubted: Slot | undefined, instead: Evidence['
   };
   journal.append({ type: 'intent', slot, ...step, title, subject, effect, region, ran: call.args, request, evidence });
   if (effect === 'read') return task.step.until ? readUntil(job, task.step.until) : send(call, running);
+  const clash = steward.clash?.({ ...deed, evidence });
+  if (clash) return { ok: false, failure: clash };
   await journal.pen.flush();
   return send(call, running, { onSpawn: journal.pen.watch }, evidence);
 }

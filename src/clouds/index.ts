@@ -27,17 +27,19 @@ export const CLOUDS: Record<string, Listing> = {
   gcp: {
     label: 'Google Cloud',
     words:
-      /\b(gcp|gcloud|google cloud|gke|gcs|gce|bigquery|cloud run|cloud sql|compute engine|app engine|firestore|spanner|bigtable|artifact registry)\b|\bPub\/Sub\b(?= (topic|subscription))/i,
+      /\b(gcp|gcloud|google cloud|gke|gcs|gce|bigquery|cloud (run|sql|functions?|build)|pubsub|compute engine|app engine|firestore|spanner|bigtable|artifact registry)\b|\bPub\/Sub\b(?= (topic|subscription))|\bCloud Storage bucket/i,
     load: async () => (await import('./gcp/index.ts')).openGcp,
   },
   azure: {
     label: 'Azure',
-    words: /\b(azure|aks|cosmos ?db|key ?vault|vnets?|storage accounts?|service bus|container apps)\b/i,
+    words:
+      /\b(azure|aks|cosmos ?db|key ?vault|vnets?|storage accounts?|service bus|app service|resource groups?|container apps)\b/i,
     load: async () => (await import('./azure/index.ts')).openAzure,
   },
   cloudflare: {
     label: 'Cloudflare',
-    words: /\b(cloudflared?|wrangler|workers kv|kv namespaces?|r2 buckets?|d1 databases?|durable objects?)\b/i,
+    words:
+      /\b(cloudflared?|wrangler|workers kv|kv namespaces?|r2 buckets?|d1 databases?|durable objects?|workers? with (kv|r2|d1))\b/i,
     load: async () => (await import('./cloudflare/index.ts')).openCloudflare,
   },
 };

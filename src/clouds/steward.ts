@@ -64,6 +64,8 @@ export interface Steward {
   learn(deed: Deed): void;
   /** Gathers, before a change is sent, what will later tell whether it took effect and what it replaced. */
   foresee(deed: Deed, marker: string): Promise<Evidence>;
+  /** Why a change must not be sent, given that evidence: the cloud would overwrite, where others would refuse. */
+  clash?(deed: Deed): Failure | undefined;
   /** Looks at a thing once a change to it has ended, for clouds whose replies say too little to tell drift from. */
   observe?(deed: Deed): Promise<Json | undefined>;
   settle(deed: Deed): Promise<Verdict>;

@@ -88,10 +88,11 @@ test('lists come back whole, by page or by cursor', async () => {
 
 test('what is there as asked is adopted and left by a rollback; what differs is not adopted', async () => {
   const w = await cloudflareWorld();
+  w.items.set(`${RECORDS}/y`, { id: 'y', type: 'A', name: 'a.staging.example.com', content: '192.0.2.1' });
   w.items.set(`${RECORDS}/x`, { id: 'x', type: 'A', name: 'a.example.com', content: '192.0.2.1', proxied: false });
   expect((await w.apply(plan(record('a')))).result.made).toMatchObject([{ adopted: true, values: { ID: 'x' } }]);
   await rollBack(w);
-  expect(w.under(RECORDS)).toHaveLength(1);
+  expect(w.under(RECORDS)).toHaveLength(2);
   const proxied = rest(`POST ${RECORDS}`, { type: 'A', name: 'a', content: '192.0.2.1', proxied: true });
   expect((await w.apply(plan(proxied))).result.error.hint).toContain('its proxied differs');
 });
@@ -121,4 +122,14 @@ test('a change with no look-up, whose reply is lost, waits for a person', async 
   );
   expect(result).toMatchObject({ status: 'needs-decision', error: { code: 'step/in-doubt' } });
   expect(w.api.changes()).toHaveLength(1);
+});
+
+test('doctor says so when the account does not answer, and apply when the flag names another cloud', async () => {
+  const w = await cloudflareWorld({ CLOUDFLARE_API_TOKEN: 'not-the-token' });
+  const { checks } = await w.json('doctor', '--cloudflare-account', ACCOUNT);
+  expect(checks.find(({ name }) => name === 'account')).toMatchObject({
+    status: 'warning',
+    detail: expect.stringContaining('401'),
+  });
+  expect((await w.apply(plan(record('a')), '--azure')).result.error.code).toBe('usage/cloud');
 });

@@ -44,7 +44,14 @@ test.each([
   const before = await inventory(w, plan);
   // A second build or command would be a duplicate that no other test looks for.
   const lose = loseEachReply();
-  w.proxy.fault = (call, forward) => (/StartBuild|SendCommand/.test(call.action) ? lose(call, forward) : undefined);
+  w.proxy.fault = async (call, forward) => {
+    if (call.action !== 'DescribeCacheClusters')
+      return /StartBuild|SendCommand/.test(call.action) ? lose(call, forward) : undefined;
+    // The emulator's caches have no nodes.
+    const { status, body } = await forward();
+    const node = '<CacheNodes><CacheNode><Endpoint><Address>cache</Address></Endpoint></CacheNode></CacheNodes>';
+    return { status, body: String(body).replace('<Engine>', `${node}<Engine>`) };
+  };
   const { result } = await w.apply(plan, ...(plan.vars.API_KEY ? ['--secret', 'API_KEY'] : []));
   expect(result.error).toBeUndefined();
   expect(w.proxy.count('StartBuild')).toBe(plan.commands.filter(({ args }) => args[1] === 'start-build').length);

@@ -18,6 +18,9 @@ const EFFECTS = {
   'rest --method delete --url /subscriptions/<ACCOUNT_ID>/resourceGroups/g': 'destroy',
   'group create -n delete-me -l westeurope': 'create',
   'keyvault update -n v --enable-purge-protection true': 'change',
+  'redis flush -g g -n r': 'destroy',
+  'network vnet update -g g -n v --remove subnets 0': 'destroy',
+  'webapp config set -g g -n w --startup-file /home/site/start.sh': 'change',
   'keyvault list-deleted': 'read',
   'rest --url https://management.azure.com/subscriptions': 'read',
 };
@@ -75,11 +78,14 @@ test('plan, apply with a kill at every change, drift and rollback', async () => 
   expect(w.names()).toEqual(['older']);
 });
 
-test('a create that overwrites is put back and not removed; a secret stays out of arguments and files', async () => {
+test('a create never overwrites an older thing, and an update is put back; a secret stays out of arguments and files', async () => {
   const w = await azureWorld();
   await w.az('group create -n older -l westeurope --tags team=a');
+  const clash = await w.apply(plan(['group create -n older -l westeurope --tags team=b'], { id: 'clash' }));
+  expect(clash.result.error.message).toContain('would overwrite');
   const steps = [
-    'group create -n older -l westeurope --tags team=b',
+    'group create -n older -l westeurope',
+    'group update -n older --tags team=b',
     'identity create -g older -n mine -l westeurope --tags key=<API_KEY> other=1',
   ];
   w.env.API_KEY = 'canary-in-a-secret';

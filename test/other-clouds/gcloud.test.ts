@@ -102,7 +102,11 @@ test('an older thing is adopted or put back, a value stays one label, and the pr
   ]);
   await w.apply(plan(['pubsub topics publish old --attribute a=<V>,b=2'], { id: 'value' }), '--var', 'V=1,c=3');
   expect(w.api.changes().at(-1).json.messages[0].attributes).toEqual({ a: '1,c=3', b: '2' });
-  for (const line of ['pubsub topics create x --project other', 'pubsub topics create projects/other/topics/x'])
+  for (const line of [
+    'pubsub topics create x --project other',
+    'pubsub topics create projects/other/topics/x',
+    'secrets create s --project 123456789',
+  ])
     expect((await w.apply(plan([line]))).events[0].code).toBe('policy/redirect');
 });
 
@@ -134,6 +138,28 @@ test('networks, accounts, bindings, secrets and buckets are made once and roll b
   expect((await w.apply(undo, '--destroyer')).result.status).toBe('done');
   expect(JSON.parse(undo).notes).toBeUndefined();
   expect([[...w.items.keys()], [...w.policies.values()].flatMap(({ bindings = [] }) => bindings)]).toEqual([[], []]);
+});
+
+test('a firewall rule gets all its ports back, and a step that only shares a name is not passed over', async () => {
+  const w = await googleWorld(pubsub.url);
+  const path = `/compute/v1/projects/${w.project}/global/firewalls/old`;
+  const allowed = [{ IPProtocol: 'tcp', ports: ['80', '443'] }];
+  w.items.set(path, { id: '1', name: 'old', direction: 'INGRESS', sourceRanges: ['10.0.0.0/8'], allowed });
+  await w.apply(
+    plan([
+      'compute firewall-rules update old --allow tcp:8080',
+      'pubsub topics create web',
+      'compute health-checks create http web --global',
+      'pubsub topics create web2 web3',
+    ]),
+  );
+  const undo = await w.json('rollback', 'last');
+  expect(undo.commands.map(({ args }) => args.join(' '))).toEqual([
+    'compute health-checks delete web --global',
+    'pubsub topics delete web',
+    'compute firewall-rules update old --allow tcp:80,tcp:443',
+  ]);
+  expect(undo.notes).toEqual([expect.stringContaining('web2 web3')]);
 });
 
 test.each([

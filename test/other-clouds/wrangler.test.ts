@@ -22,6 +22,7 @@ test.each([
   ['wrangler kv namespace create delete-me', undefined],
   ['wrangler kv namespace crate x', 'syntax/unknown-operation'],
   ['wrangler d1 create x --region weur', 'syntax/unknown-flag'],
+  ['wrangler secret put KEY --name w', 'wiring/no-stdin'],
   ['wrangler login', 'policy/escape'],
   ['wrangler dev', 'policy/escape'],
   ['wrangler kv key put k v --namespace-id n --local', 'policy/escape'],
@@ -74,6 +75,8 @@ test("wrangler's own yes is no consent, and a project's files cannot redirect it
   const status = async (line, ...flags) => (await w.apply(plan([line], { id: line }), ...flags)).result.status;
   expect(await status('wrangler d1 delete db')).toBe('rejected');
   expect(w.under(`/accounts/${ACCOUNT}/d1/database`)).toHaveLength(1);
+  const stray = { ...step('wrangler secret put KEY --name typo'), stdin: '<ACCOUNT_ID>' };
+  expect((await w.apply(plan([stray], { id: 'stray' }))).result.error.message).toContain('no Worker typo');
   w.write('.env', 'CLOUDFLARE_ACCOUNT_ID=other\n');
   expect(await status('wrangler d1 delete db', '--destroyer')).toBe('done');
   expect(w.under(`/accounts/${ACCOUNT}/d1/database`)).toEqual([]);

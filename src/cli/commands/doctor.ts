@@ -1,4 +1,5 @@
 import { accessSync, constants } from 'node:fs';
+import { readerFor } from '../../apply/send.ts';
 import { ClankerError, EXIT, messageOf, notReady } from '../../base/errors.ts';
 import { describeTarget } from '../../base/events.ts';
 import { findTool, homePath, privateFolder } from '../../base/files.ts';
@@ -65,7 +66,22 @@ async function cloudProbes(context: Context): Promise<Probe[]> {
     `commands run through ${await (await reach(chosen, context)).cloud.method?.(placeOf(cloud, context).profile)}`;
   const account = async (): Promise<string> => {
     const { cloud: reached, connection } = await reach(chosen, context);
-    return describeTarget((await reached.connect({ ...(await connection()), timeoutMs: 15_000 })).target);
+    const session = await reached.connect({ ...(await connection()), timeoutMs: 15_000 });
+    const { target } = session;
+    // Naming an account is not reaching it.
+    const read = readerFor({
+      session,
+      host: context.host,
+      timeoutMs: 30_000,
+      bounds: { policies: [], destroyer: false },
+    });
+    const reply = await read(reached.idleStep.args.map((arg) => arg.replace('<ACCOUNT_ID>', target.account)));
+    if (reply.ok) return describeTarget(target);
+    throw notReady(
+      'cloud/credentials',
+      `${describeTarget(target)} does not answer: ${reply.failure.message}`,
+      reply.failure.hint,
+    );
   };
   const others = CLOUD_NAMES.filter((name) => name !== chosen).map((name) => `--${name}`);
   return [

@@ -44,7 +44,7 @@ export async function openAzure(): Promise<Cloud> {
     program: 'az',
     accountFlag: '--azure-subscription',
     synonyms: { SUBSCRIPTION_ID: 'ACCOUNT_ID', AZURE_SUBSCRIPTION_ID: 'ACCOUNT_ID', LOCATION: 'REGION' },
-    idleStep: { args: ['account', 'show'] },
+    idleStep: { args: ['group', 'list'] },
     secretSources: 'write keyvault:VAULT/NAME or keyvault:VAULT/NAME#KEY',
     secretRead(source) {
       const [, vault, name, key] = /^keyvault:([^/#]+)\/([^#]+)(?:#(.+))?$/.exec(source) ?? [];

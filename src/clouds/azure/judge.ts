@@ -4,7 +4,7 @@ import { words } from '../../base/text.ts';
 import { error, type Issue, type LocalFile } from '../cloud.ts';
 import type { Judgement } from '../kit/dialect.ts';
 import { filesIn } from '../kit/files.ts';
-import { isOn, type Line, optionIn, textIn, valuesIn, verbOf } from '../kit/line.ts';
+import { hasFlag, isOn, type Line, optionIn, textIn, valuesIn, verbOf } from '../kit/line.ts';
 import {
   adminPortAdvice,
   fits,
@@ -21,7 +21,7 @@ const VERBS: [Effect, string[]][] = [
   [
     'destroy',
     words(
-      'delete purge remove clear detach revoke unregister uninstall reimage generalize regenerate renew reset restore untag',
+      'delete purge flush remove clear detach revoke unregister uninstall reimage generalize regenerate renew reset restore untag',
     ),
   ],
   ['create', words('create deploy build import')],
@@ -120,12 +120,18 @@ export function effectOf(line: Line): Effect {
   // These delete whatever the template leaves out.
   const isSweeping =
     /^complete$/i.test(textIn(line, 'mode') ?? '') || /^delete/i.test(textIn(line, 'action-on-unmanage') ?? '');
-  if (isSweeping || fits('* migration perform, storage message get, * rotate-certs', line.title)) return 'destroy';
+  const removes = isOn(line, 'delete-backup-data') || optionIn(line, 'remove');
+  if (isSweeping || removes || fits('* migration perform, storage message get, * rotate-certs', line.title))
+    return 'destroy';
   if (line.title === 'resource invoke-action')
     return /delete|purge|reimage|regenerate/i.test(textIn(line, 'action') ?? '') ? 'destroy' : 'change';
   if (line.title === 'keyvault secret set') return 'create';
   if (fits('* what-if, deployment * validate', line.title)) return 'read';
-  return VERBS.find(([, verbs]) => verbs.includes(verbOf(line).replace(/-.*/, '')))?.[0] ?? 'change';
+  // Where az would ask "are you sure?" of an unknown verb, our --yes must not be the only consent.
+  const asks = hasFlag(line, 'yes') && !/^(update|upgrade|set|add|enable|start|stop|restart)/.test(verbOf(line));
+  return (
+    VERBS.find(([, verbs]) => verbs.includes(verbOf(line).replace(/-.*/, '')))?.[0] ?? (asks ? 'destroy' : 'change')
+  );
 }
 
 /** az reads a file for `@path`, alone or after `key=`, in any value. */
@@ -143,7 +149,7 @@ export const MANAGEMENT = /^https:\/\/management\.azure\.com(?=\/)/i;
 
 function rawRequest(line: Line): Issue[] {
   const endpoints = [textIn(line, 'connection-string') ?? ''].filter((text) =>
-    /(Blob|File|Queue|Table)Endpoint=/i.test(text),
+    /(Blob|File|Queue|Table)Endpoint=(?!https:\/\/[\w.-]+\.core\.windows\.net\/?(;|$))/i.test(text),
   );
   const isRedirected =
     line.title === 'rest'

@@ -1,4 +1,4 @@
-import { canonical, isObject, type Json, type JsonObject } from '../../base/json.ts';
+import { canonical, dig, isObject, type Json, type JsonObject } from '../../base/json.ts';
 import { words } from '../../base/text.ts';
 import type { Thing } from '../kit/thing.ts';
 
@@ -14,8 +14,8 @@ export interface Collection {
   query?(body: JsonObject): string;
   /** Several may have one name. */
   serial?: boolean;
-  /** The name as the list gives it is this one. */
-  isNamed?(asked: string, listed: string): boolean;
+  /** A name may be given without its zone, and the zone itself as @. */
+  isInZone?: boolean;
   /** The path of what it holds, and the JMESPath to their names. */
   contents?: [path: string, pick: string];
 }
@@ -34,8 +34,7 @@ const COLLECTIONS: Record<string, Collection> = {
     watched: 'type name content ttl proxied priority comment',
     serial: true,
     query: ({ type }) => `type=${text(type)}`,
-    // A name may be given without its zone, and the zone itself as @.
-    isNamed: (asked, listed) => asked === '@' || listed.startsWith(`${asked}.`),
+    isInZone: true,
   },
   'zones/*/workers/routes': { names: 'pattern', watched: 'pattern script' },
   'zones/*/pagerules': { names: 'targets', watched: 'targets actions priority status' },
@@ -89,7 +88,7 @@ export function itemIn(route: string, body: JsonObject, acts?: Thing['acts']): T
   const collection = lookUp(COLLECTIONS, route);
   const names = words(collection?.names ?? '').filter((name) => body[name] !== undefined);
   if (!collection || names.length === 0) return undefined;
-  const { id = 'id', pick = 'result', query, serial, isNamed, contents } = collection;
+  const { id = 'id', pick = 'result', query, serial, isInZone, contents } = collection;
   const addressOf = (found: JsonObject): string => `${route}/${text(found[id])}`;
   return {
     key: `${route} ${canonical(names.map((name) => body[name]))}`,
@@ -97,16 +96,24 @@ export function itemIn(route: string, body: JsonObject, acts?: Thing['acts']): T
     acts: acts ?? (serial ? 'add' : 'make'),
     find: ['GET', query ? `${route}?${query(body)}` : route],
     pick,
-    matches: (found) =>
+    parent: isInZone ? ['GET', route.replace(/\/[^/]*$/, '')] : undefined,
+    matches: (found, zone) =>
       names.every(
         (name) =>
           same(body[name], found[name]) ||
-          (name === 'name' && isNamed?.(String(body.name).toLowerCase(), String(found.name))),
+          (name === 'name' &&
+            isInZone &&
+            same(`${body.name}.${dig(zone, 'result', 'name')}`.replace(/^@\./, ''), found.name)),
       ),
     id,
     watched: words(collection.watched ?? ''),
     differs(found) {
-      const odd = Object.keys(body).find((key) => !names.includes(key) && !same(body[key], found[key]));
+      const odd = Object.keys(body).find(
+        (key) =>
+          !names.includes(key) &&
+          !same(body[key], found[key]) &&
+          !same(String(body[key]), String(dig(found, 'config', key))),
+      );
       return odd && (odd in found ? `its ${odd} differs` : `${odd} cannot be compared with what is there`);
     },
     reply: (result) => ({ success: true, errors: [], result }),

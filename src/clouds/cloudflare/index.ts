@@ -64,6 +64,10 @@ export async function openCloudflare(): Promise<Cloud> {
     },
     reveals: ({ title }) => fits('* token, * credentials, * */token, * */value, * */values/*, * key get', title),
     thingOf,
+    family: ({ title }) =>
+      /^wrangler (deploy|secret|versions|triggers)\b/.test(title)
+        ? 'workers'
+        : /\b(kv|d1|r2|queues|pages|vectorize|workers)\b/.exec(title)?.[1],
     tooling() {
       const found = [wrangler(), cloudflared()].map(({ path, version, syntax }) =>
         path ? `${[syntax.program, version].join(' ').trim()} at ${path}` : `no ${syntax.program}`,

@@ -152,6 +152,16 @@ export function judgeCli(line: Line): Judgement {
     marks: marksOf(line, MARKS),
     files: filesOf(line, settings ?? {}),
     refusals: [...refusalsOf(line, REFUSED_COMMANDS, REFUSED_FLAGS), ...projectFaults(line, settings)],
+    advice:
+      fits('* secret put', line.title) && !line.stdin
+        ? [
+            error(
+              'wiring/no-stdin',
+              'with no "stdin", the secret would be set to nothing',
+              'give "stdin": "<NAME>", and --secret NAME',
+            ),
+          ]
+        : [],
     // wrangler prefers the file's account to the one that it is given.
     accounts: stringsIn(settings?.account_id),
     isRepeatable: fits(

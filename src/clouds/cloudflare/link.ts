@@ -3,9 +3,10 @@ import { notReady } from '../../base/errors.ts';
 import { dig, tryJson } from '../../base/json.ts';
 import type { Connection, Control, Reply } from '../cloud.ts';
 import { type Link, NO_REGION } from '../kit/dialect.ts';
-import type { Line } from '../kit/line.ts';
+import { type Line, textIn } from '../kit/line.ts';
 import { FAULTS } from './failures.ts';
 import { type Api, request } from './http.ts';
+import { workerOf } from './judge.ts';
 import type { Program } from './programs.ts';
 import { isRest, methodOf } from './rest.ts';
 import { installed, readyCli, runWrangler } from './run-cli.ts';
@@ -48,9 +49,22 @@ export async function connect(programOf: (name: string) => Program, connection: 
     ready(line, isSecret) {
       const words = line.title.split(' ');
       if (isRest(words)) return (control) => sendRest(line, control);
-      return readyCli(programOf(words[0] ?? ''), line, { base, account, token: connection.token }, isSecret);
+      const send = readyCli(programOf(words[0] ?? ''), line, { base, account, token: connection.token }, isSecret);
+      return async (control) => (await lacksWorker(api, account, line, control)) ?? send(control);
     },
   };
+}
+
+/** Asked whether to make the Worker that a secret is for, wrangler answers yes by itself. */
+async function lacksWorker(api: Api, account: string, line: Line, control: Control): Promise<Reply | undefined> {
+  const worker = /^wrangler secret (put|bulk)$/.test(line.title) && workerOf(line);
+  if (!worker) return undefined;
+  const reply = await request(api, 'GET', `/accounts/${account}/workers/scripts`, undefined, control);
+  if (!reply.ok) return { ok: false, failure: { ...reply.failure, certain: true } };
+  const names = dig(reply.output, 'result', 'id');
+  const message = `there is no Worker ${worker}; deploy it before giving it a secret`;
+  if (names.includes(worker) || names.includes(`${worker}-${textIn(line, 'env')}`)) return undefined;
+  return { ok: false, failure: { kind: 'missing', code: 'NoWorker', message, certain: true } };
 }
 
 /** The token of `wrangler login`. */

@@ -35,29 +35,40 @@ export function findWrangler(): Program {
   };
 }
 
-/** `--a/-b` is a switch with two names, and `--a=` takes a value. */
+/** `--a/-b` is a switch with two names, and `--a=` takes a value. A positional may end in ? or …. */
 function command(positionals: string, flags = ''): Node {
   const flagOf = (text: string): Flag => ({
     names: text.replace('=', '').split('/'),
     takes: text.endsWith('=') ? 'one' : 'none',
   });
-  return { flags: words(flags).map(flagOf), positionals: words(positionals).map((name) => ({ name, required: true })) };
+  return {
+    flags: words(flags).map(flagOf),
+    positionals: words(positionals).map((name) => ({
+      name: name.replace(/\W/g, ''),
+      required: !name.endsWith('?'),
+      many: name.endsWith('…'),
+    })),
+  };
 }
 
 // cloudflared cannot describe itself. These are all its commands that manage an account; the rest run a tunnel.
 const CLOUDFLARED: Record<string, Node> = {
   '': { children: ['tunnel'] },
-  tunnel: { children: words('create list info delete cleanup token route') },
+  tunnel: { children: words('create list info delete cleanup token route vnet') },
   'tunnel create': command('name', '--output/-o= --credentials-file/--cred-file='),
   'tunnel list': command('', '--output/-o= --name/-n= --name-prefix= --id/-i= --show-deleted/-d'),
   'tunnel info': command('tunnel', '--output/-o='),
-  'tunnel delete': command('tunnel', '--force/-f'),
+  'tunnel delete': command('tunnel…', '--force/-f'),
   'tunnel cleanup': command('tunnel', '--connector-id/-c='),
   'tunnel token': command('tunnel'),
+  'tunnel vnet': { children: words('add list delete') },
+  'tunnel vnet add': command('name comment?', '--default/-d'),
+  'tunnel vnet list': command('', '--output/-o='),
+  'tunnel vnet delete': command('name'),
   'tunnel route': { children: ['dns', 'ip'] },
   'tunnel route dns': command('tunnel hostname', '--overwrite-dns/-f'),
   'tunnel route ip': { children: words('add show delete') },
-  'tunnel route ip add': command('cidr tunnel', '--vnet/--vn='),
+  'tunnel route ip add': command('cidr tunnel comment?', '--vnet/--vn='),
   'tunnel route ip show': command('', '--output/-o='),
   'tunnel route ip delete': command('cidr', '--vnet/--vn='),
 };

@@ -139,7 +139,7 @@ export function readyCli(
   if ([...line.positionals, ...line.options.flatMap(({ values }) => values)].some(isSecret))
     throw unsafeValue(
       line.title,
-      'a secret in its arguments would show in the list of processes; use stdin, or a REST step',
+      'a secret in its arguments would show in the list of processes; use a REST step, or stdin where the command reads it',
     );
   const tunnel = program.syntax.program === 'cloudflared' ? cloudflaredCall(line, reach) : undefined;
   return async (control) => {

@@ -1,4 +1,6 @@
+import { statSync } from 'node:fs';
 import type { Effect } from '../../base/events.ts';
+import { isInside, readIfThere } from '../../base/files.ts';
 import { words } from '../../base/text.ts';
 import { isOn, type Line, textIn, valuesIn } from '../kit/line.ts';
 import { fits } from '../kit/rules.ts';
@@ -23,7 +25,10 @@ const VERBS: [Effect, string[]][] = [
 // Where the verb alone misleads.
 const EXCEPTIONS: [Effect, string][] = [
   ['change', '* remove-labels, * remove-tags, * remove-metadata, metastore * query-metadata, * get-authorization'],
-  ['destroy', '* bulk-delete, services disable, * set-iam-policy, * reset-ssl-config, * set-cleanup-policies'],
+  [
+    'destroy',
+    '* bulk-delete, services disable, * set-iam-policy, * reset-ssl-config, redis instances import, * set-cleanup-policies',
+  ],
   ['create', 'secrets versions add'],
 ];
 
@@ -50,7 +55,10 @@ export function effectOf(line: Line): Effect {
 }
 
 function destroysByFlag(line: Line): boolean {
-  const sql = `${textIn(line, 'sql') ?? ''} ${valuesIn(line, 'ddl').join(' ')}`;
+  const files = valuesIn(line, 'ddl-file').filter(
+    (path) => isInside('.', path) && statSync(path, { throwIfNoEntry: false })?.isFile(),
+  );
+  const sql = [...valuesIn(line, 'sql'), ...valuesIn(line, 'ddl'), ...files.map(readIfThere)].join(';');
   return (
     isOn(line, 'delete-unmatched-destination-objects') ||
     isOn(line, 'delete-all-existing') ||

@@ -62,6 +62,7 @@ export async function openGcp(): Promise<Cloud> {
     },
     secretsInReply: (line) => fits(SECRET_REPLIES, plainTitle(line)),
     thingOf: (line, target) => thingOf(line, target, grammar),
+    family: (line) => /^(storage|secrets|run)\b/.exec(plainTitle(line))?.[1],
     proposal,
     tooling: () => `version ${installed().version} at ${installed().program}`,
     place: ({ profile, gcpProject, region, endpointUrl }, { infra }) => ({

@@ -35,7 +35,8 @@ const REFUSED_FLAGS = {
 };
 
 const PATHS = {
-  reads: /(^|-)(file|files|path|source|config|dir|directory|deployables|folder)$|^file-|^local-/,
+  reads:
+    /(^|-)(file|files|path|source|config|dir|directory|deployables|folder)$|^file-|^local-|^(certificate|private-key)$/,
   writes:
     /^(destination|out(put)?-(file|path|dir\w*)|(key|cert|plaintext|ciphertext|signature)-output-file|manifest-path|cert-file)$/,
 };
@@ -122,24 +123,25 @@ function filesOf(line: Line): LocalFile[] {
     });
     return [...local, ...filesIn({ ...line, positionals: [] }, PATHS)];
   }
+  if (title.startsWith('logging sinks ')) return [];
   const output =
     { 'kms encrypt': 'ciphertext-file', 'kms decrypt': 'plaintext-file' }[title] ?? (/ export/.test(title) && 'file');
   const files = filesIn(line, { ...PATHS, writes: new RegExp(`${PATHS.writes.source}|^${output || '-'}$`) });
   const uploadsHere =
     (title === 'builds submit' && line.positionals.length === 0 && !isOn(line, 'no-source')) ||
+    (title === 'app deploy' && line.positionals.length === 0) ||
     (title === 'functions deploy' && textIn(line, 'source') === undefined);
   return uploadsHere ? [...files, { path: '.', access: 'read' }] : files;
 }
 
-/** The projects that a line names. A number cannot be compared with an id, and replies give numbers. */
+/** The projects that a line names. Replies give a project's number in a thing's path, so there it passes. */
 function projectsOf(line: Line): string[] {
   const title = plainTitle(line);
-  const named = [
-    ...line.positionals.map((text) => /(?:^|\/)projects\/([^/]+)/.exec(text)?.[1]),
-    title.startsWith('projects ') && title !== 'projects create' ? line.positionals[0] : undefined,
+  return [
+    ...line.positionals.map((text) => /(?:^|\/)projects\/(?!(?:\d+|-)\/)([^/]+)/.exec(text)?.[1]),
+    /^(billing )?projects (?!create$)/.test(title) ? line.positionals[0] : undefined,
     textIn(line, 'project'),
-  ];
-  return named.filter((project) => project !== undefined).filter((project) => !/^(\d+|-)$/.test(project));
+  ].filter((project) => project !== undefined);
 }
 
 export function judge(line: Line): Judgement {

@@ -45,7 +45,7 @@ const kindsIn = (project: string): Record<string, Kind> => ({
   'compute firewall-rules': {
     fields: `network=network source-ranges=sourceRanges target-tags=targetTags source-tags=sourceTags priority=priority
       direction=direction disabled=disabled description=description denied
-      allow=allowed[].join(':',[IPProtocol,ports[0]][?@])`,
+      allow=allowed[].join(':',[IPProtocol,ports&&join(join('',[',',IPProtocol,':']),ports)][?@])`,
   },
   'compute addresses': { fields: 'addresses=address network-tier=networkTier description=description' },
   'compute disks': { fields: 'type=type sizeGb' },
@@ -75,6 +75,13 @@ const kindsIn = (project: string): Record<string, Kind> => ({
 
 const ID = `[id, uid, uniqueId, metadata.uid, createTime, creation_time, name][?@] | [:1]`;
 
+// Commands that are a group's create or update by another name.
+const USUAL: [RegExp, string][] = [
+  [/\brun deploy$/, 'run services deploy'],
+  [/ create(-auto| (https?2?|tcp|ssl|grpc|pubsub|app-engine))$/, ' create'],
+  [/ patch$/, ' update'],
+];
+
 export function thingOf(line: Line, { account }: Target, grammar: Grammar): Thing | undefined {
   const title = plainTitle(line);
   if (title.endsWith(' add-iam-policy-binding')) return binding(line);
@@ -90,7 +97,9 @@ export function thingOf(line: Line, { account }: Target, grammar: Grammar): Thin
   } as const;
   const removesBucket =
     title === 'storage rm' && isOn(line, 'recursive') && /^gs:\/\/[^/*]+\/?$/.test(`${line.positionals}`);
-  const usual = removesBucket ? 'storage buckets delete' : title === 'run deploy' ? 'run services deploy' : line.title;
+  const usual = removesBucket
+    ? 'storage buckets delete'
+    : USUAL.reduce((text, [form, plain]) => text.replace(form, plain), line.title);
   return thingIn({ ...line, title: usual }, conventions);
 }
 

@@ -55,14 +55,14 @@ export function thingIn(line: Line, conventions: Conventions): Thing | undefined
     { create: creates, update: 'alter', delete: 'remove', [kind.put ?? '']: 'put' },
     verb,
   );
-  if (!acts || !line.spec || line.positionals.length > 1) return undefined;
+  if (!acts || !line.spec || line.positionals.length > line.spec.positionals.length) return undefined;
   grammar.learn([show, 'delete'].map((word) => [...words(group), word]));
   const [shows, deletes] = [grammar.spec(`${group} ${show}`), grammar.spec(`${group} delete`)];
   if (!shows) return undefined;
   const address = line.options.filter(
     ({ name, flag }) => !INCIDENTAL.includes(name) && [shows, deletes ?? shows].every((spec) => sameFlag(flag, spec)),
   );
-  const names = line.positionals.map((name) => kind.name?.(name) ?? name);
+  const names = line.positionals.slice(0, 1).map((name) => kind.name?.(name) ?? name);
   if (names.length + address.length === 0) return undefined;
   const locate = (word: string): string[] => {
     const spec = grammar.spec(`${group} ${word}`);
@@ -125,11 +125,14 @@ function fold(value: Json): string {
   return ms ? `${ms}ms` : (/^[\d.:a-f]+\/\d+$/.test(text) ? text : lastPart(text)).replace(/[_ ]/g, '-');
 }
 
+const itemsIn = (value: Json, flag: Flag | undefined): string[] =>
+  asList(value).flatMap((item) => (flag?.list && Array.isArray(value) ? String(item).split(',') : String(item)));
+
 function agrees(option: Option, actual: Json): boolean {
   const asked = valuesOf(option);
   if (isObject(actual))
     return asked.every((pair) => Object.entries(actual).some(([key, value]) => pair === `${key}=${value}`));
-  const there = actual === null && asked[0] === 'false' ? ['false'] : asList(actual).map(fold);
+  const there = actual === null && asked[0] === 'false' ? ['false'] : itemsIn(actual, option.flag).map(fold);
   return canonical(asked.map(fold).sort()) === canonical(there.sort());
 }
 
@@ -172,7 +175,7 @@ function flagsFor(option: Option, was: Json, now: Json, spec: Spec): string[] | 
   const flag = named(name) ?? sameFlag(option.flag, spec);
   if (!flag) return undefined;
   if (flag.takes === 'none') return was === true ? [`--${name}`] : named(`no-${name}`) && [`--no-${name}`];
-  const values = isObject(was) ? pairs : asList(was).map(String);
+  const values = isObject(was) ? pairs : itemsIn(was, flag);
   if (values.length === 0) return isObject(now) ? [`--${name}`, ''] : named(`clear-${name}`) && [`--clear-${name}`];
   return wordsOf({ name: nameOf(flag), flag, values: flag.list ? [joinItems(values)] : values });
 }

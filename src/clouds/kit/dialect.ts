@@ -59,6 +59,8 @@ export interface Dialect
   reveals?(line: Line): boolean;
   /** What the command makes, alters or removes, if that can be looked up. */
   thingOf(line: Line, target: Target): Thing | undefined;
+  /** The same for commands about one type of thing, where their group does not say so. */
+  family?(line: Line): string | undefined;
   proposal?(failure: Failure): Fix | undefined;
   connect(connection: Connection): Promise<Link>;
 }

@@ -47,7 +47,7 @@ export function filesIn(line: Line, { reads, writes }: PathNames): LocalFile[] {
       if (value === '-' || value === '' || isUrl(value)) return [];
       if (writes.test(name)) return [{ path: value, access: 'write' }];
       const paths = [...new Set([value, value.replace(/^[^=]*=/, '')])].map((text) => text.replace(/^file:\/\//, ''));
-      const isNamed = isPath || reads.test(name);
+      const isNamed = (isPath || reads.test(name)) && name !== 'startup-file';
       const counts = (path: string): boolean =>
         isNamed
           ? existsSync(path) || /^~|^[\w./-]+\.[a-z]\w{0,4}$/.test(path)

@@ -2,7 +2,7 @@ import { isObject, type JsonObject, stringsIn } from '../../base/json.ts';
 import { HIDDEN } from '../../base/secrets.ts';
 import { literal } from '../../plan/placeholders.ts';
 import type { Deed } from '../steward.ts';
-import type { Line } from './line.ts';
+import { groupOf, type Line } from './line.ts';
 import { type Account, idOf, type Thing } from './thing.ts';
 
 /** A deed, with what it acts on. */
@@ -59,10 +59,14 @@ const tokensOf = (text: string): string[] =>
     .split(/[^\w.-]+/)
     .filter(Boolean);
 
+const IS_ID = /^[0-9a-f-]{32,36}$/;
+
+const familyOf = ({ line, account }: Case): string => account.dialect.family?.(line) ?? groupOf(line);
+
 /** What a run has made so far. */
 export class Ledger {
   readonly #keys = new Set<string>();
-  readonly #containers = new Set<string>();
+  readonly #containers: [name: string, family: string][] = [];
   /** When each name or id was made. */
   readonly #names = new Map<string, number>();
 
@@ -74,7 +78,7 @@ export class Ledger {
     for (const text of [deed.subject, seenBy(deed)?.id.replace(/ .*/, '') ?? ''])
       for (const name of tokensOf(text).slice(-1)) {
         this.#names.set(name, Date.parse(deed.at));
-        if (thing && !thing.isLink) this.#containers.add(name);
+        if (thing && !thing.isLink) this.#containers.push([name, familyOf(matter)]);
       }
   }
 
@@ -83,8 +87,12 @@ export class Ledger {
   }
 
   /** Whether a deed that has no look-up names, as its subject, something that another deed of the run made. */
-  holds({ subject }: Deed): boolean {
-    return tokensOf(subject).some((name) => this.#containers.has(name));
+  holds(matter: Case): boolean {
+    const [names, own] = [tokensOf(matter.deed.subject), familyOf(matter)];
+    // Things of different types may share a name, but not an id.
+    return this.#containers.some(
+      ([name, family]) => names.includes(name) && (IS_ID.test(name) || `${own} `.startsWith(`${family} `)),
+    );
   }
 
   /** A thing made a moment ago that a text speaks of. */

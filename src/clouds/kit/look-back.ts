@@ -42,7 +42,7 @@ async function reverse(matter: Case, ledger: Ledger): Promise<Reversal> {
   if (deed.how === 'adopted' || deed.how === 'gone' || inside) return { commands: [] };
   if (deed.effect === 'destroy') throw new Unknowable('what was destroyed cannot be brought back');
   // What was done inside a thing of the run's goes with that thing.
-  if (!thing) return { commands: [], left: ledger.holds(deed) ? undefined : NO_INVERSE };
+  if (!thing) return { commands: [], left: ledger.holds(matter) ? undefined : NO_INVERSE };
   if (!isMaker(matter) && (before === undefined || !isObject(prior)))
     throw new Unknowable('what was there before could not be read');
   const found = await findAgain(matter, thing);

@@ -11,7 +11,7 @@ const KEY_MEMBER =
 const isSecretMember = (key: string): boolean => isSecretKey(key) || KEY_MEMBER.test(key);
 
 // These flags name a secret that is stored somewhere else.
-const NAMES_ONE = /^(secret|.*secrets|.*-file)$/;
+const NAMES_ONE = /^(secret|.*secrets|.*-file|private-key)$/;
 
 /** The secrets that a line spells out, where it should use a placeholder. */
 export function inlineSecrets({ options, positionals, stdin = '' }: Line, known: string[] = []): string[] {

@@ -3,7 +3,7 @@ import type { Evidence } from '../../runs/entries.ts';
 import type { Failure } from '../cloud.ts';
 import type { Adoption, Deed, Remedy, Steward, Verdict } from '../steward.ts';
 import { type Case, caseOf, isMaker, isNew, Ledger, labelOf, makes } from './ledger.ts';
-import { argsOf } from './line.ts';
+import { argsOf, verbOf } from './line.ts';
 import { drift, undo } from './look-back.ts';
 import { conceal } from './secrets.ts';
 import { type Account, findAll, idOf, knowing, settingsOf, type Thing } from './thing.ts';
@@ -15,6 +15,7 @@ export function stewardOf(account: Account): Steward {
   return {
     learn: (deed) => ledger.learn(of(deed)),
     foresee: (deed) => foresee(of(deed), ledger),
+    clash: (deed) => clash(of(deed)),
     observe: (deed) => observe(of(deed)),
     settle: (deed) => settle(of(deed)),
     adopt: (deed) => adopt(of(deed)),
@@ -38,6 +39,14 @@ async function foresee(matter: Case, ledger: Ledger): Promise<Evidence> {
     return { before: all.map((found) => idOf(thing, found)), prior };
   };
   return knowing(look, () => ({}));
+}
+
+/** The review showed a `create`, and this one would reset every setting that it does not give. */
+function clash({ deed, line, thing }: Case): Failure | undefined {
+  if (thing?.acts !== 'put' || thing.isLink || verbOf(line) !== 'create' || !deed.evidence.before?.length)
+    return undefined;
+  const message = `${deed.subject} already exists, and ${deed.title} would overwrite it; to change it, use update`;
+  return { kind: 'exists', code: 'AlreadyExists', message, certain: true };
 }
 
 async function observe(matter: Case): Promise<Json | undefined> {

@@ -17,7 +17,9 @@ export interface Thing {
   find: string[];
   pick?: string;
   /** Tells it from the others that the read lists. */
-  matches?(found: JsonObject): boolean | undefined;
+  matches?(found: JsonObject, parent: Json): boolean | undefined;
+  /** A read whose reply `matches` needs. */
+  parent?: string[];
   /** JMESPath to what differs between it and a later one of the same name. */
   id: string;
   /** JMESPaths to the settings that drift compares. */
@@ -58,12 +60,15 @@ export async function knowing<T>(look: () => Promise<T>, otherwise: (why: string
   }
 }
 
-export async function findAll({ find, pick, matches }: Thing, { read }: Account): Promise<JsonObject[]> {
+export async function findAll({ find, pick, matches, parent }: Thing, { read }: Account): Promise<JsonObject[]> {
   const reply = await read(find.map(literal));
   if (!reply.ok && reply.failure.kind !== 'missing')
     throw new Unknowable(`the look-up failed: ${reply.failure.message}`);
   const found = reply.ok ? asList(search(reply.output, pick ?? '@')).filter(isObject) : [];
-  return found.filter((item) => Object.keys(item).length > 0 && (!matches || matches(item)));
+  const above = parent && found.length > 0 ? await read(parent.map(literal)) : undefined;
+  return found.filter(
+    (item) => Object.keys(item).length > 0 && (!matches || matches(item, above?.ok ? above.output : null)),
+  );
 }
 
 export const idOf = ({ id }: Thing, found: JsonObject): string => asList(search(found, id)).join(' ').trim();

@@ -54,7 +54,8 @@ async function lookBefore(kind: Known, site: Site, ledger: Ledger, deployId: str
   if (ledger.overwrites(kind, deed) || (inside && kind.inner && kind.restore)) return { inside: true };
   if (kind.entries) return { prior: await kind.entries.current(site), ...(inside && { inside }) };
   // Nothing older can be inside a thing of ours, or have this run's id in its name.
-  if (inside && !kind.restore) return { inside, before: [] };
+  // The run's own earlier builds and commands can be, though, and the ledger does not hold them.
+  if (inside && !kind.restore && !(kind.serial && !kind.undo)) return { inside, before: [] };
   if (kind.of === undefined && names.some((name) => name.includes(deployId))) return { before: [] };
   const things = await (kind.marked ? listAll(kind, site) : findNamed(kind, site));
   const [first] = things;
