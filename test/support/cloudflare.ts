@@ -74,7 +74,8 @@ export async function cloudflareWorld(env = {}) {
         ...body,
         name: body.name.replace(/(\.example\.com)?$/, '.example.com'),
       });
-    if (path.endsWith('/projects')) item.subdomain = `${body.name}.pages.dev`;
+    if (path.endsWith('/projects'))
+      Object.assign(item, { subdomain: `${body.name}.pages.dev`, deployment_configs: { production: {}, preview: {} } });
     if (path.endsWith('/cfd_tunnel')) item.token = 'the-token-of-a-tunnel';
     if (unique && under(path).some((other) => unique.split(' ').every((key) => other[key] === item[key])))
       return refusal(400, code, 'An identical one already exists.');
