@@ -30,7 +30,9 @@ commands:
   - stage: build
     reason: Build in the cloud
     args:
-      ["acr build {{source}} --registry clanker<DEPLOY_ID> --resource-group <APP>-<DEPLOY_ID> --image app:1 --no-logs"]
+      [
+        "acr build {{source}} --registry clanker<DEPLOY_ID> --resource-group <APP>-<DEPLOY_ID> --image app:1 --no-logs {{buildArgs}}",
+      ]
   - stage: launch
     reason: Run it
     args:

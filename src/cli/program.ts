@@ -1,64 +1,8 @@
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import type { Action } from '../front/context.ts';
+import { collect, confirmation, runs, withChoice, withCloud, withModel, withState, withValues } from './options.ts';
 
 // Only commander is loaded until a command runs, which keeps --help quick.
-
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const hidden = (flags: string): Option => new Option(flags).hideHelp();
-
-const confirmation = (): Option =>
-  new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky');
-
-const withValues = (command: Command): Command =>
-  command
-    .option('--var <NAME=value>', 'a value for the placeholder <NAME>; repeatable', collect)
-    .option('--var-file <file>', 'values from a .env, JSON or YAML file; repeatable', collect)
-    .option('--secret <NAME>', 'a secret for <NAME>, from the environment variable NAME; repeatable', collect);
-
-const withState = (command: Command): Command =>
-  command.option(
-    '--state <place>',
-    'where runs are kept: a folder, or s3://bucket/prefix (default: ~/.clanker/checkpoints)',
-  );
-
-const withCloud = (command: Command): Command =>
-  command
-    .optionsGroup('Account:')
-    .option('--profile <name>', 'the AWS profile, or the gcloud configuration')
-    .option('--gcp-project <id>', 'the Google Cloud project')
-    .option('--azure-subscription <id>', 'the Azure subscription')
-    .option('--cloudflare-account <id>', 'the Cloudflare account')
-    .option('--region <name>', 'the region')
-    .option('--endpoint-url <url>', 'send every call to this address')
-    .addOption(new Option('--sandbox', 'use the local AWS emulator, starting it if need be').conflicts('endpointUrl'));
-
-const withChoice = (command: Command): Command =>
-  command
-    .optionsGroup('Cloud (default: the one that the request names, then infra.default_provider, then AWS):')
-    .option('--aws', 'Amazon Web Services')
-    .option('--gcp', 'Google Cloud')
-    .option('--azure', 'Microsoft Azure')
-    .option('--cloudflare', 'Cloudflare');
-
-function withModel(command: Command): Command {
-  command
-    .optionsGroup('Model:')
-    .option('--ai-profile <provider>', 'openai, anthropic, gemini, deepseek, ollama, command, or one from the config')
-    .option('--model <id>', "the model; Clanker's --openai-model, --openai-key and their kin work too")
-    .option('--local-model-inference-url <url>', 'an OpenAI-compatible server');
-  for (const name of ['openai', 'anthropic', 'gemini', 'deepseek']) {
-    command.addOption(hidden(`--${name}-model <id>`)).addOption(hidden(`--${name}-key <key>`));
-  }
-  return command;
-}
-
-function runs(command: Command, load: () => Promise<Action>): Command {
-  return command.action(async () => {
-    const [{ perform }, action] = await Promise.all([import('./perform.ts'), load()]);
-    process.exitCode = await perform(action, command.args, command.optsWithGlobals());
-  });
-}
 
 export function buildProgram(): Command {
   const program = new Command('clanker')
@@ -71,7 +15,7 @@ export function buildProgram(): Command {
     .showHelpAfterError('  see --help')
     .addHelpText(
       'after',
-      '\nStart with:\n  clanker ask --maker "a queue with a dead-letter queue" > plan.json\n  clanker ask --apply --sandbox < plan.json',
+      '\nStart with:\n  clanker ask --maker "a queue with a dead-letter queue" > plan.json\n  clanker ask --apply --sandbox < plan.json\n  clanker ask "why is the checkout lambda failing?"',
     )
     .exitOverride();
   addAsk(program);
@@ -79,6 +23,8 @@ export function buildProgram(): Command {
   addPlanTools(program);
   addRuns(program);
   addLookBack(program);
+  addMcp(program);
+  addPrompts(program);
   addSetUp(program);
   return program;
 }
@@ -86,8 +32,11 @@ export function buildProgram(): Command {
 function addAsk(program: Command): void {
   const ask = program
     .command('ask')
-    .description('write a plan (--maker) or run one (--apply)')
-    .argument('[request...]', 'what to build, in plain words')
+    .description('answer a question about the account, write a plan (--maker) or run one (--apply)')
+    .argument('[request...]', 'a question, or with --maker what to build')
+    .optionsGroup('Asking:')
+    .addOption(new Option('--evidence', 'print what the reads show, with no model').conflicts(['maker', 'apply']))
+    .option('--agent-trace', 'show each decision')
     .optionsGroup('Planning:')
     .option('--maker', 'print a plan for the request; changes nothing')
     .option('--review', "add a model's second opinion")
@@ -104,7 +53,7 @@ function addAsk(program: Command): void {
     .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
     .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
     .addOption(confirmation());
-  withState(ask).optionsGroup('Both:').option('--destroyer', 'allow steps that destroy');
+  withState(ask).optionsGroup('Planning and applying:').option('--destroyer', 'allow steps that destroy');
   runs(withModel(withChoice(withCloud(withValues(ask)))), async () => (await import('./commands/ask.ts')).ask);
 }
 
@@ -191,6 +140,60 @@ function addLookBack(program: Command): void {
   );
 }
 
+function addMcp(program: Command): void {
+  const load = (): Promise<typeof import('./commands/mcp.ts')> => import('./commands/mcp.ts');
+  const mcp = program.command('mcp').description('serve coding agents, or manage the servers that models may consult');
+  const serve = mcp
+    .command('serve')
+    .description('serve our tools on stdin and stdout')
+    .option('--allow-apply', 'also offer apply_plan')
+    .option('--destroyer', 'let plans destroy')
+    .addOption(confirmation());
+  runs(withModel(withCloud(withValues(withState(serve)))), async () => (await load()).serve);
+  runs(
+    mcp.command('list').description('start each trusted server, and count its tools'),
+    async () => (await load()).list,
+  );
+  const add = mcp
+    .command('add')
+    .description('add a server to ~/.clanker/mcp.json')
+    .usage('[options] <name> <url> | <name> -- <command...>')
+    .argument('<name>')
+    .argument('<server...>')
+    .option('--project', 'to ./.mcp.json')
+    .option('--env <NAME[=value]>', 'a variable for it; NAME alone passes yours on; repeatable', collect)
+    .option('--header <"Name: value">', 'for a URL; may use ${VAR}; repeatable', collect)
+    .option('--stage <stage>', 'only for the planner, healer or investigator; repeatable', collect);
+  runs(add, async () => (await load()).add);
+  runs(
+    mcp.command('remove').description('remove a server').argument('<name>').option('--project', 'from ./.mcp.json'),
+    async () => (await load()).remove,
+  );
+  runs(
+    mcp.command('trust').description("let this folder's .mcp.json start its servers"),
+    async () => (await load()).trustServers,
+  );
+}
+
+function addPrompts(program: Command): void {
+  const load = (): Promise<typeof import('./commands/prompts.ts')> => import('./commands/prompts.ts');
+  const prompts = program.command('prompts').description('see and change what each role is told');
+  runs(
+    prompts.command('list', { isDefault: true }).description("each role's prompt, house rules and model"),
+    async () => (await load()).list,
+  );
+  runs(
+    prompts.command('show').description('a prompt as it is sent, with its house rules').argument('<role>'),
+    async () => (await load()).show,
+  );
+  const copy = prompts
+    .command('export')
+    .description('copy built-in prompts to ./.clanker/prompts, to edit')
+    .argument('[roles...]')
+    .option('--user', 'to ~/.clanker/prompts');
+  runs(copy, async () => (await load()).exportPrompts);
+}
+
 function addSetUp(program: Command): void {
   const sandbox = program.command('sandbox').description('the local AWS emulator');
   const verbs = {
@@ -207,7 +210,7 @@ function addSetUp(program: Command): void {
   const doctor = program.command('doctor').description('what is installed and configured, and how to mend what is not');
   runs(withModel(withChoice(withCloud(doctor))), async () => (await import('./commands/doctor.ts')).doctor);
   runs(
-    program.command('trust').description("let this folder's .clanker.yaml name programs, servers and keys"),
+    program.command('trust').description("accept this folder's .clanker.yaml and prompts"),
     async () => (await import('./commands/trust.ts')).trustProject,
   );
 }

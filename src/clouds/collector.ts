@@ -45,6 +45,8 @@ export interface Collector {
 }
 
 export interface Collecting {
+  /** What a person would type before a read's words. */
+  program?: string;
   /** By name, the words for each service. */
   services: Record<string, RegExp>;
   collectors: Collector[];

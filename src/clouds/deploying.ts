@@ -5,6 +5,7 @@ import type { Step } from '../plan/schema.ts';
 export interface App {
   kind: 'site' | 'server' | 'compose' | 'worker';
   language: string | null;
+  port: number | null;
   hasDockerfile: boolean;
   /** It has a Compose file that runs it, needed or not. */
   hasCompose: boolean;
@@ -86,7 +87,9 @@ export interface Deploying {
   /** Comes before the name of an official image. */
   mirror?: string;
   /** The settings in the forms that its blueprints' `@name`s stand for. */
-  fills?(settings: Settings): Record<string, Json>;
+  fills?(settings: Settings, buildArgs: Record<string, string>): Record<string, Json>;
+  /** Files that its builds need beside the source. */
+  buildFiles?(buildArgs: string[]): Record<string, string>;
   workload(steps: Step[]): Workload;
 }
 

@@ -24,6 +24,7 @@ export interface Service {
   isPublished: boolean;
   dependsOn: string[];
   volumes: string[];
+  readsEnvFile: boolean;
 }
 
 export interface Compose {
@@ -48,6 +49,8 @@ export interface Analysis {
   version: string | null;
   framework: string | null;
   packageManager: string | null;
+  /** Where the project does not pin it, and needs a certain one. */
+  packageManagerVersion: string | null;
   installCommand: string | null;
   buildCommand: string | null;
   startCommand: string | null;
@@ -57,6 +60,8 @@ export interface Analysis {
   requiredEnv: string[];
   optionalEnv: string[];
   databases: string[];
+  /** Where the app's driver needs its own in a database's URL. */
+  databaseScheme: string | null;
   migrations: { tool: string; command: string | null } | null;
   docker: Docker | null;
   compose: Compose | null;
@@ -88,7 +93,14 @@ export class Study {
   ) {
     this.facts = {
       ...{ name, source, path, context: path, apps: [] },
-      ...{ language: null, version: null, framework: null, packageManager: null },
+      ...{
+        language: null,
+        version: null,
+        framework: null,
+        packageManager: null,
+        packageManagerVersion: null,
+        databaseScheme: null,
+      },
       ...{
         installCommand: null,
         buildCommand: null,

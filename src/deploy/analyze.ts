@@ -4,7 +4,7 @@ import { scrubText } from '../base/scrub.ts';
 import { type Analysis, NOT_THE_APP, type Service, type Stack, Study } from './analysis.ts';
 import { COMPOSE_FILES, engineOf, isMany, readCompose } from './compose.ts';
 import { readDockerfile } from './docker.ts';
-import { stateEnv } from './env.ts';
+import { KEY, namesInExamples, stateEnv } from './env.ts';
 import { at, dataOf } from './formats.ts';
 import { overlayFor } from './overlays.ts';
 import type { Source } from './source.ts';
@@ -160,7 +160,18 @@ function stateCompose(study: Study): void {
   const { compose, overlay } = study.facts;
   for (const { role, image } of compose?.services ?? [])
     if (role === 'database') study.add('databases', engineOf(image) ?? '', compose?.file ?? '');
-  if (!compose || overlay || !isMany(compose)) return;
+  if (!compose || overlay) return;
+  // What such a file would have held is known only from its example, of which keys and databases cannot be left out.
+  if (compose.services.some(({ role, readsEnvFile }) => role !== 'tool' && readsEnvFile))
+    compose.requiredEnv = [
+      ...new Set([
+        ...compose.requiredEnv,
+        ...[...namesInExamples(study).keys()].filter(
+          (name) => KEY.test(name) || /^(POSTGRES|MYSQL|MARIADB|DB|DATABASE)_/.test(name),
+        ),
+      ]),
+    ];
+  if (!isMany(compose)) return;
   // The file says what each container gets, whatever the code at the root reads.
   study.facts.optionalEnv.push(
     ...study.facts.requiredEnv.splice(0).filter((name) => !compose.requiredEnv.includes(name)),

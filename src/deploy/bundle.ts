@@ -17,6 +17,8 @@ export interface Packing {
   /** Files that are added, by their path from there. */
   generated: Record<string, string>;
   asZip: boolean;
+  /** It is served as it is, so its dot files stay out. */
+  isPublished: boolean;
 }
 
 export interface Bundle {
@@ -31,9 +33,9 @@ export interface Bundle {
 }
 
 /** Copies the source to a folder named for its content, so that later edits do not change what a reviewed plan deploys. */
-export function bundle(tree: Tree, { name, root, generated, asZip }: Packing): Bundle {
+export function bundle(tree: Tree, { name, root, generated, asZip, isPublished }: Packing): Bundle {
   const all = root === undefined ? [] : tree.find(root, /^/).sort();
-  const withheld = all.filter((path) => tree.isPrivate(path));
+  const withheld = all.filter((path) => tree.isPrivate(path) || (isPublished && /(^|\/)\.(?!well-known\/)/.test(path)));
   const files = new Map<string, { bytes: Uint8Array; mode: number }>();
   let left = MOST_BYTES;
   for (const path of all.filter((one) => !withheld.includes(one))) {

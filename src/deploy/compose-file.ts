@@ -14,7 +14,7 @@ export function tagOf({ services }: Compose, { build }: Service): string {
  * A Compose file as it runs on the instance: built images come from the registry, only the main service is published,
  * tools are left out, and variables come from the secret store.
  */
-export function forTheCloud(data: JsonObject, compose: Compose, names: string[]): JsonObject {
+export function forTheCloud(data: JsonObject, compose: Compose, names: string[], port: number): JsonObject {
   const kept = compose.services.filter(({ role }) => role !== 'tool');
   const isAwaited = (name: string): boolean =>
     kept.some(
@@ -22,7 +22,7 @@ export function forTheCloud(data: JsonObject, compose: Compose, names: string[])
         textAt(data, 'services', other.name, 'depends_on', name, 'condition') === 'service_completed_successfully',
     );
   const services = kept.map((service): [string, Json] => {
-    const { name, build, ports, image } = service;
+    const { name, build, image } = service;
     const {
       build: _,
       ports: __,
@@ -37,7 +37,7 @@ export function forTheCloud(data: JsonObject, compose: Compose, names: string[])
     const builder = build ? service : kept.find((other) => other.build && image !== null && other.image === image);
     // A folder of the source, mounted over a built image, is there for development.
     const mounts = asList(volumes).filter(
-      (volume) => !build || !isSourceFolder(textAt(volume, 'source') ?? String(volume)),
+      (volume) => !build || !isSource(textAt(volume, 'source') ?? String(volume), build.context, compose.file),
     );
     const needs = Object.entries(pairsIn(depends_on)).filter(([other]) => kept.some((one) => one.name === other));
     return [
@@ -47,7 +47,7 @@ export function forTheCloud(data: JsonObject, compose: Compose, names: string[])
         logging: { driver: 'local' },
         ...rest,
         ...(builder && { image: `\${CLANKER_REPOSITORY}:${tagOf(compose, builder)}` }),
-        ...(isPrimary && { ports: [`\${CLANKER_PORT}:${ports[0]}`] }),
+        ...(isPrimary && { ports: [`\${CLANKER_PORT}:${port}`] }),
         // A null takes its value from the environment in which Compose runs.
         environment: {
           ...((isPrimary || env_file) && Object.fromEntries(names.map((one) => [one, null]))),
@@ -70,5 +70,7 @@ export function forTheCloud(data: JsonObject, compose: Compose, names: string[])
   };
 }
 
-const isSourceFolder = (volume: string): boolean =>
-  volume.startsWith('.') && posix.extname(volume.replace(/:.*/, '')) === '';
+function isSource(volume: string, context: string, file: string): boolean {
+  const folder = posix.join(posix.dirname(file), volume.replace(/:.*/, ''), '.');
+  return volume.startsWith('.') && (folder === context || /(^|\/)(src|app|lib|node_modules)$/.test(folder));
+}

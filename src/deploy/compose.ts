@@ -20,6 +20,8 @@ const ENGINES = {
   redis: /redis|valkey/,
   mongodb: /mongo(?!-express)/,
 };
+// TLS, SSH and debuggers.
+const NOT_HTTP = [22, 443, 5005, 5678, 8443, 9229];
 const TOOLS = /adminer|phpmyadmin|pgadmin|mail(hog|catcher|pit|dev)|mongo-express|redis-commander|playwright/;
 
 export const engineOf = (image: string | null): string | undefined =>
@@ -76,7 +78,10 @@ function serviceOf(name: string, data: Json | undefined, tree: Tree, folder: str
           : 'app',
     image,
     build,
-    ports: [...new Set([...ports, Number(routed), ...exposed].filter(Boolean))],
+    ports: [...new Set([...ports, Number(routed), ...exposed].filter(Boolean))].sort(
+      (a, b) => Number(NOT_HTTP.includes(a)) - Number(NOT_HTTP.includes(b)),
+    ),
+    readsEnvFile: at(data, 'env_file') !== undefined,
     isPublished: published.length > 0 || routed !== undefined,
     dependsOn: isObject(needs) ? Object.keys(needs) : stringsIn(needs),
     volumes: asList(at(data, 'volumes')).map(

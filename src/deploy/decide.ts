@@ -28,6 +28,7 @@ export function appOf(analysis: Analysis, given: { plain: string[]; secret: stri
   return {
     kind: kindOf(analysis),
     language,
+    port: analysis.port,
     hasDockerfile: docker !== null,
     hasCompose: Boolean(compose?.primary),
     isUnbuilt: buildCommand !== null,

@@ -18,6 +18,8 @@ export interface Deploy extends Omit<Planning, 'model' | 'destroyer'> {
   wishes: Wishes;
   /** Those of `given` that came with --secret. */
   secretNames: string[];
+  /** Those of `vars` that came with --var. */
+  typed: Record<string, string>;
 }
 
 export interface Deployment {
@@ -30,7 +32,11 @@ export interface Deployment {
 
 /** An analysis to a checked plan. Nothing in the account is changed. */
 export async function planDeploy(analysis: Analysis, tree: Tree, deploy: Deploy): Promise<Deployment> {
-  const { cloud, model, host, wishes, secretNames } = deploy;
+  const { cloud, model, host, secretNames, typed } = deploy;
+  const wishes = {
+    ...deploy.wishes,
+    instanceType: deploy.wishes.instanceType ?? deploy.vars?.INSTANCE_TYPE?.toString(),
+  };
   if (!analysis.language && !analysis.docker && !analysis.compose?.primary)
     throw rejected(
       'deploy/unknown-app',

@@ -62,7 +62,7 @@ export function readDockerfile(
       .map((pair) => pair.getName()),
     copies: dockerfile
       .getCOPYs()
-      .filter((one) => !one.getFromFlag())
+      .filter((one) => !one.getFlags().some((flag) => flag.getName() === 'from'))
       .flatMap((one) => words(commandOf(one)).slice(0, -1))
       .filter((path) => /^[\w./@-]+$/.test(path)),
     portVariable: Number(resolve(env.findLast((pair) => pair.getName() === 'PORT')?.getValue() ?? '')) || undefined,

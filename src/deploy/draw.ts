@@ -16,6 +16,7 @@ import { at, dataOf } from './formats.ts';
 import { overlayNamed } from './overlays.ts';
 import { PACKAGERS, runsItsCompose } from './package.ts';
 import { isSinglePage, SITE_PORT } from './recipes.ts';
+import { remarksOn } from './remarks.ts';
 import { isSecretName, settingsFor } from './settings.ts';
 import type { Tree } from './tree.ts';
 
@@ -28,9 +29,16 @@ export interface Brief {
   wishes: Wishes;
   account: Record<string, Json>;
   given: { plain: string[]; secret: string[] };
-  /** The values of --var. */
+  /** The values of --var and --var-file. */
   values: Record<string, Json>;
+  /** Those of them that were typed. What came from a file may be secret, and is not written into the plan. */
+  typed: Record<string, string>;
 }
+
+const FORMS: Record<string, [RegExp, string]> = {
+  APP: [/^(?=.{1,21}$)[a-z][a-z0-9]*(-[a-z0-9]+)*$/, 'up to 21 lower-case letters, digits and single dashes'],
+  HEALTH_PATH: [/^\/[\w./?=-]*$/, 'a path like /health'],
+};
 
 /** The variables that the app cannot start without, when it is run in this way. */
 function requiredBy({ analysis, method, app, tree }: Brief): string[] {
@@ -48,9 +56,14 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
   const { deploying } = cloud;
   const overlay = overlayNamed(analysis.overlay);
   const listens = !/site|files|worker/.test(method.form);
-  const port = Number(values.APP_PORT ?? analysis.port ?? (app.kind === 'site' ? SITE_PORT : Number.NaN));
+  const port = Number(
+    values.APP_PORT ?? values.PORT ?? analysis.port ?? (app.kind === 'site' ? SITE_PORT : Number.NaN),
+  );
   if (listens && !(port > 0 && port < 65_536))
     throw rejected('deploy/unknown-app', 'nothing says which port the app listens on', 'pass --var APP_PORT=…');
+  for (const [name, [form, what]] of Object.entries(FORMS))
+    if (values[name] !== undefined && !form.test(String(values[name])))
+      throw rejected('usage/var', `${name} is ${what}`);
   const isComposed = runsItsCompose(analysis, method);
   const databases = isComposed ? [] : app.databases.filter((engine) => method.makes?.includes(engine));
   const reuse = deploying.reuse?.(brief.account, wishes, method) ?? { features: [], reasons: [] };
@@ -74,7 +87,15 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
   if (listens && !isComposed) settings.plain.PORT ??= '<APP_PORT>';
 
   const made = PACKAGERS[method.form]({ analysis, tree, method, deploying, settings, port });
-  const bundled = bundle(tree, { name: analysis.name, ...made, asZip: deploying.wantsZip === true });
+  const generatedFiles = { ...made.generated, ...deploying.buildFiles?.(Object.keys(made.buildArgs ?? {})) };
+  const isPublished = app.kind === 'site' && !app.isUnbuilt && !analysis.docker;
+  const bundled = bundle(tree, {
+    name: analysis.name,
+    root: made.root,
+    generated: generatedFiles,
+    isPublished,
+    asZip: deploying.wantsZip === true,
+  });
   const isBuilt = made.builds.length > 0 && method.form !== 'site';
   const flags = {
     sql: databases.some((engine) => engine !== 'redis'),
@@ -101,7 +122,7 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
       images: builds.map(({ image }) => image).join(' '),
       workerFile: posix.join(bundled.source, posix.basename(analysis.evidence.framework ?? '')),
       ...made.fills,
-      ...deploying.fills?.(settings),
+      ...deploying.fills?.(settings, made.buildArgs ?? {}),
     },
     lists: {
       secrets: listOf(settings.secret),
@@ -110,10 +131,11 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
     },
   });
 
-  const instanceType = wishes.instanceType ?? values.INSTANCE_TYPE?.toString() ?? overlay?.instanceType;
+  const instanceType = wishes.instanceType ?? overlay?.instanceType;
   const defaults: Record<string, Json | undefined> = {
     HEALTH_PATH: analysis.healthPath ?? '/',
     ...values,
+    APP_PORT: String(port),
     INSTANCE_TYPE: instanceType,
   };
   const used = new Set(body.commands.flatMap(namesNeededBy));
@@ -124,12 +146,13 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
   };
   const declared = {
     ...mapValues(all, (one, name) => ({ ...one, default: own(defaults, name) ?? one.default })),
-    ...vars,
+    ...mapValues(vars, (one, name) => ({ ...one, default: one.secret ? undefined : own(brief.typed, name) })),
   };
   const notes = [
     ...reuse.reasons,
     `Cost, an estimate from list prices with little traffic: ${estimate(method, { ...wishes, instanceType }, features)}.`,
     `It uploads ${bundled.source}, a copy of ${count(bundled.files, 'file')} as they are now.`,
+    ...(isPublished ? ['Every one of those files becomes public.'] : []),
     ...remarksOn(brief, made.generated, bundled, databases),
     ...analysis.notes,
     ...(overlay?.notes ?? []),
@@ -146,44 +169,4 @@ export function draw(brief: Brief): Body & Pick<Plan, 'app'> & { folder: string 
     vars: Object.fromEntries(Object.entries(declared).filter(([name]) => used.has(name))),
     notes: [...notes.map(literal), ...(body.notes ?? [])],
   };
-}
-
-function remarksOn(
-  { analysis, method, tree }: Brief,
-  generated: Record<string, string>,
-  { folder, withheld }: ReturnType<typeof bundle>,
-  made: string[],
-): string[] {
-  const { migrations, docker, compose, databases, assumed } = analysis;
-  const written = Object.keys(generated)
-    .filter((path) => path !== '.dockerignore')
-    .map((path) => posix.join(folder, posix.basename(path)));
-  const left = [...withheld, ...tree.links];
-  const isComposed = runsItsCompose(analysis, method);
-  const unmade = isComposed ? [] : databases.filter((engine) => engine !== 'sqlite' && !made.includes(engine));
-  const hidden = isComposed
-    ? (compose?.services ?? []).filter(
-        ({ name, role, isPublished }) => role === 'app' && isPublished && name !== compose?.primary,
-      )
-    : [];
-  return [
-    written.length > 0 && `Written for this deploy, and worth a look: ${written.join(', ')}.`,
-    left.length > 0 &&
-      `Not uploaded, being settings, keys or links: ${left.slice(0, 8).join(', ')}${left.length > 8 ? ` and ${left.length - 8} more` : ''}.`,
-    unmade.length > 0 &&
-      `The app can use ${unmade.join(' and ')}, which this plan does not make. To use your own, name its variable with --secret when you plan.`,
-    databases.join() === 'sqlite' &&
-      method.form !== 'native' &&
-      !docker?.volumes.length &&
-      'Its SQLite file is in the container, and is lost when that is replaced.',
-    migrations !== null &&
-      !isComposed &&
-      (migrations.command && !docker
-        ? `Each start first runs: ${migrations.command}`
-        : `The plan does not run its ${migrations.tool} migrations; the app has to as it starts.`),
-    hidden.length > 0 &&
-      `Only ${compose?.primary} is reachable from outside, and not ${hidden.map(({ name }) => name).join(', ')}.`,
-    assumed.includes('port') &&
-      `No file states the port, so the app is given PORT=${analysis.port}. If it ignores that, plan with --var APP_PORT=….`,
-  ].filter((text) => typeof text === 'string');
 }

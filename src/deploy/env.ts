@@ -43,13 +43,15 @@ const SCHEMAS: [sign: RegExp, Use, RegExp][] = [
   ],
   [/^(spring|server|quarkus)[.:]/m, 'lenient', pattern(String.raw`\$\{NAME:`)],
   [/^(spring|server|quarkus)[.:]/m, 'strict', pattern(String.raw`\$\{NAME\}`)],
+  [/env-?[sS]chema|@fastify\/env/, 'strict', pattern(String.raw`(?<=required: \[[^\]]{0,2000})['"]NAME['"]`)],
+  [/\} = process\.env/, 'plain', pattern(String.raw`\bNAME(?=\s*(?:,[^{}]{0,2000})?\} = process\.env)`)],
   [/dj_database_url/, 'lenient', /()dj_database_url\.config/g],
 ];
 
 // The platform or the deploy sets these.
 const AMBIENT =
-  /^(PORT|HOST(NAME)?|NODE_ENV|CI|HOME|PATH|PWD|TZ|DEBUG|DEV|PROD|MODE|SSR|BASE_URL|DYNO|NEXT_RUNTIME|(VERCEL|NETLIFY|GITHUB|AWS|CF|npm)(_(?!CLIENT|ID|SECRET).*)?)$/;
-const KEY = /(SECRET|PASSWORD|TOKEN|_KEY)$/;
+  /^(PORT|HOST(NAME)?|NODE_ENV|CI|HOME|PATH|PWD|TZ|DEBUG|DEV|PROD|MODE|SSR|BASE_URL|DYNO|(PYTHON|NODE)_VERSION|NEXT_RUNTIME|(VERCEL|NETLIFY|GITHUB|AWS|CF|npm)(_(?!CLIENT|ID|SECRET).*)?)$/;
+export const KEY = /(SECRET|PASSWORD|TOKEN|_KEY)$/;
 const STORE = /^(DATABASE|DB|POSTGRES(QL)?|MYSQL|MONGO(DB)?|REDIS)_UR[LI]$/;
 // A fallback for one of these is in the repository for all to read.
 const SIGNS_SESSIONS = /(^|_)SECRET(_KEY(_BASE)?)?$/;
@@ -68,19 +70,24 @@ function usesIn(text: string, file: string): [string, Use][] {
   );
 }
 
-/** A variable is required if the code fails without it, or reads it with no fallback and it is a key or in the example file. */
-export function stateEnv(study: Study, { endings }: Stack): void {
-  const { tree, facts } = study;
+/** The names in the example of an env file, each with that file. */
+export function namesInExamples({ tree, facts }: Study): Map<string, string> {
   const examples = tree
     .find('.', ENV_EXAMPLE)
     .filter((file) => [facts.path, facts.context].includes(file.replace(/\/?[^/]*$/, '') || '.'));
-  const listed = new Map(
+  return new Map(
     examples.flatMap((file) =>
       [...tree.read(file).matchAll(/^(?:export )?([A-Z][A-Z0-9_]+)\s*=/gm)].map(
         ([, name = '']) => [name, file] as const,
       ),
     ),
   );
+}
+
+/** A variable is required if the code fails without it, or reads it with no fallback and it is a key or in the example file. */
+export function stateEnv(study: Study, { endings }: Stack): void {
+  const { tree, facts } = study;
+  const listed = namesInExamples(study);
   const uses = new Map<string, Partial<Record<Use, string>>>();
   for (const file of study.code(endings))
     for (const [name, use] of usesIn(tree.read(file).replace(/^\s*(\/\/|#(?!\[)|\*).*/gm, ''), file))

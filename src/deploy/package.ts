@@ -28,6 +28,8 @@ export interface Package {
   /** Absent when none of the repository is needed. */
   root?: string;
   generated: Record<string, string>;
+  /** The variables that its build is given. */
+  buildArgs?: Record<string, string>;
   /** Each with the arguments of its `docker build`. */
   builds: { tag: string; flags: string[] }[];
   fills?: JsonObject;
@@ -45,6 +47,7 @@ function image({ analysis, tree, method, deploying, settings, port }: Packaging)
   const text = isOwn ? tree.read(docker.file) : dockerfileFor(analysis, deploying.mirror ?? '', args, port);
   const isAsItIs = isOwn && !method.epilogue && docker.file === within(docker.context, 'Dockerfile');
   return {
+    buildArgs: Object.fromEntries(args.map((name) => [name, settings.plain[name] ?? ''])),
     root: isOwn ? docker.context : context,
     generated: isAsItIs
       ? {}
@@ -70,7 +73,12 @@ function buildsOf(compose: Compose, { plain }: Settings): Package['builds'] {
     if (build.context.startsWith('..'))
       throw rejected('deploy/not-built', `the service ${name} is built from outside the repository`);
     const args = Object.entries(build.args).flatMap(([key, value]) => ['--build-arg', `${key}=${known(value)}`]);
-    return { tag: tagOf(compose, service), flags: ['--file', build.dockerfile, ...args, `./${build.context}`] };
+    const target =
+      build.target && !/^(dev|development|local|test|debug)$/.test(build.target) ? ['--target', build.target] : [];
+    return {
+      tag: tagOf(compose, service),
+      flags: ['--file', build.dockerfile, ...target, ...args, `./${build.context}`],
+    };
   });
 }
 
@@ -79,7 +87,7 @@ function composed(packaging: Packaging): Package {
   const names = Object.keys({ ...settings.plain, ...settings.secret });
   const finish = (made: Package, path: string, data: JsonObject, compose: Compose): Package => ({
     ...made,
-    generated: { ...made.generated, [path]: `${JSON.stringify(forTheCloud(data, compose, names), null, 2)}\n` },
+    generated: { ...made.generated, [path]: `${JSON.stringify(forTheCloud(data, compose, names, port), null, 2)}\n` },
     fills: { composeFile: literal(shellQuote(path)) },
   });
   if (!analysis.compose || !runsItsCompose(analysis, method)) {

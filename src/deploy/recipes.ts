@@ -18,7 +18,8 @@ interface Recipe {
   tidy?: string;
 }
 
-export const nodeTools = ({ packageManager }: Analysis): string => (packageManager === 'bun' ? 'bun' : 'corepack');
+export const nodeTools = ({ packageManager, packageManagerVersion }: Analysis): string =>
+  packageManagerVersion ? `${packageManager}@${packageManagerVersion}` : packageManager === 'bun' ? 'bun' : 'corepack';
 
 const RECIPES: Record<string, (analysis: Analysis) => Recipe> = {
   node: (analysis) => ({
@@ -42,7 +43,7 @@ const RECIPES: Record<string, (analysis: Analysis) => Recipe> = {
       runtime: `eclipse-temurin:${release}-jre`,
     };
   },
-  hugo: () => ({ image: 'alpine:3', setUp: 'apk add --no-cache hugo git go' }),
+  hugo: () => ({ image: 'alpine:3', setUp: 'apk add --no-cache hugo git go npm' }),
   jekyll: () => ({ image: 'ruby:3.3' }),
   mkdocs: () => ({ image: 'python:3.12' }),
 };
@@ -78,10 +79,11 @@ export function dockerfileFor(analysis: Analysis, mirror: string, buildArgs: str
     'WORKDIR /app',
     'COPY . .',
     ...buildArgs.map((name) => `ARG ${name}`),
+    ...standInsFor(analysis, buildArgs).map((pair) => `ARG ${pair}`),
     ...run(installCommand),
     ...(isWorkspace ? [`WORKDIR ${folder}`] : []),
     ...run(migrationsNeedClient(analysis)),
-    ...run(buildCommand && `${STAND_INS[framework ?? ''] ?? ''}${buildCommand}`),
+    ...run(buildCommand),
     ...run(recipe?.tidy),
   ];
   if (staticOutput) return [...build, ...siteStages(analysis, mirror, port)].join('\n');
@@ -106,11 +108,30 @@ const ENV: Record<string, string> = {
   go: 'GIN_MODE=release',
 };
 
-// A build has no secrets, and these frameworks read their settings while they build.
-const STAND_INS: Record<string, string> = {
-  nextjs: 'SKIP_ENV_VALIDATION=1 ',
-  django: 'SECRET_KEY=x DJANGO_SECRET_KEY=x ',
-};
+/** A build has no secrets, and these frameworks read their settings while they build. An ARG does not outlast the build. */
+function standInsFor({ framework, migrations, requiredEnv, databases }: Analysis, given: string[]): string[] {
+  if (!/^(nextjs|nuxt|sveltekit|django)$/.test(framework ?? '') && migrations?.tool !== 'prisma') return [];
+  const schemeOf = (name: string): string =>
+    /REDIS/.test(name)
+      ? 'redis'
+      : /MONGO/.test(name)
+        ? 'mongodb'
+        : !/DATABASE|DB|POSTGRES|SQL/.test(name)
+          ? 'http'
+          : databases.includes('mysql')
+            ? 'mysql'
+            : 'postgresql';
+  const standIn = (name: string): string =>
+    /_UR[LI]$/.test(name)
+      ? `${schemeOf(name)}://localhost/build`
+      : name.endsWith('PORT')
+        ? '1'
+        : 'a-stand-in-for-the-length-of-the-build';
+  return [
+    ...(framework === 'nextjs' ? ['CI=1', 'SKIP_ENV_VALIDATION=1'] : []),
+    ...requiredEnv.filter((name) => !given.includes(name)).map((name) => `${name}=${standIn(name)}`),
+  ];
+}
 
 const migrationsNeedClient = ({ migrations }: Analysis): string | undefined =>
   migrations?.tool === 'prisma' ? 'npx prisma generate' : undefined;

@@ -1,3 +1,4 @@
+import { own } from '../base/json.ts';
 import { SECRET_NAME } from '../base/secrets.ts';
 import type { Settings } from '../clouds/deploying.ts';
 import { BUILT_INS, type Plan } from '../plan/schema.ts';
@@ -8,6 +9,9 @@ export const IS_PUBLIC = /^(VITE|NEXT_PUBLIC|PUBLIC(?!_URL)|REACT_APP|NUXT_PUBLI
 const HOLDS_A_SECRET =
   /SECRET|PASS|TOKEN|CREDENTIAL|_KEY|SALT|_DSN$|(DATABASE|DB|POSTGRES\w*|MYSQL|MONGO\w*|REDIS|AMQP|BROKER)_UR[LI]$/;
 const OWN_URL = /^((NEXT|BETTER_)?AUTH_URL|(APP|SITE|PUBLIC)_URL|ORIGIN)$/;
+
+// A health check comes by the machine's address, which is not known beforehand.
+const FIXED = { ALLOWED_HOSTS: '*', DJANGO_ALLOWED_HOSTS: '*' };
 
 export const isSecretName = (name: string): boolean =>
   !IS_PUBLIC.test(name) && (SECRET_NAME.test(name) || HOLDS_A_SECRET.test(name));
@@ -37,7 +41,7 @@ export function databasesFor(analysis: Analysis, given: string[]): string[] {
   ].filter((engine) => engine !== false);
 }
 
-function connectionOf(name: string, { language }: Analysis, databases: string[]): string | undefined {
+function connectionOf(name: string, { language, databaseScheme }: Analysis, databases: string[]): string | undefined {
   if (databases.includes('redis') && /^REDIS_(URL|HOST|PORT)$/.test(name))
     return name.endsWith('URL') ? 'redis://<CACHE_HOST>:6379' : name.endsWith('HOST') ? '<CACHE_HOST>' : '6379';
   if (!databases.some((engine) => engine !== 'redis')) return undefined;
@@ -45,7 +49,9 @@ function connectionOf(name: string, { language }: Analysis, databases: string[])
   const url =
     language === 'java'
       ? `jdbc:${scheme}://<SQL_HOST>:${port}/app?user=app&password=<SQL_PASSWORD>`
-      : `${scheme}://app:<SQL_PASSWORD>@<SQL_HOST>:${port}/app`;
+      : language === 'go' && scheme === 'mysql'
+        ? 'app:<SQL_PASSWORD>@tcp(<SQL_HOST>:3306)/app'
+        : `${databaseScheme?.startsWith(scheme) ? databaseScheme : scheme}://app:<SQL_PASSWORD>@<SQL_HOST>:${port}/app`;
   const values = new Map(Object.entries({ url, host: '<SQL_HOST>', port, password: '<SQL_PASSWORD>', name: 'app' }));
   return values.get(Object.entries(SQL_PARTS).find(([, pattern]) => pattern.test(name))?.[0] ?? '');
 }
@@ -67,14 +73,14 @@ export interface Supply {
 export function settingsFor(analysis: Analysis, supply: Supply): Settings & { vars: NonNullable<Plan['vars']> } {
   const { required, given, databases, generated, url, taken } = supply;
   const settings: ReturnType<typeof settingsFor> = { plain: {}, secret: {}, vars: {} };
-  const isTaken = (name: string): boolean => [...taken, ...BUILT_INS].includes(name);
+  const isTaken = (name: string): boolean => [...taken, ...BUILT_INS, 'PORT'].includes(name);
   const extra = [...given.plain, ...given.secret].filter((name) => !isTaken(name));
   for (const name of new Set([...required, ...extra, ...analysis.optionalEnv])) {
     const made = extra.includes(name)
       ? undefined
       : generated.includes(name)
         ? `<${name}>`
-        : (connectionOf(name, analysis, databases) ?? (OWN_URL.test(name) ? url : undefined));
+        : (connectionOf(name, analysis, databases) ?? (OWN_URL.test(name) ? url : undefined) ?? own(FIXED, name));
     const isSecret =
       given.secret.includes(name) ||
       (made ? generated.includes(name) || made.includes('PASSWORD') : isSecretName(name));

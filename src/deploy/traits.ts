@@ -10,7 +10,8 @@ const DRIVERS = {
     'mysql mysql2 pymysql mysqlclient github.com/go-sql-driver/mysql gorm.io/driver/mysql mysql-connector-j mysql-connector-java',
   redis: 'redis ioredis bullmq github.com/redis/go-redis github.com/go-redis/redis spring-boot-starter-data-redis',
   mongodb: 'mongodb mongoose pymongo motor go.mongodb.org/mongo-driver spring-boot-starter-data-mongodb',
-  sqlite: 'sqlite sqlite3 better-sqlite3 github.com/mattn/go-sqlite3 modernc.org/sqlite gorm.io/driver/sqlite rusqlite',
+  sqlite:
+    'sqlite sqlite3 sqlite-jdbc better-sqlite3 github.com/mattn/go-sqlite3 modernc.org/sqlite gorm.io/driver/sqlite rusqlite',
 };
 
 // With no command, the app or its framework runs them at start.
@@ -27,12 +28,21 @@ const MIGRATIONS: [tool: string, sign: RegExp, command: string | null][] = [
   ['sql', /(^|\/)migrations\/.*\.sql$/, null],
 ];
 
-export function stateData(study: Study, { manifest, libraries }: Stack): void {
+export function stateData(study: Study, { manifest, libraries, endings }: Stack): void {
   const { tree, path } = study;
   const prisma = tree.grep(tree.find(path, /\.prisma$/), /provider\s*=\s*"(postgres|mysql|sqlite|mongodb)/);
   if (prisma) study.add('databases', prisma.match[1] ?? '', prisma.file);
   for (const [engine, drivers] of Object.entries(DRIVERS))
     if (among(libraries, drivers)) study.add('databases', engine, manifest);
+  const builtIn = tree.grep(study.code(endings), /^import sqlite3|backends\.sqlite3|dialects\/sqlite|node:sqlite/m);
+  if (builtIn && study.facts.databases.length === 0) study.add('databases', 'sqlite', builtIn.file);
+  const schemes =
+    'postgresql+asyncpg=asyncpg postgresql=psycopg2 postgresql=psycopg2-binary postgresql+psycopg=psycopg mysql+pymysql=pymysql';
+  study.state(
+    'databaseScheme',
+    among(libraries, 'sqlalchemy flask-sqlalchemy sqlmodel') && among(libraries, schemes),
+    manifest,
+  );
   const release = processIn(tree, study.file('Procfile'), 'release');
   study.state('migrations', release !== undefined && { tool: 'procfile', command: release }, study.file('Procfile'));
   for (const [tool, sign, command] of MIGRATIONS)
@@ -60,6 +70,12 @@ export function statePort(study: Study, { endings, manifest, defaultPort }: Stac
     const file = code.find((one) => !OTHERS_PORTS.includes(Number(pattern.exec(tree.read(one))?.[1] ?? 25)));
     study.state('port', Number(pattern.exec(tree.read(file ?? ''))?.[1]), file);
   }
+  const settings = tree.find(study.path, /^(config\w*\/(base|default|production)|config|Rocket)\.(ya?ml|toml)$/);
+  const set = tree.grep(
+    settings,
+    /^\[?(?:application|app|server|http|default)[\]:]\n(?:[^\n[]+\n){0,5}?\s*port\s*[:=]\s*(\d+)/m,
+  );
+  study.state('port', Number(set?.match[1]), set?.file);
   study.assume('port', defaultPort, manifest);
 }
 

@@ -2,6 +2,7 @@ import type { Config } from '../base/config/load.ts';
 import { ClankerError, messageOf, notReady, systemCode } from '../base/errors.ts';
 import type { Host } from '../base/events.ts';
 import type { Secrets } from '../base/secrets.ts';
+import type { Provider } from '../llm/provider.ts';
 import type { Flags } from './flags.ts';
 
 export interface Context {
@@ -10,6 +11,8 @@ export interface Context {
   host: Host;
   secrets: Secrets;
   config(): Config;
+  /** The model of an MCP client, for when none is configured. */
+  lentModel?: Provider;
 }
 
 /** Returns the exit code. */

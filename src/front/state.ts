@@ -50,3 +50,8 @@ export async function openStore(context: Context, reached?: Reach): Promise<Stor
     }),
   );
 }
+
+export async function namedRun(context: Context): Promise<{ store: Store; id: string }> {
+  const store = await openStore(context);
+  return { store, id: await store.find(context.args[0] ?? 'last') };
+}

@@ -1,9 +1,12 @@
+import { ROLES, type Role } from '../base/config/schema.ts';
 import { requireTrust } from '../base/config/trust.ts';
 import { rejected } from '../base/errors.ts';
 import type { Cloud, Connection, Place } from '../clouds/cloud.ts';
 import { openCloud, requireCloud } from '../clouds/index.ts';
 import { Model } from '../llm/model.ts';
+import { requireTrustedPrompts } from '../llm/prompts.ts';
 import { chooseModel, KEYED_PROVIDERS, type Settings } from '../llm/settings.ts';
+import { Toolbox } from '../llm/tools/toolbox.ts';
 import type { Context } from './context.ts';
 
 // From flags, the environment and config, in that order, to the parts that the core works with.
@@ -21,6 +24,9 @@ export interface Reach {
   connection(): Promise<Connection>;
 }
 
+// Each starts a warm CLI, and a server reaches a cloud many times.
+const opened = new Map<string, Promise<Cloud>>();
+
 export async function reach(provider: string, context: Context): Promise<Reach> {
   const { flags, host, secrets, config } = context;
   const { label, hasSandbox } = requireCloud(provider);
@@ -28,7 +34,9 @@ export async function reach(provider: string, context: Context): Promise<Reach> 
     throw rejected('usage/sandbox', `the sandbox does not emulate ${label}`, 'name an emulator with --endpoint-url');
   // The sandbox may have to install the CLI that the plan is checked against.
   if (flags.sandbox) await (await import('../sandbox/sandbox.ts')).prepareSandbox(host);
-  const cloud = await openCloud(provider, { config: config().values });
+  const opening = opened.get(provider) ?? openCloud(provider, { config: config().values });
+  opened.set(provider, opening);
+  const cloud = await opening;
   return {
     cloud,
     async connection() {
@@ -43,17 +51,52 @@ export async function reach(provider: string, context: Context): Promise<Reach> 
   };
 }
 
-export function modelSettings({ flags, config }: Context): Settings | undefined {
+/** A role's own model gives way to one that a flag or a variable chooses, as all config does. */
+export function modelSettings({ flags, config }: Context, role?: Role): Settings | undefined {
   const perProvider = (suffix: string): Record<string, string | undefined> =>
     Object.fromEntries(KEYED_PROVIDERS.map((name) => [name, flags[name + suffix]?.toString()]));
-  return chooseModel({ ...flags, models: perProvider('Model'), keys: perProvider('Key') }, config());
+  const models = perProvider('Model');
+  const { CLANKER_AI_PROFILE, CLANKER_MODEL, CLANKER_AI_COMMAND } = process.env;
+  const chosen = [
+    flags.aiProfile,
+    flags.model,
+    flags.localModelInferenceUrl,
+    ...Object.values(models),
+    CLANKER_AI_PROFILE,
+    CLANKER_MODEL,
+    CLANKER_AI_COMMAND,
+  ];
+  const its = role && !chosen.some(Boolean) ? config().values.ai?.roles?.[role] : undefined;
+  return chooseModel(
+    { ...flags, ...(its && { aiProfile: its.provider, model: its.model }), models, keys: perProvider('Key') },
+    config(),
+  );
 }
 
 export const NO_MODEL_HINT =
   'set OPENAI_API_KEY or ANTHROPIC_API_KEY; with no key, use --ai-profile ollama --model NAME, or set CLANKER_AI_COMMAND to a program';
 
 export async function openModel(context: Context): Promise<Model | undefined> {
-  await requireTrust(context.config().untrusted, 'ai', context.host);
-  const settings = modelSettings(context);
-  return settings && new Model(settings, context.host, context.secrets);
+  const { host, secrets, config, lentModel } = context;
+  await requireTrust(config().untrusted, 'ai', host);
+  const own = ROLES.filter((role) => config().values.ai?.roles?.[role]).map(
+    (role) => [role, modelSettings(context, role)] as const,
+  );
+  const roles = Object.fromEntries(own.filter(([, settings]) => settings));
+  const settings = modelSettings(context) ?? Object.values(roles)[0];
+  if (!settings && !lentModel) return undefined;
+  await requireTrustedPrompts(host);
+  return settings
+    ? new Model(settings, host, secrets, { roles, toolbox: new Toolbox(host, secrets) })
+    : new Model(LENT, host, secrets, { provider: lentModel });
 }
+
+const LENT: Settings = {
+  provider: "the client's model",
+  type: 'command',
+  model: '',
+  format: 'none',
+  limitField: 'max_tokens',
+  maxTokens: 0,
+  timeoutMs: 0,
+};

@@ -35,16 +35,19 @@ const CAUSES: Cause[] = [
     /relation "([^"]+)" does not exist|no such table: (\w+)/,
     (table) => `the table ${table} is not there, so the migrations have not run`,
   ],
-  [/DisallowedHost|Invalid HTTP_HOST/, () => "the app refuses the load balancer's host name; allow it in its settings"],
   [
-    /(?:listening|running|started|serving)[^\n]{0,30}?(?:port:? |:)(\d{2,5})\b/i,
+    /DisallowedHost|Invalid HTTP_HOST|HTTP 400/,
+    () => 'the app refuses the request, most often for its host name; allow it in its settings',
+  ],
+  [
+    /(?<!debugger )(?:listening|running|started|serving)[^\n]{0,30}?(?:port:? |(?:localhost|\.\d+|[*\] ]):)(\d{2,5})\b/i,
     (found, port) =>
       found !== port &&
       `the app listens on port ${found}, and traffic goes to ${port}. Plan again with --var APP_PORT=${found}`,
   ],
   [
-    /(?:listening|running) (?:on|at):? (?:http:\/\/)?(127\.0\.0\.1):/i,
-    () => 'the app listens only on 127.0.0.1, and has to listen on 0.0.0.0',
+    /(?<!debugger )(?:listening|running) (?:on|at):? (?:all addresses \(|http:\/\/)?(127\.0\.0\.1(?!:53\b)|0\.0\.0\.0|\*)/i,
+    (address) => address === '127.0.0.1' && 'the app listens only on 127.0.0.1, and has to listen on 0.0.0.0',
   ],
   [/The boot script failed/, () => "the instance's boot script failed, as its last lines show"],
   [
@@ -99,7 +102,7 @@ export async function diagnose(failure: Failure, running: Running): Promise<stri
     [
       `Likely cause: ${cause ?? 'not clear from the evidence'}.`,
       ...telling.flatMap((one) => [
-        `$ ${clip(commandOf(one.args), 160)}`,
+        `$ ${clip(commandOf(one.args, cloud), 160)}`,
         ...[...new Set(linesOf(one))].slice(-MOST_LINES).map((line) => `  ${clip(oneLine(line), 240)}`),
       ]),
       ...(gaps.length > 0 ? [`Not read: ${gaps.map(({ collector }) => collector).join(', ')}.`] : []),

@@ -1,6 +1,70 @@
-import { shellQuote } from '../base/text.ts';
+import { type Json, mapStrings } from '../base/json.ts';
+import { clip, shellQuote } from '../base/text.ts';
+import type { Cloud } from '../clouds/cloud.ts';
+import { byRelevance, type Exhibit, type Item } from '../clouds/collect.ts';
 
 export const READ_MS = 20_000;
 export const LIMIT_MS = 90_000;
 
-export const commandOf = (args: string[]): string => args.map(shellQuote).join(' ');
+const BUDGET = 24_000;
+const ENTRY_CHARS = 3000;
+const MOST_TROUBLES = 8;
+
+/** One read, as a model or a person gets it. */
+export interface Entry {
+  id: string;
+  collector: string;
+  command: string;
+  troubles: string[];
+  items: Json[];
+  /** How many items did not fit. */
+  more: number;
+}
+
+export const commandOf = (args: string[], { collecting: { program } }: Cloud): string =>
+  [...(program && args[0] !== 'clanker' ? [program] : []), ...args]
+    .map((arg) => shellQuote(arg.length > 300 ? '…' : arg))
+    .join(' ');
+
+const sizeOf = (value: unknown): number => JSON.stringify(value).length;
+
+export function entryOf({ collector, args, items }: Exhibit, id: string, cloud: Cloud, room = ENTRY_CHARS): Entry {
+  const ranked = items.toSorted(byRelevance);
+  // A log repeats one error with other numbers in it.
+  const kinds = new Map(
+    ranked
+      .flatMap(({ troubles }) => troubles)
+      .map((text) => [text.replace(/(?<=logged: .*)[\da-f-]*\d[\da-f-]*/g, ''), text]),
+  );
+  const troubles = [...kinds.values()].slice(0, MOST_TROUBLES);
+  let left = room - sizeOf(troubles);
+  const kept: Json[] = [];
+  for (const { value } of ranked) {
+    const short = mapStrings(value, (text) => clip(text, 500));
+    const item = sizeOf(short) > room ? clip(JSON.stringify(short), room - 500) : short;
+    left -= sizeOf(item);
+    if (left < 0 && kept.length > 0) break;
+    kept.push(item);
+  }
+  return { id, collector, command: commandOf(args, cloud), troubles, items: kept, more: items.length - kept.length };
+}
+
+const weightOf = ({ named, troubles }: Item): number => 1 + Math.min(named, 3) * 2 + (troubles.length > 0 ? 7 : 0);
+
+/** The most relevant first: what is in trouble, then what the question names. `omitted` counts the reads that did not fit. */
+export function withinBudget(exhibits: Exhibit[], cloud: Cloud): { entries: Entry[]; omitted: number } {
+  const reads = (name: string): number => exhibits.filter(({ collector }) => collector === name).length;
+  // That a whole list is empty is worth knowing; that one of many things has nothing to show is not.
+  const telling = exhibits.filter(({ items, collector }) => items.length > 0 || reads(collector) === 1);
+  const weigh = ({ items, collector }: Exhibit): number =>
+    items.reduce((most, item) => Math.max(most, weightOf(item)), 0) + 0.5 / reads(collector);
+  const entries: Entry[] = [];
+  let left = BUDGET;
+  for (const exhibit of telling.map((one) => ({ ...one, weight: weigh(one) })).sort((a, b) => b.weight - a.weight)) {
+    const entry = entryOf(exhibit, `E${entries.length + 1}`, cloud, left < BUDGET / 2 ? ENTRY_CHARS / 3 : ENTRY_CHARS);
+    if (sizeOf(entry) > left) continue;
+    left -= sizeOf(entry);
+    entries.push(entry);
+  }
+  return { entries, omitted: telling.length - entries.length };
+}

@@ -1,10 +1,12 @@
 import * as z from 'zod';
+import { ROLES, type Role } from '../base/config/schema.ts';
 import { type Host, say } from '../base/events.ts';
 import { isObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
-import { fillPrompt } from './prompts.ts';
-import type { Answer, Provider } from './provider.ts';
+import { fillSections, instructionsFor, PROMPTS_OF } from './prompts.ts';
+import type { Answer, Provider, Request, Turn } from './provider.ts';
 import type { Settings } from './settings.ts';
+import type { Toolbox } from './tools/toolbox.ts';
 
 // An SDK is loaded only when its provider is asked something.
 const PROVIDERS: Record<Settings['type'], () => Promise<(settings: Settings) => Provider>> = {
@@ -22,52 +24,100 @@ export interface Question {
   signal?: AbortSignal;
 }
 
+export interface Equipment {
+  /** The roles that have a model of their own. */
+  roles?: Partial<Record<Role, Settings>>;
+  toolbox?: Toolbox;
+  /** Answers in the place of the provider that the settings name. */
+  provider?: Provider;
+}
+
+const TOOL_ROUNDS = 6;
+const CALLS_A_ROUND = 5;
+
+const labelOf = ({ type, provider, model }: Settings): string =>
+  type === 'command' ? provider : `${provider} ${model}`;
+
 export class Model {
-  readonly label: string;
-  #provider: Promise<Provider> | undefined;
-  #calls = 0;
-  #tokens: Answer['tokens'];
+  readonly #providers = new Map<Settings, Promise<Provider>>();
+  readonly #usage = new Map<string, { calls: number; tokens: Answer['tokens'] }>();
 
   constructor(
     readonly settings: Settings,
     readonly host: Host,
     readonly secrets: Secrets,
+    readonly equipment: Equipment = {},
   ) {
-    this.label = settings.type === 'command' ? settings.provider : `${settings.provider} ${settings.model}`;
-    secrets.add(settings.key ?? '');
+    for (const { key = '' } of [settings, ...Object.values(equipment.roles ?? {})]) secrets.add(key);
   }
 
-  async ask({ prompts, sections, reply, signal }: Question): Promise<Answer> {
+  labelOf(role: Role): string {
+    return labelOf(this.equipment.roles?.[role] ?? this.settings);
+  }
+
+  /** `tools` names those that were called on the way. */
+  async ask({ prompts, sections, reply, signal }: Question): Promise<Answer & { tools?: string[] }> {
     const { $schema: _, ...schema } = JSON.parse(JSON.stringify(z.toJSONSchema(reply)));
-    const { system, user } = fillPrompt(prompts, sections);
-    const name = prompts.find((prompt) => prompt !== 'planner') ?? 'reply';
-    this.#provider ??= PROVIDERS[this.settings.type]().then((open) => open(this.settings));
-    const provider = await this.#provider;
-    say(this.host, 'debug', `asking ${this.label} (${name}): ${system.length + user.length} characters`);
-    const answer = await provider({
-      system,
-      user: this.secrets.redact(user),
+    const [first = ''] = prompts;
+    const role = ROLES.find((one) => PROMPTS_OF[one].includes(first)) ?? 'planner';
+    const settings = this.equipment.roles?.[role] ?? this.settings;
+    const toolbox = settings.type !== 'command' ? this.equipment.toolbox : undefined;
+    const tools = (await toolbox?.toolsFor(first)) ?? [];
+    const request = {
+      system: instructionsFor(role, tools.length > 0 ? [...prompts, 'tools'] : prompts),
+      user: this.secrets.redact(fillSections(sections)),
       schema: isObject(schema) ? schema : {},
-      name,
-      signal,
-    });
-    this.#calls++;
-    const { input = 0, output = 0 } = this.#tokens ?? {};
-    if (answer.tokens) this.#tokens = { input: input + answer.tokens.input, output: output + answer.tokens.output };
-    // Some local models think aloud first, drafts and all.
-    return { ...answer, text: answer.text.replace(/^\s*<think>.*?<\/think>/s, '') };
+      name: prompts.find((prompt) => prompt !== 'planner') ?? 'reply',
+      ...{ tools, signal },
+    };
+    const turns: Turn[] = [];
+    const called: string[] = [];
+    for (;;) {
+      const isLast = turns.length === TOOL_ROUNDS;
+      const { calls = [], said = null, ...answer } = await this.#send(settings, { ...request, turns, isLast });
+      // Some local models think aloud first, drafts and all.
+      if (calls.length === 0 || isLast || !toolbox)
+        return { ...answer, tools: called, text: answer.text.replace(/^\s*<think>.*?<\/think>/s, '') };
+      const results: Turn['results'] = [];
+      for (const [i, { id, name, input }] of calls.entries()) {
+        const { text, ok } =
+          i < CALLS_A_ROUND
+            ? await toolbox.call(first, name, input, signal)
+            : { text: 'Too many calls at once.', ok: false };
+        if (ok) called.push(name);
+        results.push({ id, text: this.secrets.redact(text) });
+      }
+      turns.push({ said, results });
+    }
   }
 
-  /** Reports what was used. */
+  async #send(settings: Settings, request: Request): Promise<Answer> {
+    const label = labelOf(settings);
+    const opening = this.#providers.get(settings) ?? PROVIDERS[settings.type]().then((open) => open(settings));
+    this.#providers.set(settings, opening);
+    say(
+      this.host,
+      'debug',
+      `asking ${label} (${request.name}): ${request.system.length + request.user.length} characters`,
+    );
+    const answer = await (this.equipment.provider ?? (await opening))(request);
+    const { calls = 0, tokens } = this.#usage.get(label) ?? {};
+    const { input = 0, output = 0 } = tokens ?? {};
+    const sum = answer.tokens && { input: input + answer.tokens.input, output: output + answer.tokens.output };
+    this.#usage.set(label, { calls: calls + 1, tokens: sum ?? tokens });
+    return answer;
+  }
+
+  /** Stops the servers that it started, and reports what was used. */
   async close(): Promise<void> {
-    if (this.#calls === 0) return;
-    const { input = null, output = null } = this.#tokens ?? {};
-    this.host.notify({
-      type: 'usage',
-      model: this.label,
-      calls: this.#calls,
-      inputTokens: input,
-      outputTokens: output,
-    });
+    await this.equipment.toolbox?.close();
+    for (const [model, { calls, tokens }] of this.#usage)
+      this.host.notify({
+        type: 'usage',
+        model,
+        calls,
+        inputTokens: tokens?.input ?? null,
+        outputTokens: tokens?.output ?? null,
+      });
   }
 }

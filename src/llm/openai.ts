@@ -1,5 +1,6 @@
 import OpenAI from 'openai';
 import * as z from 'zod';
+import { tryJson } from '../base/json.ts';
 import {
   dislikesForm,
   type Provider,
@@ -16,7 +17,14 @@ const Completion = z.object({
   choices: z.array(
     z.object({
       finish_reason: z.string().nullish(),
-      message: z.object({ content: z.string().nullish(), refusal: z.string().nullish() }),
+      message: z.object({
+        content: z.string().nullish(),
+        refusal: z.string().nullish(),
+        // Loose, since some servers add a signature that they want back.
+        tool_calls: z
+          .array(z.looseObject({ id: z.string(), function: z.object({ name: z.string(), arguments: z.string() }) }))
+          .nullish(),
+      }),
     }),
   ),
   usage: z.object({ prompt_tokens: z.number(), completion_tokens: z.number() }).nullish().catch(null),
@@ -36,16 +44,29 @@ export function openAi(settings: Settings): Provider {
   });
   // What a server turned down once is not sent again.
   let { format, limitField } = settings;
+  let takesTools = true;
   const complete = async (request: Request): Promise<unknown> => {
     const [triedFormat, triedLimit] = [format, limitField];
     try {
       const messages = [
         { role: 'system' as const, content: request.system },
         { role: 'user' as const, content: request.user },
+        ...(request.turns ?? []).flatMap(({ said, results }) => [
+          z.custom<OpenAI.ChatCompletionAssistantMessageParam>().parse(said),
+          ...results.map(({ id, text }) => ({ role: 'tool' as const, tool_call_id: id, content: text })),
+        ]),
       ];
+      // They are left out, since some servers have no tool_choice.
+      const tools = (request.isLast || !takesTools ? [] : (request.tools ?? [])).map(
+        ({ name, description, schema }) => ({
+          type: 'function' as const,
+          function: { name, description, parameters: schema },
+        }),
+      );
       const body = {
         model: settings.model,
         messages,
+        ...(tools.length > 0 && { tools }),
         [limitField]: settings.maxTokens,
         ...responseFormat(format, request),
       };
@@ -54,6 +75,15 @@ export function openAi(settings: Settings): Provider {
       if (error instanceof OpenAI.APIConnectionTimeoutError) throw timedOut(settings);
       if (error instanceof SyntaxError) throw unreadable(settings);
       if (!(error instanceof OpenAI.APIError)) throw error;
+      if (
+        takesTools &&
+        request.tools?.length &&
+        dislikesForm(error.status, error.message) &&
+        /support tools|tools? .*not supported/i.test(error.message)
+      ) {
+        takesTools = false;
+        return complete(request);
+      }
       const plainer = PLAINER[triedFormat];
       const isAboutLimit = error.message.includes(triedLimit) && triedLimit === settings.limitField;
       if (!dislikesForm(error.status, error.message) || !(isAboutLimit || plainer))
@@ -69,6 +99,18 @@ export function openAi(settings: Settings): Provider {
     if (choice.message.refusal || choice.finish_reason === 'content_filter') throw refusal(choice.message.refusal);
     return {
       text: choice.message.content ?? '',
+      calls: choice.message.tool_calls?.map(({ id, function: call }) => ({
+        id,
+        name: call.name,
+        input: tryJson(call.arguments || '{}') ?? null,
+      })),
+      said: tryJson(
+        JSON.stringify({
+          role: 'assistant',
+          content: choice.message.content ?? null,
+          tool_calls: choice.message.tool_calls,
+        }),
+      ),
       cutOff: choice.finish_reason === 'length',
       tokens: usage ? { input: usage.prompt_tokens, output: usage.completion_tokens } : undefined,
     };

@@ -1,9 +1,31 @@
 import { type ClankerError, notReady, rejected } from '../base/errors.ts';
-import type { JsonObject } from '../base/json.ts';
+import type { Json, JsonObject } from '../base/json.ts';
 import { clip, formatDuration } from '../base/text.ts';
 import type { Settings } from './settings.ts';
 
+export interface Tool {
+  name: string;
+  description: string;
+  schema: JsonObject;
+}
+
+export interface ToolCall {
+  id: string;
+  name: string;
+  input: Json;
+}
+
+/** A reply that called tools, as its provider wants it back, and what they gave. */
+export interface Turn {
+  said: Json;
+  results: { id: string; text: string }[];
+}
+
 export interface Request {
+  tools?: Tool[];
+  turns?: Turn[];
+  /** No more tools may be called. */
+  isLast?: boolean;
   system: string;
   user: string;
   /** The JSON Schema of the reply, for servers that can hold a model to one. */
@@ -15,6 +37,8 @@ export interface Request {
 export interface Answer {
   text: string;
   cutOff: boolean;
+  calls?: ToolCall[];
+  said?: Json;
   tokens?: { input: number; output: number };
 }
 

@@ -8,7 +8,7 @@ import { fromSkeleton } from './skeleton.ts';
 
 /** One call where the plan fits in one reply; else an outline filled in by batches; else page by page. */
 export async function draft(job: Job): Promise<Body> {
-  job.host.notify({ type: 'activity', text: `Asking ${job.model.label}` });
+  job.host.notify({ type: 'activity', text: `Asking ${job.model.labelOf('planner')}` });
   const whole = await inOneReply(job);
   if (whole) return whole;
   try {

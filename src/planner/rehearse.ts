@@ -16,6 +16,8 @@ import { newDeployId } from '../runs/store.ts';
 import { withThrowaway } from '../sandbox/sandbox.ts';
 import type { Planning } from './options.ts';
 
+type Rehearsing = Omit<Planning, 'model'>;
+
 const STEP_MS = 30_000;
 
 // The emulator's way of saying that it cannot do something, or that it lacks what the real account has.
@@ -24,7 +26,7 @@ const GAP = /not (yet )?(been )?implemented|NotImplemented|^(5\d\d|Internal\w*)$
 const notRehearsed = (why: string): Issue => note('advice/not-rehearsed', `not rehearsed: ${clip(why, 300)}`);
 
 /** Tries a plan on an emulator of its own. The emulator is often wrong, so this only ever adds remarks. */
-export async function rehearse(checked: Checked, planning: Planning): Promise<Finding[]> {
+export async function rehearse(checked: Checked, planning: Rehearsing): Promise<Finding[]> {
   const { cloud, host, secrets, policies, destroyer } = planning;
   const { plan } = checked;
   const { label, hasSandbox } = requireCloud(cloud.name);
@@ -63,7 +65,7 @@ export async function rehearse(checked: Checked, planning: Planning): Promise<Fi
 async function tryLoop(
   task: Task,
   sending: Sending,
-  planning: Planning,
+  planning: Rehearsing,
   followsTrouble: boolean,
 ): Promise<Issue | undefined> {
   const unknown = namesNeededBy(task.step).find((name) => task.scope.lookup(name) === undefined);
@@ -81,7 +83,7 @@ async function tryLoop(
 async function tryStep(
   task: Task,
   sending: Sending,
-  { secrets }: Planning,
+  { secrets }: Rehearsing,
   followsTrouble: boolean,
 ): Promise<Issue | undefined> {
   const unknown = namesUsedBy(task.step).find((name) => task.scope.lookup(name) === undefined);

@@ -81,7 +81,7 @@ test.each(
         healthPath: '/api/health',
         requiredEnv: ['DB_HOST'],
         databases: ['postgres'],
-        buildCommand: 'npx turbo run build --filter=web',
+        buildCommand: 'npx turbo run build --env-mode=loose --filter=web',
       },
     ],
     'a Vite site': [
@@ -193,6 +193,43 @@ test.each(
         },
       },
     ],
+    'a COPY from a stage, with other flags': [
+      { Dockerfile: 'FROM a AS b\nFROM c\nCOPY --chown=x --from=b /app/public .\nEXPOSE 81' },
+      { port: 81 },
+    ],
+    'an older pnpm, a schema of variables, and SvelteKit with no server adapter': [
+      {
+        'package.json': packageOf('@sveltejs/kit', { build: 'vite build' }),
+        'pnpm-lock.yaml': "lockfileVersion: '6.0'",
+        'env.js':
+          "import env from '@fastify/env';\nconst schema = { required: ['COOKIE_NAME'] };\nconst { PAY_SECRET, LEVEL } = process.env;",
+      },
+      { packageManagerVersion: '8', requiredEnv: ['COOKIE_NAME', 'PAY_SECRET'], startCommand: null },
+    ],
+    "SQLAlchemy's driver, and not Alembic's app": [
+      {
+        'requirements.txt': 'flask\nsqlalchemy\npymysql',
+        'db/env.py': 'app = create_app()',
+        'shop/app.py': 'def create_app():',
+      },
+      { databaseScheme: 'mysql+pymysql', startCommand: expect.stringContaining('shop.app:create_app()') },
+    ],
+    'a port in a settings file, and SQLite by import': [
+      {
+        'go.mod': 'module x',
+        'main.go': 'package main\nimport "gorm/dialects/sqlite"\nfunc main() {}',
+        'configuration/base.yaml': 'application:\n  port: 8001\n',
+      },
+      { port: 8001, databases: ['sqlite'] },
+    ],
+    'Compose with TLS first and an env file': [
+      {
+        'compose.yml': 'services:\n  web: { image: a, ports: ["443:443", "80:80"], env_file: .env }\n  b: { image: b }',
+        '.env.example': 'POSTGRES_PASSWORD=\nLEVEL=',
+      },
+      { port: 80, requiredEnv: ['POSTGRES_PASSWORD'] },
+    ],
+    'Hugo with modules': [{ 'go.mod': 'module x', 'config/_default/hugo.yaml': 'baseURL: /' }, { framework: 'hugo' }],
     Hugo: [{ 'hugo.toml': 'baseURL = "/"' }, { language: 'static', framework: 'hugo', staticOutput: 'public' }],
     WordPress: [{ 'wp-config-sample.php': 'DB_NAME' }, { overlay: 'wordpress', port: 80, healthPath: '/wp-login.php' }],
     OpenClaw: [{ 'package.json': { name: 'openclaw' } }, { overlay: 'openclaw', port: 18789, version: '22' }],

@@ -47,10 +47,10 @@ test.each([
   w.proxy.fault = async (call, forward) => {
     if (call.action !== 'DescribeCacheClusters')
       return /StartBuild|SendCommand/.test(call.action) ? lose(call, forward) : undefined;
-    // The emulator's caches have no nodes.
+    // The emulator's caches have no nodes, and are never done being deleted.
     const { status, body } = await forward();
     const node = '<CacheNodes><CacheNode><Endpoint><Address>cache</Address></Endpoint></CacheNode></CacheNodes>';
-    return { status, body: String(body).replace('<Engine>', `${node}<Engine>`) };
+    return { status, body: String(body).replace('<Engine>', `${node}<Engine>`).replace('>deleting<', '>deleted<') };
   };
   const { result } = await w.apply(plan, ...(plan.vars.API_KEY ? ['--secret', 'API_KEY'] : []));
   expect(result.error).toBeUndefined();
@@ -76,6 +76,7 @@ test('Compose runs built images, publishes one service, and drops tools and sour
   );
   expect(Object.keys(files)).toEqual(['compose.yaml', 'jobs/Dockerfile', 'web/Dockerfile', 'clanker.compose.json']);
   const { web, jobs, db, ...others } = JSON.parse(files['clanker.compose.json']).services;
+  expect(jobs.volumes).toEqual(['./uploads:/uploads']);
   expect(web).toMatchObject({ image: '${CLANKER_REPOSITORY}:web', ports: ['${CLANKER_PORT}:5000'], volumes: [] });
   expect([Object.keys(web.depends_on), jobs.environment, db.ports, others]).toEqual([
     ['db'],
@@ -103,6 +104,8 @@ test.each([
   [COMPOSED, '--target fargate', 'aws fargate: the app is several Compose services'],
   [WITH_DATA, '--target lambda', 'the app needs API_KEY'],
   [SERVER, '--target fargate --instance-type t3.large', 'no use for --instance-type'],
+  [SERVER, '--target ec2 --var INSTANCE_TYPE=t4g.small', 'an Arm type'],
+  [SITE, '--target lambda', 'a static site'],
   [SERVER, '--provider gcp --target eks', '--target eks is not built for gcp'],
   [SERVER, '--provider cloudflare', 'cloudflare pages: the app is a server'],
 ])('a combination that is not built is refused by name: %#', async (files, flags, message) => {
@@ -121,4 +124,15 @@ test('a git URL is cloned at a branch, and --enforce-image-deploy builds a Node 
   const plan = await w.json('deploy', `file://${cwd}#live`, '--target', 'ec2', '--enforce-image-deploy');
   expect(plan.app).toMatchObject({ method: 'ec2-compose', source: expect.stringMatching(/shop#[0-9a-f]{12}$/) });
   expect(uploadedBy(w, plan).Dockerfile).toContain('CMD ["sh","-c","exec npm run start"]');
+});
+
+test('typed values are kept, PORT moves the traffic, and a build gets public values and stand-ins for the rest', async () => {
+  const w = await world();
+  const files = {
+    'package.json': { dependencies: { next: '1' }, scripts: { build: 'next build' } },
+    'a.js': 'f(process.env.DATABASE_URL, process.env.NEXT_PUBLIC_API!)',
+  };
+  const plan = await planFor(w, files, '--var', 'PORT=9000', '--var', 'NEXT_PUBLIC_API=https://a');
+  expect(plan.vars).toMatchObject({ APP_PORT: { default: '9000' }, NEXT_PUBLIC_API: { default: 'https://a' } });
+  expect(uploadedBy(w, plan).Dockerfile).toMatch(/ARG NEXT_PUBLIC_API\n.*ARG DATABASE_URL=postgresql:/s);
 });

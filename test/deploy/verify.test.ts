@@ -136,3 +136,9 @@ test('a model sees no secret, corrects what it can show, and adapts the blueprin
   Object.assign(w.env, (await modelServer(['I cannot.'])).openai);
   expect((await w.clanker(['deploy', repo(files), '--target', 'lambda', '--apply'])).stdout).toMatch(/^url = https:/);
 });
+
+test.each([
+  'Server started at 2026-06-01T12:30:45Z',
+  'Debugger listening on ws://0.0.0.0:9229',
+  'Running on all addresses (0.0.0.0)\nRunning on http://127.0.0.1:3000',
+])('%j is no sign of trouble', (text) => expect(likelyCause(text, '3000')).toBeUndefined());

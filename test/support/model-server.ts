@@ -3,7 +3,8 @@ import { serve } from './server.ts';
 
 /**
  * Speaks both the OpenAI and the Anthropic protocol. The script is a list of replies, or a function of the request.
- * A reply is text, a JSON value, or `{ wire: { status, headers, message, stop, text, hang } }`.
+ * A reply is text, a JSON value, or `{ wire: { status, headers, message, stop, text, hang, calls } }`, where `calls` are
+ * `[name, input]` pairs.
  */
 export async function modelServer(script) {
   const requests = [];
@@ -39,8 +40,13 @@ export async function modelServer(script) {
   };
 }
 
-function openAi({ text, stop }) {
-  const message = stop === 'refusal' ? { content: null, refusal: text } : { content: text };
+function openAi({ text, stop, calls }) {
+  const tool_calls = calls?.map(([name, input = {}], i) => ({
+    id: `c${i}`,
+    type: 'function',
+    function: { name, arguments: JSON.stringify(input) },
+  }));
+  const message = stop === 'refusal' ? { content: null, refusal: text } : { content: text, tool_calls };
   const choice = {
     index: 0,
     finish_reason: stop === 'cut' ? 'length' : 'stop',
@@ -54,8 +60,11 @@ function openAi({ text, stop }) {
   };
 }
 
-function anthropic({ text, stop }) {
+function anthropic({ text, stop, calls }) {
+  const content = calls?.map(([name, input = {}], i) => ({ type: 'tool_use', id: `c${i}`, name, input })) ?? [
+    { type: 'text', text },
+  ];
   const reason = { cut: 'max_tokens', refusal: 'refusal' }[stop] ?? 'end_turn';
   const usage = { input_tokens: 1200, output_tokens: 340 };
-  return { id: 'm', type: 'message', role: 'assistant', content: [{ type: 'text', text }], stop_reason: reason, usage };
+  return { id: 'm', type: 'message', role: 'assistant', content, stop_reason: reason, usage };
 }

@@ -32,7 +32,7 @@ export const SITE = { 'index.html': '<h1>Hello</h1>' };
 export const COMPOSED = {
   'compose.yaml': `services:
   web: { build: { context: web, args: [MODE=prod] }, ports: ["8080:5000"], volumes: ["./web:/app"], depends_on: [db, admin] }
-  jobs: { build: jobs, env_file: .env }
+  jobs: { build: { context: jobs, target: worker }, env_file: .env, volumes: ["./uploads:/uploads"] }
   db: { image: "postgres:17", ports: ["5432:5432"], environment: { POSTGRES_PASSWORD: "\${API_KEY:?}" } }
   admin: { image: adminer }`,
   'web/Dockerfile': 'FROM python:3',

@@ -69,7 +69,7 @@ export class Climb {
   async #consult(model: Model, failure: Failure): Promise<Success | undefined> {
     const { job } = this;
     const round = async (): Promise<Success | 'give up' | undefined> => {
-      note(job, 2, `${oneLine(failure.message)}; asking ${model.label}`);
+      note(job, 2, `${oneLine(failure.message)}; asking ${model.labelOf('healer')}`);
       const advice = await askModel(model, job, failure, this.#tried).catch((error: unknown) => {
         heed(job.running.stopping);
         if (error instanceof ClankerError) return { away: error.message };

@@ -4,6 +4,9 @@ import * as z from 'zod';
 
 const text = z.union([z.string(), z.number().transform(String)]).optional();
 
+export const ROLES = ['planner', 'repairer', 'reviewer', 'healer', 'architect', 'investigator'] as const;
+export type Role = (typeof ROLES)[number];
+
 const Provider = z.looseObject({
   type: z.enum(['openai', 'anthropic', 'command']).optional(),
   model: text,
@@ -33,7 +36,13 @@ export const Policy = z.strictObject({
 export type Policy = z.infer<typeof Policy>;
 
 export const ConfigFile = z.looseObject({
-  ai: z.looseObject({ default_provider: text, providers: z.record(z.string(), Provider).optional() }).optional(),
+  ai: z
+    .looseObject({
+      default_provider: text,
+      providers: z.record(z.string(), Provider).optional(),
+      roles: z.partialRecord(z.enum(ROLES), z.strictObject({ provider: text, model: text })).optional(),
+    })
+    .optional(),
   infra: z
     .looseObject({
       default_provider: text,
@@ -47,6 +56,10 @@ export const ConfigFile = z.looseObject({
     .optional(),
   cloudflare: z.looseObject({ api_token: text, account_id: text, endpoint_url: text }).optional(),
   state: Environment.extend({ location: text, kms_key: text, lease: text }).optional(),
+  agent: z
+    .looseObject({ trace: z.boolean().optional().catch(undefined) })
+    .optional()
+    .catch(undefined),
   policy: Policy.optional(),
 });
 export type ConfigFile = z.infer<typeof ConfigFile>;

@@ -34,7 +34,10 @@ export function untrustedIn({
   return settings.length === 0 || existsSync(markOf({ file, hash })) ? undefined : { file, hash, settings };
 }
 
-export const trust = (untrusted: Untrusted): void => replaceFile(markOf(untrusted), `${untrusted.file}\n`);
+export const isTrusted = (content: Pick<Untrusted, 'file' | 'hash'>): boolean => existsSync(markOf(content));
+
+export const trust = (untrusted: Pick<Untrusted, 'file' | 'hash'>): void =>
+  replaceFile(markOf(untrusted), `${untrusted.file}\n`);
 
 export const listSettings = ({ settings }: Untrusted): string =>
   settings.map(({ key, shown }) => `  ${key}: ${shown}`).join('\n');

@@ -4,9 +4,10 @@ import type { Action } from '../../front/context.ts';
 export const ask: Action = async (context) => {
   if (context.flags.apply) return (await import('./apply.ts')).apply(context);
   if (context.flags.maker) return (await import('./maker.ts')).maker(context);
+  if (context.args.join('').trim()) return (await import('./investigate.ts')).investigate(context);
   throw rejected(
     'usage/mode',
-    'ask needs --maker or --apply',
+    'ask needs a question, --maker or --apply',
     'clanker ask --maker "request" > plan.json, then clanker ask --apply < plan.json',
   );
 };

@@ -1,33 +1,16 @@
 import { ClankerError, EXIT } from '../../base/errors.ts';
 import { type Finding, say } from '../../base/events.ts';
 import { count, printable } from '../../base/text.ts';
-import { byStep, type Checked, check } from '../../check/check.ts';
+import { byStep, type Checked } from '../../check/check.ts';
 import { reviewOf } from '../../check/review/model.ts';
-import { openCloud } from '../../clouds/index.ts';
+import { checkGiven } from '../../front/checking.ts';
 import type { Action, Context } from '../../front/context.ts';
 import { loadPlan } from '../../front/input.ts';
-import { givenNames, valuesOf } from '../../front/var-files.ts';
 import { formatPlan } from '../../plan/schema.ts';
 import { print, printJson } from '../render/host.ts';
 
-export async function checkArgument(
-  { args: [file = '-'], flags, config }: Context,
-  destroyer: boolean,
-): Promise<Checked> {
-  const { policies } = config();
-  const vars = await valuesOf(flags);
-  const given = givenNames(flags, vars);
-  const plan = await loadPlan(file);
-  return check(plan, {
-    cloud: await openCloud(plan.provider),
-    policies,
-    given,
-    vars,
-    destroyer,
-    region: flags.region,
-    fix: flags.fix,
-  });
-}
+export const checkArgument = (context: Context, destroyer: boolean): Promise<Checked> =>
+  checkGiven(() => loadPlan(context.args[0] ?? '-'), context, destroyer);
 
 export const checkFile: Action = async (context) => {
   const { flags, host } = context;

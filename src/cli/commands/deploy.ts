@@ -9,6 +9,7 @@ import { withSource } from '../../deploy/source.ts';
 import { givenFor } from '../../front/applying.ts';
 import { chooseCloud, routeOf } from '../../front/choose-cloud.ts';
 import type { Action, Context } from '../../front/context.ts';
+import { varsOf } from '../../front/flags.ts';
 import { planningOn } from '../../front/planning.ts';
 import { openModel } from '../../front/wiring.ts';
 import { formatPlan } from '../../plan/schema.ts';
@@ -33,7 +34,13 @@ export const deploy: Action = async (context) => {
       return flags.json ? printJson(analysis) : print(printable(analysisAsText(analysis)));
     }
     const planning = await planningOn(await chooseCloud(context), context);
-    return planDeploy(analysis, source.tree, { ...planning, model, wishes: flags, secretNames: flags.secret });
+    return planDeploy(analysis, source.tree, {
+      ...planning,
+      model,
+      wishes: flags,
+      secretNames: flags.secret,
+      typed: varsOf(flags),
+    });
   }).finally(() => model?.close());
   if (!deployment) return EXIT.done;
   const route = [...routeOf(context), ...flagsFor(deployment, context)];

@@ -1,44 +1,17 @@
-import { driftOf, planRollback } from '../../apply/look-back.ts';
-import type { Sending } from '../../apply/options.ts';
+import { driftOf } from '../../apply/look-back.ts';
 import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { clip, printable } from '../../base/text.ts';
-import { check } from '../../check/check.ts';
-import type { Cloud } from '../../clouds/cloud.ts';
 import type { Drift } from '../../clouds/steward.ts';
 import { routeOf } from '../../front/choose-cloud.ts';
-import type { Action, Context } from '../../front/context.ts';
-import { reach } from '../../front/wiring.ts';
-import type { RunState } from '../../runs/state.ts';
-import { inUse } from '../../runs/store.ts';
+import type { Action } from '../../front/context.ts';
+import { revisit, rollbackOf } from '../../front/look-back.ts';
 import { deliver } from '../deliver.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
-import { namedRun } from './runs.ts';
-
-/** Goes to where a run happened. Its region and sandbox are taken from it; an account or endpoint is the user's to choose. */
-async function revisit(context: Context): Promise<{ run: RunState; cloud: Cloud; sending: Sending }> {
-  const { store, id } = await namedRun(context);
-  const holder = await store.backend.holder(id);
-  if (holder) throw inUse(id, holder);
-  const run = await store.read(id, true);
-  const { cloud: provider, region, sandbox } = run.header.target;
-  const flags = {
-    ...context.flags,
-    region: context.flags.region ?? region,
-    sandbox: context.flags.sandbox || sandbox !== undefined,
-  };
-  const { cloud, connection } = await reach(provider, { ...context, flags });
-  const session = await cloud.connect(await connection());
-  const bounds = { policies: context.config().policies, region, destroyer: false };
-  context.host.notify({ type: 'activity', text: `Looking at what run ${id} made` });
-  return { run, cloud, sending: { host: context.host, session, bounds } };
-}
 
 export const rollback: Action = async (context) => {
-  const { run, cloud, sending } = await revisit(context);
-  const plan = await planRollback(run, cloud, sending);
-  const checked = check(plan, { ...sending.bounds, cloud, given: [], destroyer: true });
+  const { run, checked } = await rollbackOf(context);
   return deliver(checked, context, 'undo.json', run.header.target.sandbox ? ['--sandbox'] : routeOf(context));
 };
 

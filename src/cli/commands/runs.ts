@@ -3,20 +3,14 @@ import { describeTarget, say } from '../../base/events.ts';
 import { describeHolder } from '../../base/lock.ts';
 import { isLocal } from '../../base/process.ts';
 import { clip, count, oneLine, printable, shellQuote } from '../../base/text.ts';
-import type { Action, Context } from '../../front/context.ts';
+import type { Action } from '../../front/context.ts';
 import { varsOf } from '../../front/flags.ts';
-import { openStore } from '../../front/state.ts';
+import { namedRun, openStore } from '../../front/state.ts';
 import { detailsOf, summaryOf } from '../../runs/history.ts';
 import { acceptFix, resolveDoubt } from '../../runs/resolve.ts';
-import type { Store } from '../../runs/store.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
 import { describeMade, listValues } from '../render/text-view.ts';
-
-export async function namedRun(context: Context): Promise<{ store: Store; id: string }> {
-  const store = await openStore(context);
-  return { store, id: await store.find(context.args[0] ?? 'last') };
-}
 
 const when = (at: string): string => at.replace('T', ' ').replace(/\.\d+Z$/, 'Z');
 

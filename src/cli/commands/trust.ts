@@ -2,18 +2,21 @@ import { listSettings, trust } from '../../base/config/trust.ts';
 import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import type { Action } from '../../front/context.ts';
+import { untrustedPrompts } from '../../llm/prompts.ts';
 import { printJson } from '../render/host.ts';
 
 export const trustProject: Action = async ({ config, host, flags }) => {
-  const { untrusted } = config();
-  if (untrusted) trust(untrusted);
-  if (flags.json) printJson({ trusted: untrusted?.settings.map(({ key }) => key) ?? [] });
-  say(
-    host,
-    'info',
-    untrusted
-      ? `Trusted ${untrusted.file}, until it changes:\n${listSettings(untrusted)}`
-      : 'Nothing here is waiting to be trusted.',
-  );
+  const [{ untrusted }, prompts] = [config(), untrustedPrompts()];
+  if (untrusted) {
+    trust(untrusted);
+    say(host, 'info', `Trusted ${untrusted.file}, until it changes:\n${listSettings(untrusted)}`);
+  }
+  if (prompts) {
+    trust(prompts);
+    say(host, 'info', `Trusted ${prompts.file}, until it changes: ${prompts.names.join(', ')}`);
+  }
+  if (!untrusted && !prompts) say(host, 'info', 'Nothing here is waiting to be trusted.');
+  if (flags.json)
+    printJson({ trusted: [...(untrusted?.settings.map(({ key }) => key) ?? []), ...(prompts?.names ?? [])] });
   return EXIT.done;
 };

@@ -7,6 +7,7 @@ const services = {
 };
 
 export const COLLECTING: Collecting = {
+  program: 'az',
   services,
   collectors: [
     {

@@ -21,7 +21,8 @@ export const DEPLOYING: Dialect['deploying'] = {
       ],
     },
   ],
-  fills: ({ plain, secret }) => ({
+  fills: ({ plain, secret }, buildArgs) => ({
+    buildArgs: Object.entries(buildArgs).flatMap(([name, value]) => ['--build-arg', `${name}=${value}`]),
     variables: [
       ...Object.entries(plain).map(([name, value]) => `${name}=${value}`),
       ...Object.keys(secret).map((name) => `${name}=secretref:${slugOf(name)}`),

@@ -14,6 +14,7 @@ const services = {
 };
 
 export const COLLECTING: Collecting = {
+  program: 'gcloud',
   services,
   collectors: [
     inventory('enabledApis', 'iam', /^/, 'services list --enabled', '[].config.name'),

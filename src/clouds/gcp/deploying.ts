@@ -23,7 +23,10 @@ export const DEPLOYING: Dialect['deploying'] = {
       ],
     },
   ],
-  fills: ({ plain: { PORT: _, ...plain }, secret }) => ({
+  fills: ({ plain: { PORT: _, ...plain }, secret }, buildArgs) => ({
+    buildArgs: Object.entries(buildArgs)
+      .map(([name, value]) => `,_${name}=${value}`)
+      .join(''),
     // Cloud Run sets PORT itself, and refuses a service that does.
     variables: listed(
       '--set-env-vars',
@@ -34,13 +37,24 @@ export const DEPLOYING: Dialect['deploying'] = {
       Object.keys(secret).map((name) => `${name}=<APP>-<DEPLOY_ID>-${slugOf(name)}:latest`),
     ),
   }),
+  buildFiles(names) {
+    const args = [
+      'build',
+      '--tag',
+      '${_IMAGE}',
+      ...names.flatMap((name) => ['--build-arg', `${name}=\${_${name}}`]),
+      '.',
+    ];
+    const steps = [{ name: 'gcr.io/cloud-builders/docker', env: ['DOCKER_BUILDKIT=1'], args }];
+    return { 'clanker-build.json': `${JSON.stringify({ steps, images: ['${_IMAGE}'] }, null, 2)}\n` };
+  },
   workload: (lines) =>
     containerWorkload(lines, {
       launch: 'run deploy',
       port: 'port',
       env: ['set-env-vars', 'set-secrets'],
       split: itemsOf,
-      build: ['builds submit', 'tag'],
-      registry: /-docker\.pkg\.dev\//,
+      build: ['builds submit', 'substitutions'],
+      registry: /^.*-docker\.pkg\.dev\//,
     }),
 };

@@ -20,7 +20,7 @@ export function containerWorkload(
   const short = (image: string): string => image.replace(registry, '');
   return {
     launches: launches.map(({ step }) => step),
-    built: lines.flatMap((line) => (line.title === title ? valuesIn(line, flag).map(short) : [])),
+    built: lines.flatMap((line) => (line.title === title ? valuesIn(line, flag).flatMap(split).map(short) : [])),
     images: launches.flatMap(({ line, step }) =>
       valuesIn(line, 'image').flatMap((image) => (registry.test(image) ? { step, image: short(image) } : [])),
     ),

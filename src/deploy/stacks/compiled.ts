@@ -23,7 +23,9 @@ export function go(study: Study): Stack | undefined {
     (file) => /^package main\b/m.test(tree.read(file)) && /^func main\(/m.test(tree.read(file)),
   );
   const main = mains.find((file) => posix.dirname(file) === path || /\/(server|api|web|app)\//.test(file)) ?? mains[0];
-  const folder = posix.relative(path, posix.dirname(main ?? ''));
+  // Hugo, for one, lists its themes in a go.mod.
+  if (!main) return undefined;
+  const folder = posix.relative(path, posix.dirname(main));
   study.state('buildCommand', `go build -o bin/app ${shellQuote(folder ? `./${folder}` : '.')}`, main);
   study.state('startCommand', './bin/app', main);
   return { manifest, libraries, endings: 'go', defaultPort: 8080 };
@@ -35,14 +37,22 @@ export function rust(study: Study): Stack | undefined {
   if (!manifest) return undefined;
   const data = dataOf(tree, manifest);
   // A driver is often a feature of a wider library.
-  const features = ['sqlx', 'diesel', 'sea-orm'].flatMap((name) => asList(at(data, 'dependencies', name, 'features')));
+  const features = keysAt(data, 'dependencies').flatMap((name) => asList(at(data, 'dependencies', name, 'features')));
   const libraries = [
     ...keysAt(data, 'dependencies'),
-    ...features.map((name) => String(name).replace('sqlx-', '')),
+    ...features.map((name) => String(name).replace(/^sqlx-|(?<=^redis)-.*/, '')),
   ].join(' ');
   study.state('language', 'rust', manifest);
   study.state('packageManager', 'cargo', manifest);
   study.state('framework', among(libraries, 'axum actix-web rocket warp poem salvo hyper'), manifest);
+  if (
+    !study.file('sqlx-data.json') &&
+    tree.find(study.path, /^\.sqlx\//).length === 0 &&
+    tree.grep(study.code('rs'), /sqlx::query\w*!/)
+  )
+    facts.notes.push(
+      'Its sqlx macros need a database to compile, and a build has none. First run "cargo sqlx prepare", and keep its output.',
+    );
   if (!study.file('Cargo.lock') && at(dataOf(tree, 'Cargo.toml'), 'workspace')) facts.context = '.';
   const binary = textAt(asList(data.bin)[0], 'name') ?? (study.file('src/main.rs') && textAt(data, 'package', 'name'));
   study.state(
@@ -74,7 +84,13 @@ export function java(study: Study): Stack | undefined {
     /spring-boot|quarkus|micronaut|javalin|ktor/.exec(text.replace('springframework.boot', 'spring-boot'))?.[0],
     manifest,
   );
-  const tool = isMaven ? (study.file('mvnw') ? 'sh mvnw' : 'mvn') : study.file('gradlew') ? 'sh gradlew' : 'gradle';
+  const tool = isMaven
+    ? study.file('mvnw')
+      ? 'MAVEN_CONFIG= sh mvnw'
+      : 'mvn'
+    : study.file('gradlew')
+      ? 'sh gradlew'
+      : 'gradle';
   study.state('buildCommand', `${tool} ${isMaven ? '-B package -DskipTests' : '--no-daemon assemble'}`, manifest);
   const output = isMaven ? 'target' : 'build';
   // A build leaves several jars, of which the largest has the libraries in it.

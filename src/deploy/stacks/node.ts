@@ -65,6 +65,9 @@ export function node(study: Study): Stack | undefined {
   const manager = declared ?? locked ?? (tree.first(facts.context, 'pnpm-workspace.yaml') ? 'pnpm' : 'npm');
   const shows = lock ? within(facts.context, lock) : top;
   study.state('packageManager', manager, shows);
+  // A newer pnpm refuses an older lock file.
+  const format = !declared && manager === 'pnpm' && /^lockfileVersion: '?(\d+)/.exec(tree.read(shows))?.[1];
+  study.state('packageManagerVersion', format && (own({ 5: '7', 6: '8' }, format) ?? '10'), shows);
   study.state('installCommand', install ?? `${manager} install`, shows);
   const pin = tree.first(facts.context, '.nvmrc', '.node-version');
   study.state('version', /\d+/.exec(tree.read(pin ?? ''))?.[0], pin);
@@ -77,7 +80,7 @@ export function node(study: Study): Stack | undefined {
   if (script('build'))
     study.state(
       'buildCommand',
-      turbo ? `npx turbo run build --filter=${shellQuote(name)}` : `${manager} run build`,
+      turbo ? `npx turbo run build --env-mode=loose --filter=${shellQuote(name)}` : `${manager} run build`,
       manifest,
     );
   stateOutput(study, libraries, manifest);
@@ -85,7 +88,12 @@ export function node(study: Study): Stack | undefined {
     const chosen = ['start:prod', 'start'].find((one) => script(one) && !IS_DEVELOPMENT.test(script(one) ?? ''));
     study.state('startCommand', processIn(tree, study.file('Procfile'), 'web'), study.file('Procfile'));
     study.state('startCommand', chosen && `${manager} run ${chosen}`, manifest);
-    study.state('startCommand', own(SERVERS, facts.framework ?? ''), manifest);
+    const adapter = own({ sveltekit: '@sveltejs/adapter-node', astro: '@astrojs/node' }, facts.framework ?? '');
+    if (adapter && !among(libraries, adapter)) facts.notes.push(`It needs ${adapter} to run as a server.`);
+    else study.state('startCommand', own(SERVERS, facts.framework ?? ''), manifest);
+    const local =
+      facts.framework === 'fastify' && tree.grep(study.code('[cm]?[jt]s'), /\.listen\(\{(?![^}]*host)[^}]*\}/);
+    if (local) facts.notes.push(`Fastify listens only on localhost unless ${local.file} gives it the host 0.0.0.0.`);
     const nx = textAt(dataOf(tree, study.file('project.json')), 'targets', 'build', 'options', 'outputPath');
     study.state('startCommand', nx && `node ${shellQuote(nx)}/main.js`, study.file('project.json'));
     const main = textAt(data, 'main');

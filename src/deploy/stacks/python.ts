@@ -62,7 +62,7 @@ export function python(study: Study): Stack | undefined {
 
 function stateStart(study: Study): void {
   const { tree, path, facts } = study;
-  const code = study.code('py');
+  const code = study.code('py').filter((file) => !/(^|\/)(env|manage)\.py$/.test(file));
   const local = (file: string): string => posix.relative(path, file);
   const moduleOf = (file: string): string =>
     local(file)

@@ -3,7 +3,20 @@ import type { Stack, Study } from '../analysis.ts';
 import { within } from '../tree.ts';
 
 const GENERATORS: [framework: string, files: string[], sign: RegExp, build: string, output: string][] = [
-  ['hugo', ['hugo.toml', 'hugo.yaml', 'config.toml'], /baseURL/i, 'hugo --minify --baseURL /', 'public'],
+  [
+    'hugo',
+    [
+      'hugo.toml',
+      'hugo.yaml',
+      'config.toml',
+      'config/_default/hugo.toml',
+      'config/_default/hugo.yaml',
+      'config/_default/config.toml',
+    ],
+    /baseURL/i,
+    'if [ -f package.json ]; then npm install; fi && PATH=$PWD/node_modules/.bin:$PATH hugo --minify --baseURL /',
+    'public',
+  ],
   ['mkdocs', ['mkdocs.yml'], /site_name/, 'pip install mkdocs-material && mkdocs build', 'site'],
   [
     'jekyll',

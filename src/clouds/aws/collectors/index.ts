@@ -5,6 +5,7 @@ import { INVENTORY, SERVICES } from './inventory.ts';
 import { METRICS } from './metrics.ts';
 
 export const COLLECTING: Collecting = {
+  program: 'aws',
   services: SERVICES,
   collectors: [...INVENTORY, ...METRICS, ...HEALTH, ...ACTIVITY],
 };

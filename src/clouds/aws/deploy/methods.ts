@@ -104,7 +104,9 @@ const methods: Method[] = [
     epilogue:
       'COPY --from=public.ecr.aws/awsguru/aws-lambda-adapter:0.9.1 /lambda-adapter /opt/extensions/lambda-adapter',
     objection: (app) =>
-      stateless(app) ||
+      only(app, 'server') ||
+      (app.keepsState && 'the app keeps data in files, which a function cannot') ||
+      (app.port !== null && app.port < 1024 && `a function cannot listen on port ${app.port}`) ||
       (app.secrets.length > 0 &&
         `Lambda cannot fill a variable from the secret store, and the app needs ${app.secrets.join(', ')}`) ||
       (app.databases.length > 0 && `the app needs ${app.databases.join(' and ')}`),

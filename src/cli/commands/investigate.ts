@@ -1,0 +1,30 @@
+import { EXIT } from '../../base/errors.ts';
+import { say } from '../../base/events.ts';
+import { printable } from '../../base/text.ts';
+import type { Action } from '../../front/context.ts';
+import { investigatingFor } from '../../front/investigating.ts';
+import { NO_MODEL_HINT, openModel } from '../../front/wiring.ts';
+import { answer } from '../../investigate/answer.ts';
+import { gather } from '../../investigate/gather.ts';
+import { answerAsText, evidenceAsText } from '../render/evidence.ts';
+import { print, printJson } from '../render/host.ts';
+
+export const investigate: Action = async (context) => {
+  const { args, flags, host, secrets } = context;
+  const question = args.join(' ').trim();
+  const model = flags.evidence ? undefined : await openModel(context);
+  const investigating = await investigatingFor(question, context);
+  const evidence = await gather(question, investigating);
+  const claims = await (model && answer(evidence, model, investigating).finally(() => model.close()));
+  host.notify({ type: 'activity', text: '' });
+  if (flags.json) printJson(secrets.redactJson(JSON.parse(JSON.stringify({ answer: claims, ...evidence }))));
+  else
+    print(
+      printable(secrets.redact(claims ? answerAsText(claims, evidence) : evidenceAsText(evidence, flags.evidence))),
+    );
+  if (!model && evidence.intents.length === 0)
+    say(host, 'info', 'No rule fits this question, so it takes a model to choose what to read.');
+  if (!model && !flags.evidence)
+    say(host, 'info', `With no model, this is the evidence and not an answer: ${NO_MODEL_HINT}.`);
+  return EXIT.done;
+};

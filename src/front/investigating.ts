@@ -1,0 +1,23 @@
+import { READ_MS } from '../investigate/evidence.ts';
+import type { Investigating } from '../investigate/gather.ts';
+import { chooseCloud } from './choose-cloud.ts';
+import type { Context } from './context.ts';
+import { timeoutOf } from './flags.ts';
+import { openStore } from './state.ts';
+import { reach } from './wiring.ts';
+
+export async function investigatingFor(question: string, context: Context): Promise<Investigating> {
+  const { flags, host, config } = context;
+  const timeoutMs = timeoutOf(flags) ?? READ_MS;
+  const reached = await reach(await chooseCloud(context, question), context);
+  const session = await reached.cloud.connect({
+    ...(await reached.connection()),
+    timeoutMs: Math.max(timeoutMs, READ_MS),
+  });
+  return {
+    ...{ cloud: reached.cloud, session, host, timeoutMs },
+    bounds: { policies: config().policies, destroyer: false, region: session.target.region },
+    store: () => openStore(context, reached),
+    traces: flags.agentTrace || config().values.agent?.trace,
+  };
+}

@@ -1,0 +1,71 @@
+import * as z from 'zod';
+import { investigatingFor } from '../front/investigating.ts';
+import { rollbackOf } from '../front/look-back.ts';
+import { namedRun, openStore } from '../front/state.ts';
+import { gather, MOST_CHOSEN, readMore } from '../investigate/gather.ts';
+import { detailsOf, summaryOf } from '../runs/history.ts';
+import { cloud, DELIVERED, delivered, onCloud } from './plan-tools.ts';
+import { object, READS, type Tool, tool } from './tool.ts';
+
+const run = z.string().default('last').describe('An id, a prefix of one, or "last"');
+
+export const ACCOUNT_TOOLS: Record<string, Tool> = {
+  investigate: tool(
+    {
+      description:
+        'Read-only evidence on a question about the account, redacted, the most relevant first, each entry with its command. You draw the conclusion.',
+      input: {
+        question: z.string().default(''),
+        reads: z
+          .array(z.array(z.string()))
+          .max(MOST_CHOSEN)
+          .default([])
+          .describe('Further reads of your own, like [["s3api", "list-buckets"]]'),
+        cloud,
+      },
+      output: { entries: z.array(object), gaps: z.array(object) },
+      hints: READS,
+    },
+    async ({ question, reads, cloud: name }, call) => {
+      const investigating = { ...(await investigatingFor(question, onCloud(call, name))), abort: call.signal };
+      const evidence = await gather(question, investigating);
+      await readMore(evidence, reads, investigating);
+      return evidence;
+    },
+  ),
+  list_runs: tool(
+    {
+      description: 'Past applies, newest first.',
+      input: { limit: z.int().positive().default(20) },
+      output: { runs: z.array(object) },
+      hints: READS,
+    },
+    async ({ limit }, call) => {
+      const store = await openStore(call);
+      const headers = (await store.headers()).slice(0, limit);
+      return { runs: await Promise.all(headers.map(async ({ id }) => summaryOf(store, await store.read(id)))) };
+    },
+  ),
+  show_run: tool(
+    {
+      description: 'Who ran what, when, and what it made.',
+      input: { run },
+      output: { id: z.string(), status: z.string(), commands: z.array(object) },
+      hints: READS,
+    },
+    async (input, call) => {
+      const { store, id } = await namedRun({ ...call, args: [input.run] });
+      return detailsOf(store, id);
+    },
+  ),
+  rollback_plan: tool(
+    {
+      description:
+        'The plan that undoes a run, with what it cannot undo. Changes nothing; it is applied like any other.',
+      input: { run },
+      output: DELIVERED,
+      hints: READS,
+    },
+    async (input, call) => delivered((await rollbackOf({ ...call, args: [input.run] })).checked),
+  ),
+};

@@ -1,0 +1,129 @@
+import * as z from 'zod';
+import { rejected } from '../base/errors.ts';
+import { words } from '../base/text.ts';
+import { byStep, type Checked } from '../check/check.ts';
+import { reviewAsMarkdown } from '../check/review/markdown.ts';
+import { reviewOf } from '../check/review/model.ts';
+import { CLOUD_NAMES, openCloud } from '../clouds/index.ts';
+import { givenFor, runPlan } from '../front/applying.ts';
+import { checkGiven } from '../front/checking.ts';
+import { chooseCloud } from '../front/choose-cloud.ts';
+import { planningOn, planRequest } from '../front/planning.ts';
+import { namesNeededBy } from '../plan/placeholders.ts';
+import { rehearse } from '../planner/rehearse.ts';
+import { type Call, FINDINGS, OFFLINE, object, planIn, READS, type Tool, tool, WITH_PLAN, withFlags } from './tool.ts';
+
+export const cloud = z.enum(CLOUD_NAMES).optional().describe("Default: the server's");
+
+export const onCloud = (call: Call, name: string | undefined): Call => withFlags(call, name ? { provider: name } : {});
+
+export const VERDICT = { ok: z.boolean(), findings: FINDINGS };
+
+export function verdictOn(checked: Checked): { ok: boolean; findings: unknown[] } {
+  const { fixes, findings } = reviewOf(checked);
+  return { ok: checked.ok, findings: byStep([...fixes, ...findings]) };
+}
+
+export const delivered = (checked: Checked): object => ({
+  ...verdictOn(checked),
+  plan: checked.ok ? checked.plan : undefined,
+  review: reviewAsMarkdown(reviewOf(checked)),
+});
+export const DELIVERED = { ...VERDICT, plan: object.optional(), review: z.string() };
+
+export const PLAN_TOOLS: Record<string, Tool> = {
+  describe_operation: tool(
+    {
+      description:
+        "An operation's real flags and reply, from the installed CLI, and whether it reads, creates, changes or destroys.",
+      input: { operation: z.string().describe('Like "sqs create-queue"'), cloud },
+      output: { operation: z.string(), effect: z.string(), signature: z.string(), refusals: z.array(z.string()) },
+      hints: OFFLINE,
+    },
+    async ({ operation, cloud: name }, call) => {
+      const opened = await openCloud(await chooseCloud(onCloud(call, name)));
+      const { title, effect, problems, refusals } = opened.describe({
+        args: words(operation).filter((word, i) => i > 0 || word !== opened.collecting.program),
+      });
+      const signature = opened.signature(title);
+      const [{ message = `the flags of "${operation}" are not known`, hint = null } = {}] = [...problems, ...refusals];
+      if (signature === undefined) throw rejected('syntax/unknown-operation', message, hint ?? undefined);
+      return { operation: title, effect, signature, refusals: refusals.map((refusal) => refusal.message) };
+    },
+  ),
+  check_plan: tool(
+    {
+      description:
+        "Finds what is wrong with a plan, offline: syntax, wiring, the team's policy, and risks. With fix, also gives the mended plan.",
+      input: { ...WITH_PLAN, fix: z.boolean().default(false) },
+      output: { ...VERDICT, plan: object.optional() },
+      hints: OFFLINE,
+    },
+    async ({ plan, vars, fix }, call) => {
+      const checked = await checkGiven(() => planIn(plan), withFlags(call, { fix }, vars), call.flags.destroyer);
+      return { ...verdictOn(checked), ...(fix && { plan: checked.plan }) };
+    },
+  ),
+  show_plan: tool(
+    {
+      description: 'The review of a plan in Markdown. Show it to the person before the plan is applied.',
+      input: WITH_PLAN,
+      output: { review: z.string() },
+      hints: OFFLINE,
+    },
+    async ({ plan, vars }, call) => ({
+      review: reviewAsMarkdown(reviewOf(await checkGiven(() => planIn(plan), withFlags(call, {}, vars), true))),
+    }),
+  ),
+  make_plan: tool(
+    {
+      description:
+        "Writes a checked plan for a request, with the user's model or else yours, by sampling. Changes nothing. You can also write a plan yourself, and use check_plan.",
+      input: { request: z.string().min(1), cloud },
+      output: DELIVERED,
+      hints: READS,
+    },
+    async ({ request, cloud: name }, call) => delivered(await planRequest(request, onCloud(call, name))),
+  ),
+  rehearse_plan: tool(
+    {
+      description: 'Tries an AWS plan on a throwaway local emulator. Its refusals are evidence, not a verdict.',
+      input: WITH_PLAN,
+      output: VERDICT,
+      hints: OFFLINE,
+    },
+    async ({ plan, vars }, outer) => {
+      const call = withFlags(outer, {}, vars);
+      const checked = await checkGiven(() => planIn(plan), call, true);
+      const remarks = checked.ok ? await rehearse(checked, await planningOn(checked.plan.provider, call)) : [];
+      return verdictOn({ ...checked, findings: [...checked.findings, ...remarks] });
+    },
+  ),
+};
+
+export const applyTool = (mayDestroy: boolean): Tool =>
+  tool(
+    {
+      description: `Checks a plan and runs it, once; the same plan again resumes it. ${mayDestroy ? 'It may destroy.' : 'A plan that destroys is refused.'}`,
+      input: { ...WITH_PLAN, dryRun: z.boolean().default(false) },
+      output: { status: z.string(), run: z.string().nullable(), outputs: object, error: object.optional() },
+      hints: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
+    },
+    async ({ plan: written, vars, dryRun }, outer) => {
+      // "destroyer" in a plan earns a question, and here even a yes would not be enough.
+      const plan = { ...planIn(written), ...(!mayDestroy && { destroyer: undefined }) };
+      const used = plan.commands.flatMap(namesNeededBy);
+      const call = withFlags(
+        { ...outer, lentModel: undefined },
+        { dryRun, secret: outer.flags.secret.filter((name) => used.includes(name)) },
+        vars,
+      );
+      const { result } = await runPlan(
+        plan,
+        { ...(await givenFor(call)), host: call.host, stopping: call.signal },
+        call,
+      );
+      const { type: _, ...rest } = result;
+      return { ...rest, ...call.host.told };
+    },
+  );
