@@ -25,9 +25,8 @@ commands:
   - stage: build
     reason: Build in the cloud
     args:
-      [
-        "builds submit {{source}} --tag <REGION>-docker.pkg.dev/<ACCOUNT_ID>/<APP>-<DEPLOY_ID>/app:1 --timeout 3600s --suppress-logs",
-      ]
+      - builds submit {{source}} --config {{source}}/clanker-build.json --timeout 3600s --suppress-logs
+      - --substitutions _IMAGE=<REGION>-docker.pkg.dev/<ACCOUNT_ID>/<APP>-<DEPLOY_ID>/app:1{{buildArgs}}
   - stage: launch
     reason: Run it, and wait until it listens
     args:

@@ -57,7 +57,7 @@ export async function planDeploy(analysis: Analysis, tree: Tree, deploy: Deploy)
     folder,
     notes = [],
     ...body
-  } = draw({ cloud, analysis, tree, app, method, wishes, account, given, values: deploy.vars ?? {} });
+  } = draw({ cloud, analysis, tree, app, method, wishes, account, given, typed, values: deploy.vars ?? {} });
   const region = target?.region ?? deploy.region;
   const what = analysis.overlay ?? analysis.framework ?? analysis.language ?? 'container';
   const plan = {

@@ -52,12 +52,20 @@ export function entryOf({ collector, args, items }: Exhibit, id: string, cloud: 
 const weightOf = ({ named, troubles }: Item): number => 1 + Math.min(named, 3) * 2 + (troubles.length > 0 ? 7 : 0);
 
 /** The most relevant first: what is in trouble, then what the question names. `omitted` counts the reads that did not fit. */
-export function withinBudget(exhibits: Exhibit[], cloud: Cloud): { entries: Entry[]; omitted: number } {
+export function withinBudget(
+  exhibits: Exhibit[],
+  cloud: Cloud,
+  services: string[],
+): { entries: Entry[]; omitted: number } {
   const reads = (name: string): number => exhibits.filter(({ collector }) => collector === name).length;
   // That a whole list is empty is worth knowing; that one of many things has nothing to show is not.
   const telling = exhibits.filter(({ items, collector }) => items.length > 0 || reads(collector) === 1);
+  const isNamed = (name: string): boolean =>
+    cloud.collecting.collectors.some(({ gives, service = '' }) => gives === name && services.includes(service));
   const weigh = ({ items, collector }: Exhibit): number =>
-    items.reduce((most, item) => Math.max(most, weightOf(item)), 0) + 0.5 / reads(collector);
+    items.reduce((most, item) => Math.max(most, weightOf(item)), 0) +
+    Number(isNamed(collector)) +
+    0.5 / reads(collector);
   const entries: Entry[] = [];
   let left = BUDGET;
   for (const exhibit of telling.map((one) => ({ ...one, weight: weigh(one) })).sort((a, b) => b.weight - a.weight)) {

@@ -59,7 +59,7 @@ export async function gather(question: string, investigating: Investigating): Pr
     if (!(error instanceof ClankerError)) throw error;
     gaps.push({ collector: 'runs', why: error.message });
   }
-  const fitted = withinBudget(exhibits, cloud);
+  const fitted = withinBudget(exhibits, cloud, services);
   trace(investigating, `${fitted.entries.length} of ${exhibits.length} reads are kept as evidence`);
   return { question, target: session.target, intents, services, from, to, ...fitted, gaps };
 }

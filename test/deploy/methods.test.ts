@@ -24,7 +24,8 @@ function scriptsIn(w, plan) {
 }
 
 test.each([
-  ['fargate', WITH_DATA, []],
+  // With no Redis: the emulator gives a cache no address, and cannot delete one.
+  ['fargate', { ...WITH_DATA, 'server.js': WITH_DATA['server.js'].replace('process.env.REDIS_URL', '0') }, []],
   ['ec2-node', SERVER, ['--target', 'ec2', '--new-vpc']],
   ['ec2-compose', COMPOSED, []],
   ['ec2-compose', { 'package.json': { name: 'openclaw' }, Dockerfile: 'FROM node:22' }, []],
@@ -44,14 +45,7 @@ test.each([
   const before = await inventory(w, plan);
   // A second build or command would be a duplicate that no other test looks for.
   const lose = loseEachReply();
-  w.proxy.fault = async (call, forward) => {
-    if (call.action !== 'DescribeCacheClusters')
-      return /StartBuild|SendCommand/.test(call.action) ? lose(call, forward) : undefined;
-    // The emulator's caches have no nodes, and are never done being deleted.
-    const { status, body } = await forward();
-    const node = '<CacheNodes><CacheNode><Endpoint><Address>cache</Address></Endpoint></CacheNode></CacheNodes>';
-    return { status, body: String(body).replace('<Engine>', `${node}<Engine>`).replace('>deleting<', '>deleted<') };
-  };
+  w.proxy.fault = (call, forward) => (/StartBuild|SendCommand/.test(call.action) ? lose(call, forward) : undefined);
   const { result } = await w.apply(plan, ...(plan.vars.API_KEY ? ['--secret', 'API_KEY'] : []));
   expect(result.error).toBeUndefined();
   expect(w.proxy.count('StartBuild')).toBe(plan.commands.filter(({ args }) => args[1] === 'start-build').length);

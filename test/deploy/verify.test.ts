@@ -49,7 +49,7 @@ test('an app on the wrong port is diagnosed from its log, and a remedy passes th
     error: { step: plan.commands.length, message: expect.stringContaining('ECONNREFUSED') },
   });
   expect(broken.error.hint).toContain(`Likely cause: the app listens on port ${wrong}, and traffic goes to ${port}`);
-  expect(broken.error.hint).toContain('$ logs get-log-events');
+  expect(broken.error.hint).toContain('$ aws logs get-log-events');
 
   const name = '<APP>-<DEPLOY_ID>';
   const model = await modelServer([

@@ -95,7 +95,7 @@ test("every collector's read is one that the CLI takes, and that hands over no s
             word
               .replace('{fromMs}', '1')
               .replace('{from}', '2026-01-01')
-              .replace(/\{\w+\}/g, 'arn:aws:service:region:123456789012:thing'),
+              .replace(/\{\w+\}/g, 'a-name-that-is-long-enough'),
           ),
   }));
   const checked = checkPlan(commands);

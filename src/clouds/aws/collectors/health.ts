@@ -75,6 +75,7 @@ export const HEALTH: Collector[] = [
   {
     gives: 'targetHealth',
     topic: 'availability',
+    service: 'elb',
     needs: 'targetGroups',
     read: 'elbv2 describe-target-health --target-group-arn={arn}',
     pick: 'TargetHealthDescriptions[].{id:Target.Id,port:Target.Port,state:TargetHealth.State,reason:TargetHealth.Reason,why:TargetHealth.Description}',
