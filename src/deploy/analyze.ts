@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { rejected } from '../base/errors.ts';
 import { scrubText } from '../base/scrub.ts';
-import { type Analysis, NOT_THE_APP, type Service, type Stack, Study } from './analysis.ts';
+import type { Analysis, Service } from './analysis.ts';
 import { COMPOSE_FILES, engineOf, isMany, readCompose } from './compose.ts';
 import { readDockerfile } from './docker.ts';
 import { KEY, namesInExamples, stateEnv } from './env.ts';
@@ -12,6 +12,7 @@ import { go, java, rust } from './stacks/compiled.ts';
 import { node } from './stacks/node.ts';
 import { python } from './stacks/python.ts';
 import { other, site } from './stacks/site.ts';
+import { NOT_THE_APP, type Stack, Study } from './study.ts';
 import { pathIn, portIn, stateData, stateHealth, statePort } from './traits.ts';
 import { within } from './tree.ts';
 
@@ -63,6 +64,7 @@ export function analyze(source: Source, chosen?: string): Analysis {
   if (!facts.framework && !facts.startCommand && primary?.build)
     borrow(facts, outline(source, posix.dirname(primary.build.dockerfile)).study.facts);
   stateCompose(study);
+  for (const [file, why] of [...tree.faults].slice(0, 5)) facts.notes.push(`${file} could not be read: ${why}`);
   study.assume('healthPath', '/', stack?.manifest ?? facts.docker?.file ?? facts.compose?.file);
   // A command may have a password written in it, and the analysis is printed and goes to a model.
   return JSON.parse(

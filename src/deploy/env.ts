@@ -1,4 +1,4 @@
-import type { Stack, Study } from './analysis.ts';
+import type { Stack, Study } from './study.ts';
 import { ENV_EXAMPLE } from './tree.ts';
 
 /** How a read takes a variable's absence: it fails, it has another way, or the code does not say. `soft` is the form that allows for it. */

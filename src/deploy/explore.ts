@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { scrubText } from '../base/scrub.ts';
 import { clip, oneLine } from '../base/text.ts';
 import type { Model } from '../llm/model.ts';
-import { type Analysis, NOT_THE_APP } from './analysis.ts';
+import type { Analysis } from './analysis.ts';
 import { tryAsking } from './optional.ts';
+import { NOT_THE_APP } from './study.ts';
 import { ENV_EXAMPLE, type Tree } from './tree.ts';
 
 const ROUNDS = 4;

@@ -1,20 +1,29 @@
-import { parse } from 'jsonc-parser';
+import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+import { messageOf } from '../base/errors.ts';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
 import { loadNow } from '../base/lazy.ts';
 import type { Tree } from './tree.ts';
 
+function parseJson(text: string): unknown {
+  const errors: ParseError[] = [];
+  const data: unknown = parse(text, errors, { allowTrailingComma: true });
+  if (errors[0]) throw new Error(`${printParseErrorCode(errors[0].error)} at character ${errors[0].offset}`);
+  return data;
+}
+
 const PARSERS: [RegExp, (text: string) => unknown][] = [
   [/\.toml$|Pipfile$/, (text) => loadNow('smol-toml').parse(text)],
   [/\.ya?ml$/, (text) => loadNow('yaml').parse(text, { merge: true, logLevel: 'error' })],
-  [/^/, (text) => parse(text, [], { allowTrailingComma: true })],
+  [/^/, parseJson],
 ];
 
-/** A manifest's data. One that does not parse tells nothing, and the build will say what is wrong with it. */
+/** A manifest's data. One that does not parse tells nothing, and is noted. */
 export function dataOf(tree: Tree, file: string | undefined): JsonObject {
   try {
     const data = file && PARSERS.find(([ending]) => ending.test(file))?.[1](tree.read(file));
     return isObject(data) ? data : {};
-  } catch {
+  } catch (error) {
+    if (file && tree.has(file)) tree.faults.set(file, messageOf(error).replace(/:?\n.*/s, ''));
     return {};
   }
 }

@@ -3,7 +3,7 @@ import { listFolder, packagePath, readIfThere } from '../base/files.ts';
 import type { JsonObject } from '../base/json.ts';
 import { loadNow } from '../base/lazy.ts';
 import { once } from '../base/memo.ts';
-import type { Study } from './analysis.ts';
+import type { Study } from './study.ts';
 
 /** What a well-known app needs, that its repository does not say. */
 const Overlay = z.strictObject({

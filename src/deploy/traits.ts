@@ -1,5 +1,5 @@
-import { among, type Stack, type Study } from './analysis.ts';
 import { processIn } from './formats.ts';
+import { among, type Stack, type Study } from './study.ts';
 
 // What is found in the same way whatever the language.
 

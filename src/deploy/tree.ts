@@ -34,6 +34,8 @@ export const within = (folder: string, path: string): string => posix.join(folde
 export class Tree {
   readonly files: string[] = [];
   readonly links: string[] = [];
+  /** The manifests that did not parse, with why. */
+  readonly faults = new Map<string, string>();
   readonly #known: Set<string>;
   #left = TOTAL_BYTES;
 

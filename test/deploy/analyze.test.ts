@@ -230,6 +230,10 @@ test.each(
       { port: 80, requiredEnv: ['POSTGRES_PASSWORD'] },
     ],
     'Hugo with modules': [{ 'go.mod': 'module x', 'config/_default/hugo.yaml': 'baseURL: /' }, { framework: 'hugo' }],
+    'a Compose file that does not parse': [
+      { ...SERVER, 'compose.yaml': 'services:\n\tweb: {' },
+      { notes: [expect.stringContaining('compose.yaml could not be read')] },
+    ],
     Hugo: [{ 'hugo.toml': 'baseURL = "/"' }, { language: 'static', framework: 'hugo', staticOutput: 'public' }],
     WordPress: [{ 'wp-config-sample.php': 'DB_NAME' }, { overlay: 'wordpress', port: 80, healthPath: '/wp-login.php' }],
     OpenClaw: [{ 'package.json': { name: 'openclaw' } }, { overlay: 'openclaw', port: 18789, version: '22' }],

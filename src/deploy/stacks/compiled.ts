@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { asList } from '../../base/json.ts';
 import { shellQuote } from '../../base/text.ts';
-import { among, type Stack, type Study } from '../analysis.ts';
 import { at, dataOf, keysAt, textAt } from '../formats.ts';
+import { among, type Stack, type Study } from '../study.ts';
 
 const GO = `gin=github.com/gin-gonic/gin echo=github.com/labstack/echo fiber=github.com/gofiber/fiber chi=github.com/go-chi/chi
   gorilla=github.com/gorilla/mux`;

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { type JsonObject, own } from '../../base/json.ts';
 import { shellQuote } from '../../base/text.ts';
-import { among, type Stack, type Study } from '../analysis.ts';
 import { at, dataOf, keysAt, processIn, textAt } from '../formats.ts';
+import { among, type Stack, type Study } from '../study.ts';
 import { type Tree, within } from '../tree.ts';
 
 const FRAMEWORKS = `nextjs=next nuxt nestjs=@nestjs/core sveltekit=@sveltejs/kit remix=@remix-run/node react-router=@react-router/serve

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { stringsIn } from '../../base/json.ts';
-import { among, type Stack, type Study } from '../analysis.ts';
 import { at, dataOf, keysAt, processIn, textAt } from '../formats.ts';
+import { among, type Stack, type Study } from '../study.ts';
 
 const FRAMEWORKS = 'django fastapi streamlit gradio litestar starlette flask';
 

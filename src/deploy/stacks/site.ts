@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Stack, Study } from '../analysis.ts';
+import type { Stack, Study } from '../study.ts';
 import { within } from '../tree.ts';
 
 const GENERATORS: [framework: string, files: string[], sign: RegExp, build: string, output: string][] = [

@@ -75,9 +75,9 @@ export const ACTIVITY: Collector[] = [
     service: 'vpc',
     read: 'ec2 describe-security-groups',
     pick: `SecurityGroups[].{id:GroupId,name:GroupName,open:IpPermissions[?IpRanges[?CidrIp=='0.0.0.0/0']||Ipv6Ranges[?CidrIpv6=='::/0']]
-      | [?IpProtocol!='icmp'].join('-',[to_string(not_null(FromPort,\`0\`)),to_string(not_null(ToPort,\`65535\`))])} | [?open]`,
+      | [?IpProtocol!='icmp'].join('-',[to_string(not_null(FromPort,'all')),ToPort!=FromPort&&to_string(ToPort)][?@])} | [?open]`,
     troubles: [
-      ["open[?@!='80-80'&&@!='443-443']", 'the security group {name} ({id}) is open to the internet on ports {open}'],
+      ["open[?@!='80'&&@!='443']", 'the security group {name} ({id}) is open to the internet on ports {open}'],
     ],
   },
   {

@@ -1,0 +1,108 @@
+import type { Analysis } from './analysis.ts';
+import type { Tree } from './tree.ts';
+
+type Single = Exclude<keyof Analysis, 'requiredEnv' | 'optionalEnv' | 'databases' | 'evidence' | 'assumed' | 'notes'>;
+
+/** An analysis in the making. The first to state a fact decides it, so surer sources go first. */
+export class Study {
+  readonly facts: Analysis;
+  /** The folders of the workspace's own packages that the app uses. */
+  readonly packages: string[] = [];
+
+  constructor(
+    readonly tree: Tree,
+    name: string,
+    source: string,
+    readonly path: string,
+  ) {
+    this.facts = {
+      ...{ name, source, path, context: path, apps: [] },
+      ...{
+        language: null,
+        version: null,
+        framework: null,
+        packageManager: null,
+        packageManagerVersion: null,
+        databaseScheme: null,
+      },
+      ...{
+        installCommand: null,
+        buildCommand: null,
+        startCommand: null,
+        port: null,
+        healthPath: null,
+        staticOutput: null,
+      },
+      ...{
+        requiredEnv: [],
+        optionalEnv: [],
+        databases: [],
+        migrations: null,
+        docker: null,
+        compose: null,
+        overlay: null,
+      },
+      ...{ evidence: {}, assumed: [], notes: [] },
+    };
+  }
+
+  state<Field extends Single>(
+    field: Field,
+    value: Analysis[Field] | undefined | false,
+    file: string | undefined,
+  ): void {
+    if (this.facts[field] !== null || !value || !file) return;
+    this.facts[field] = value;
+    this.facts.evidence[field] = file;
+  }
+
+  assume<Field extends Single>(field: Field, value: Analysis[Field] | undefined, file: string | undefined): void {
+    if (this.facts[field] === null && value && file) this.facts.assumed.push(field);
+    this.state(field, value, file);
+  }
+
+  add(field: 'requiredEnv' | 'optionalEnv' | 'databases', item: string, file: string): void {
+    if (this.facts[field].includes(item)) return;
+    this.facts[field].push(item);
+    this.facts.evidence[`${field}.${item}`] = file;
+  }
+
+  /** A file in the app's folder. */
+  file(...names: string[]): string | undefined {
+    return this.tree.first(this.path, ...names);
+  }
+
+  /** The app's own code with one of these endings, without its tests and tools. */
+  code(endings: string): string[] {
+    const pattern = new RegExp(`\\.(${endings})$`);
+    const own = (folder: string): string[] =>
+      this.tree
+        .find(folder, pattern)
+        .filter((path) => !NOT_THE_APP.test(path.slice(folder === '.' ? 0 : folder.length)));
+    return [this.path, ...this.packages].flatMap(own).slice(0, MOST_CODE);
+  }
+}
+
+const MOST_CODE = 3000;
+
+export const NOT_THE_APP =
+  /(^|\/)(tests?|__tests__|__mocks__|specs?|e2e|cypress|fixtures|testdata|docs?|examples?|scripts|tools|tooling|bench\w*|vendor|venv|target|\.[\w-]+)\/|[._-](test|spec|min|d)\.\w+$|(^|\/)(tests?\.py|test_\w+\.py|(playwright|vitest|jest|cypress|eslint)\.config\.\w+)$/;
+
+/** What a stack tells the detectors that all stacks share. */
+export interface Stack {
+  manifest: string;
+  /** The names of its libraries, with blanks between. */
+  libraries: string;
+  /** The endings of its source files. */
+  endings: string;
+  defaultPort?: number;
+}
+
+/** The first entry of a table that is among the libraries. An entry is `name`, or `name=library`. */
+export function among(libraries: string, table: string): string | undefined {
+  const all = libraries.split(/\s+/);
+  return table
+    .split(/\s+/)
+    .map((entry) => entry.split('='))
+    .find((pair) => all.some((one) => one === pair.at(-1) || one.startsWith(`${pair.at(-1)}/v`)))?.[0];
+}
