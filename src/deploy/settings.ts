@@ -16,14 +16,16 @@ const FIXED = { ALLOWED_HOSTS: '*', DJANGO_ALLOWED_HOSTS: '*' };
 export const isSecretName = (name: string): boolean =>
   !IS_PUBLIC.test(name) && (SECRET_NAME.test(name) || HOLDS_A_SECRET.test(name));
 
-const SQL = '(DB|DATABASE|POSTGRES(QL)?|PG|MYSQL|SQLALCHEMY_DATABASE|SPRING_DATASOURCE)_?';
+const SQL = '(APP_)?(DB|DATABASE|POSTGRES(QL)?|PG|MYSQL|SQLALCHEMY_DATABASE|SPRING_DATASOURCE)_{0,2}';
 const SQL_PARTS = {
   url: new RegExp(`^${SQL}UR[LI]$`),
   host: new RegExp(`^${SQL}(HOST(NAME)?|SERVER)$`),
   port: new RegExp(`^${SQL}PORT$`),
   password: new RegExp(`^${SQL}PASS(WORD)?$`),
-  name: new RegExp(`^${SQL}(USER(NAME)?|NAME|DB|DATABASE)$`),
+  name: new RegExp(`^${SQL}(USER(NAME)?|(DATABASE_)?NAME|DB|DATABASE)$`),
 };
+
+const CACHE = /^(APP_)?REDIS_(UR[LI]|HOST)$/;
 
 const namesIn = ({ requiredEnv, optionalEnv }: Analysis): string[] => [...requiredEnv, ...optionalEnv];
 
@@ -35,15 +37,15 @@ export function databasesFor(analysis: Analysis, given: string[]): string[] {
   return [
     sql !== undefined && isOpen(new RegExp(`${SQL_PARTS.url.source}|${SQL_PARTS.host.source}`)) && sql,
     analysis.databases.includes('redis') &&
-      analysis.requiredEnv.some((name) => /^REDIS_(URL|HOST)$/.test(name)) &&
-      isOpen(/^REDIS_(URL|HOST)$/) &&
+      analysis.requiredEnv.some((name) => CACHE.test(name)) &&
+      isOpen(CACHE) &&
       'redis',
   ].filter((engine) => engine !== false);
 }
 
 function connectionOf(name: string, { language, databaseScheme }: Analysis, databases: string[]): string | undefined {
-  if (databases.includes('redis') && /^REDIS_(URL|HOST|PORT)$/.test(name))
-    return name.endsWith('URL') ? 'redis://<CACHE_HOST>:6379' : name.endsWith('HOST') ? '<CACHE_HOST>' : '6379';
+  if (databases.includes('redis') && (CACHE.test(name) || name === 'REDIS_PORT'))
+    return /UR[LI]$/.test(name) ? 'redis://<CACHE_HOST>:6379' : name.endsWith('HOST') ? '<CACHE_HOST>' : '6379';
   if (!databases.some((engine) => engine !== 'redis')) return undefined;
   const [scheme, port] = databases.includes('postgres') ? ['postgresql', '5432'] : ['mysql', '3306'];
   const url =

@@ -118,10 +118,11 @@ export interface Reading {
 export function classify(question: string, { services, collectors }: Collecting, now = Date.now()): Reading {
   const rules = RULES.filter(({ when }) => when.test(question));
   const named = Object.entries(services).filter(([, pattern]) => pattern.test(question));
-  const isKnown = (word: string): boolean =>
-    COMMON.has(word) ||
-    (!/[-_/.]/.test(word) &&
-      [...RULES.map(({ when }) => when), ...Object.values(services)].some((pattern) => pattern.test(word)));
+  // A known word inside a longer name, as in orders-table, stays.
+  const rest = [...RULES.map(({ when }) => when), ...Object.values(services)].reduce(
+    (text, { source }) => text.replace(new RegExp(`(?<![-/]|\\w\\.)(?:${source})(?![-/]|\\.\\w)`, 'gi'), ' '),
+    question.toLowerCase(),
+  );
   const isNamed = ({ service }: Collector): boolean => named.some(([name]) => name === service);
   const isWanted = (collector: Collector): boolean =>
     (collector.topic === 'infrastructure' && isNamed(collector)) ||
@@ -137,8 +138,8 @@ export function classify(question: string, { services, collectors }: Collecting,
       rules.some(({ intent }) => intent === 'cost'),
       now,
     ),
-    names: [...new Set(question.toLowerCase().match(/\w[\w./'-]+\w/g))]
-      .filter((word) => !isKnown(word))
+    names: [...new Set(rest.match(/\w[\w./'-]+\w/g))]
+      .filter((word) => !COMMON.has(word))
       .map((word) => word.replace(/'s$/, '')),
     wanted: collectors.filter(isWanted),
   };
