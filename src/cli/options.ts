@@ -5,7 +5,9 @@ export const collect = (value: string, earlier: string[] = []): string[] => [...
 const hidden = (flags: string): Option => new Option(flags).hideHelp();
 
 export const confirmation = (): Option =>
-  new Option('--confirm <when>', 'when to ask first').choices(['risky', 'always', 'never']).default('risky');
+  new Option('--confirm <when>', 'ask before a risky fix, before every change, or never')
+    .choices(['risky', 'always', 'never'])
+    .default('risky');
 
 export const withValues = (command: Command): Command =>
   command

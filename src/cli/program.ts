@@ -51,7 +51,10 @@ function addAsk(program: Command): void {
     .option('--only <group>', 'run only the steps of this group; repeatable', collect)
     .addOption(new Option('--step <n>', 'run only this step').conflicts('only'))
     .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
-    .option('--timeout <duration>', 'the longest that one step may take, like 90s or 10m')
+    .option(
+      '--timeout <duration>',
+      "the longest that one step, or one of a question's reads, may take, like 90s or 10m",
+    )
     .addOption(confirmation());
   withState(ask).optionsGroup('Planning and applying:').option('--destroyer', 'allow steps that destroy');
   runs(withModel(withChoice(withCloud(withValues(ask)))), async () => (await import('./commands/ask.ts')).ask);
@@ -160,6 +163,7 @@ function addMcp(program: Command): void {
     .usage('[options] <name> <url> | <name> -- <command...>')
     .argument('<name>')
     .argument('<server...>')
+    .showHelpAfterError("  put -- before the server's command, or see --help")
     .option('--project', 'to ./.mcp.json')
     .option('--env <NAME[=value]>', 'a variable for it; NAME alone passes yours on; repeatable', collect)
     .option('--header <"Name: value">', 'for a URL; may use ${VAR}; repeatable', collect)
@@ -177,7 +181,13 @@ function addMcp(program: Command): void {
 
 function addPrompts(program: Command): void {
   const load = (): Promise<typeof import('./commands/prompts.ts')> => import('./commands/prompts.ts');
-  const prompts = program.command('prompts').description('see and change what each role is told');
+  const prompts = program
+    .command('prompts')
+    .description('see and change what each role is told')
+    .addHelpText(
+      'after',
+      '\nHouse rules go in rules.md or ROLE.rules.md, in ./.clanker/prompts or ~/.clanker/prompts.',
+    );
   runs(
     prompts.command('list', { isDefault: true }).description("each role's prompt, house rules and model"),
     async () => (await load()).list,

@@ -47,6 +47,7 @@ export interface Collected {
 
 const AT_ONCE = 4;
 const MOST_READS = 50;
+const SHORTEST_MS = 10 * 60_000;
 const MOST_DETAILS = 6;
 
 /** Runs the wanted collectors and those that they need, each as soon as its inputs exist. */
@@ -55,9 +56,20 @@ export async function collect(all: Collector[], wanted: Collector[], inquiry: In
   const paced = { ...inquiry, read: pace(inquiry) };
   const itemsOf: (gives: string) => Promise<Item[]> = memo(async (gives) => {
     const collector = all.find((one) => one.gives === gives);
-    const inputs = collector?.needs === undefined ? undefined : await itemsOf(collector.needs);
     if (!collector) return [];
-    const { exhibits, gaps } = await run(collector, inputs, paced);
+    const [inputs, leads] = await Promise.all(
+      [collector.needs, collector.leads].map(async (name) => (name ? itemsOf(name) : undefined)),
+    );
+    const suspects = (leads ?? []).flatMap(({ troubles, value }) =>
+      troubles.length > 0 ? String(asObject(value).name) : [],
+    );
+    const isSuspect = ({ value }: Item): number =>
+      Number(suspects.some((name) => JSON.stringify(value).includes(name)));
+    const { exhibits, gaps } = await run(
+      collector,
+      inputs?.toSorted((a, b) => isSuspect(b) - isSuspect(a)),
+      paced,
+    );
     collected.exhibits.push(...exhibits);
     collected.gaps.push(...gaps);
     return exhibits.flatMap(({ items }) => items);
@@ -95,32 +107,36 @@ async function run(collector: Collector, inputs: Item[] | undefined, inquiry: In
   if (fitting?.length === 0) return { exhibits: [], gaps: [] };
   const most = typeof read === 'function' ? 500 : isDetail ? MOST_DETAILS : MOST_READS;
   const taken = fitting?.slice(0, most).map(({ value }) => value);
-  const reads: [string[], Json?][] =
+  const argsFor = (input: Json, frame: Frame): string[] =>
     typeof read === 'function'
-      ? [[read(taken ?? [], inquiry.frame)]]
-      : (taken ?? [null]).map((input) => [
-          (typeof read === 'string' ? words(read) : read).map((word) =>
-            fill(word, { ...factsOf(inquiry), ...asObject(input) }),
-          ),
-          input,
-        ]);
+      ? read(taken ?? [], frame)
+      : (typeof read === 'string' ? words(read) : read).map((word) =>
+          fill(word, { ...factsOf({ ...inquiry, frame }), ...asObject(input) }),
+        );
+  const reads = taken && typeof read !== 'function' ? taken : [null];
   inquiry.trace?.(
     `${gives} starts${collector.needs ? `, now that ${collector.needs} is there` : ''}: ${count(reads.length, 'read')}`,
   );
   const failures: string[] = [];
-  const exhibits = await Promise.all(
-    reads.map(async ([args, input]): Promise<Exhibit[]> => {
-      const reply = await inquiry.read(args.map(literal));
-      if (reply.ok) return [{ collector: gives, args, items: itemsIn(reply.output, collector, input, inquiry) }];
-      // A thing with no such setting, or one that has just gone.
-      if (reply.failure.kind === 'missing' && input) return [];
+  const cuts = new Set<string>();
+  const readFor = async (input: Json, { from, to }: Frame): Promise<Exhibit[]> => {
+    const args = argsFor(input, { from, to });
+    const reply = await inquiry.read(args.map(literal));
+    // A thing with no such setting, or one that has just gone.
+    if (!reply.ok && (reply.failure.kind !== 'missing' || !input))
       failures.push(clip(oneLine(reply.failure.message), 200));
-      return [];
-    }),
-  );
+    if (!reply.ok) return [];
+    const exhibit = { collector: gives, args, items: itemsIn(reply.output, collector, input, inquiry) };
+    if (!collector.isCut || !holds(collector.isCut, reply.output)) return [exhibit];
+    cuts.add(String(asObject(input).name));
+    const later = to - from > SHORTEST_MS ? await readFor(input, { from: Math.round(to - (to - from) / 12), to }) : [];
+    return later.some(({ items }) => items.length > 0) ? later : [exhibit];
+  };
+  const exhibits = await Promise.all(reads.map((input) => readFor(input, inquiry.frame)));
   const share = reads.length > 1 ? `${failures.length} of ${reads.length} reads failed: ` : '';
   const whys = [
     failures.length > 0 && share + failures[0],
+    cuts.size > 0 && `${clip([...cuts].join(', '), 200)} had more than could be read`,
     fitting && fitting.length > most && `only ${most} of ${fitting.length} ${collector.needs} were looked at`,
   ].filter((why) => typeof why === 'string');
   inquiry.trace?.(
@@ -151,7 +167,12 @@ const holds = (path: string, value: Json): boolean => look(asObject(value), `!!(
 const fill = (text: string, item: JsonObject): string =>
   text.replace(/\{([^{}]+)\}/g, (_, path: string) => asText(look(item, path) ?? ''));
 
-function itemsIn(output: Json, { pick, troubles = [] }: Collector, input: Json | undefined, inquiry: Inquiry): Item[] {
+function itemsIn(
+  output: Json,
+  { pick, troubles = [], unless }: Collector,
+  input: Json | undefined,
+  inquiry: Inquiry,
+): Item[] {
   const of = asObject(input).of ?? asObject(input).name;
   const items = asList(look(output, pick)).map((picked): Item => {
     const known = isObject(picked)
@@ -162,7 +183,7 @@ function itemsIn(output: Json, { pick, troubles = [] }: Collector, input: Json |
     return {
       value,
       troubles: troubles.flatMap(([when, says]) =>
-        holds(when, value) ? clip(oneLine(fill(says, asObject(value))), 400) : [],
+        holds(when, value) && !unless?.test(text) ? clip(oneLine(fill(says, asObject(value))), 400) : [],
       ),
       named: inquiry.names.filter((name) => text.includes(name)).length,
     };

@@ -26,12 +26,14 @@ export interface Frame {
 export interface Collector {
   gives: string;
   topic: Topic;
-  /** It is left out when a question names other services. */
+  /** It ranks higher when a question names this, and may be left out when it names others. */
   service?: string;
   /** It reads once for each item that this other collector gives. */
   needs?: string;
   /** JMESPath that says which of those items it is for. */
   where?: string;
+  /** Another collector. What that finds in trouble is read first. */
+  leads?: string;
   /** It is only for items that the question names. */
   isDetail?: boolean;
   /** May also use `{account}`, `{from}`, `{to}`, `{fromMs}`, `{fromDay}` and `{toDay}`. A function makes one read of all items. */
@@ -40,6 +42,10 @@ export interface Collector {
   pick: string;
   /** JMESPath that is true of an item in trouble, and what to say of it. */
   troubles?: [when: string, says: string][];
+  /** An item with this in it is in no trouble, whatever those say. */
+  unless?: RegExp;
+  /** JMESPath that is true of a reply with only the oldest part. The read is then repeated for a later time. */
+  isCut?: string;
   /** A planner is told of its items when the request has one of these words. */
   context?: RegExp;
 }

@@ -23,12 +23,15 @@ export interface Claim {
   sources: { id: string; command: string }[];
 }
 
+/** A small model may answer in prose, with its citations in brackets. */
 function replyIn(text: string): z.infer<typeof Lenient> {
+  if (text.trim() && !/"(reads|claims)"|^\s*\{/.test(text))
+    return { reads: [], claims: [{ text: text.trim(), evidence: text.match(/\bE\d+\b/g) ?? [] }] };
   try {
     return Lenient.safeParse(readValue(text, "the model's reply")).data ?? Lenient.parse({});
   } catch (error) {
     if (!(error instanceof ClankerError)) throw error;
-    return { reads: [], claims: text.trim() && !text.includes('{') ? [{ text: text.trim(), evidence: [] }] : [] };
+    return Lenient.parse({});
   }
 }
 

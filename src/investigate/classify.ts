@@ -1,3 +1,4 @@
+import { own } from '../base/json.ts';
 import { words } from '../base/text.ts';
 import type { Collecting, Collector, Frame, Topic } from '../clouds/collector.ts';
 
@@ -12,12 +13,14 @@ interface Rule {
 const RULES: Rule[] = [
   {
     intent: 'troubleshoot',
-    when: /\b(fail\w*|errors?|erroring|broken?|wrong|down|crash\w*|(not|n't|stopped) (work|respond)\w*|problems?|incidents?|outages?|unhealthy|stuck|5(\d\d|xx)s?|tim(ing|ed?) ?outs?|exceptions?)\b/i,
+    when: /\b(why|can'?t|cannot|isn't|aren't|won't|going on|fail\w*|error\w*|broken?|wrong|down|crash\w*|(not|n't|stopped) (work|respond)\w*|problems?|incidents?|outages?|unhealthy|stuck|5(\d\d|xx)s?|tim(ing|ed?) ?outs?|exceptions?)\b/i,
     topics: ['logs', 'metrics', 'availability', 'deployments', 'queues', 'pipelines', 'kubernetes', 'infrastructure'],
+    // The cause is often in another service than the symptom.
+    isWide: true,
   },
   {
     intent: 'review',
-    when: /\b(anything|everything|what('s| is)) (wrong|ok|okay|broken|fine)\b|\bhealth of\b|\bneeds? attention\b/i,
+    when: /\b(anything|everything|what('s| is)) (wrong|ok|okay|broken|fine|healthy)\b|\bhealth of\b|\bneeds? attention\b/i,
     topics: ['logs', 'metrics', 'availability', 'queues', 'security', 'infrastructure'],
   },
   { intent: 'logs', when: /\blog(s|ged|ging)?\b/i, topics: ['logs'] },
@@ -50,7 +53,7 @@ const RULES: Rule[] = [
   },
   {
     intent: 'security',
-    when: /\b(secur\w+|insecure|exposed|public(ly)?|open|vulnerab\w+|mfa|internet)\b/i,
+    when: /\b(secur\w+|insecure|exposed|public(ly)?|open|vulnerab\w+|mfa|internet|reach|connect)\b/i,
     topics: ['security'],
     isWide: true,
   },
@@ -77,32 +80,44 @@ const COMMON = new Set(
 );
 
 const HOUR = 3_600_000;
-const UNITS: Record<string, number> = {
-  m: HOUR / 60,
-  mi: HOUR / 60,
-  h: HOUR,
-  ho: HOUR,
-  hr: HOUR,
-  d: 24 * HOUR,
-  da: 24 * HOUR,
-  we: 168 * HOUR,
-  mo: 720 * HOUR,
+// In hours, by how each word begins.
+const UNITS = Object.entries({ mo: 720, m: 1 / 60, h: 1, d: 24, w: 168, y: 8760 });
+const NUMBERS: Record<string, number> = {
+  a: 1,
+  an: 1,
+  one: 1,
+  two: 2,
+  'couple of': 2,
+  three: 3,
+  few: 4,
+  four: 4,
+  five: 5,
+  six: 6,
+  seven: 7,
+  ten: 10,
+  twelve: 12,
 };
+const AMOUNT = `(\\d+|${Object.keys(NUMBERS).join('|')})`;
+const UNIT = '(min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|years?|(?<=\\d)[mhdw])\\b';
+const SPANS = [
+  new RegExp(`\\b(?:last|past|this|over|for) (?:a )?${AMOUNT}? ?${UNIT}`),
+  new RegExp(`\\b${AMOUNT} ?${UNIT} ago`),
+];
+const DAYS = words('sunday monday tuesday wednesday thursday friday saturday');
 
-function frameOf(question: string, isAboutCost: boolean, now: number): Frame {
-  const [, amount, unit = ''] =
-    /\b(?:last|past|this) (\d+ ?)?(min|hour|hr|day|week|month|[mhd]\b)/i.exec(question) ??
-    /\b(\d+) ?(min|hour|day|week)\w* ago/i.exec(question) ??
-    [];
-  const named = Number(amount ?? 1) * (UNITS[unit.toLowerCase().slice(0, 2)] ?? 0);
-  const usual = /\byesterday\b/i.test(question)
-    ? 48
-    : /\b(right now|just now)\b/i.test(question)
-      ? 1
-      : isAboutCost
-        ? 720
-        : 24;
-  return { from: now - Math.min(named || usual * HOUR, 365 * 24 * HOUR), to: now };
+function frameOf(asked: string, isAboutCost: boolean, now: number): Frame {
+  const question = asked.toLowerCase();
+  const today = new Date(now);
+  // A bill goes by the calendar.
+  if (isAboutCost && /\blast month\b/.test(question))
+    return { from: Date.UTC(today.getUTCFullYear(), today.getUTCMonth() - 1), to: now };
+  const [, amount = '1', unit = ''] = SPANS.map((span) => span.exec(question)).find(Boolean) ?? [];
+  const day = DAYS.findIndex((name) => question.includes(name));
+  const hours =
+    (own(NUMBERS, amount) ?? Number(amount)) * (UNITS.find(([start]) => unit.startsWith(start))?.[1] ?? 0) ||
+    (day >= 0 && (((today.getDay() - day + 6) % 7) + 2) * 24) ||
+    (/\byesterday\b/.test(question) ? 48 : /\b(right|just) now\b/.test(question) ? 1 : isAboutCost ? 720 : 24);
+  return { from: now - Math.min(hours, 8760) * HOUR, to: now };
 }
 
 export interface Reading {
@@ -119,7 +134,7 @@ export function classify(question: string, { services, collectors }: Collecting,
   const rules = RULES.filter(({ when }) => when.test(question));
   const named = Object.entries(services).filter(([, pattern]) => pattern.test(question));
   // A known word inside a longer name, as in orders-table, stays.
-  const rest = [...RULES.map(({ when }) => when), ...Object.values(services)].reduce(
+  const rest = [...SPANS, ...RULES.map(({ when }) => when), ...Object.values(services)].reduce(
     (text, { source }) => text.replace(new RegExp(`(?<![-/]|\\w\\.)(?:${source})(?![-/]|\\.\\w)`, 'gi'), ' '),
     question.toLowerCase(),
   );

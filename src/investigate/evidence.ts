@@ -8,6 +8,7 @@ export const LIMIT_MS = 90_000;
 
 const BUDGET = 24_000;
 const ENTRY_CHARS = 3000;
+export const LEADING = 4;
 const MOST_TROUBLES = 8;
 
 /** One read, as a model or a person gets it. */
@@ -21,9 +22,12 @@ export interface Entry {
   more: number;
 }
 
+// One query for each of many things is told by its first.
+const brief = (arg: string): string => `${arg.replace(/(?<=\}),\{"Id".*/, '').slice(0, 300)},…`;
+
 export const commandOf = (args: string[], { collecting: { program } }: Cloud): string =>
   [...(program && args[0] !== 'clanker' ? [program] : []), ...args]
-    .map((arg) => shellQuote(arg.length > 300 ? '…' : arg))
+    .map((arg) => shellQuote(arg.length > 300 ? brief(arg) : arg))
     .join(' ');
 
 const sizeOf = (value: unknown): number => JSON.stringify(value).length;
@@ -51,7 +55,7 @@ export function entryOf({ collector, args, items }: Exhibit, id: string, cloud: 
 
 const weightOf = ({ named, troubles }: Item): number => 1 + Math.min(named, 3) * 2 + (troubles.length > 0 ? 7 : 0);
 
-/** The most relevant first: what is in trouble, then what the question names. `omitted` counts the reads that did not fit. */
+/** The most relevant first: what the question names, then what is in trouble. `omitted` counts the reads that did not fit. */
 export function withinBudget(
   exhibits: Exhibit[],
   cloud: Cloud,
@@ -68,7 +72,10 @@ export function withinBudget(
     0.5 / reads(collector);
   const entries: Entry[] = [];
   let left = BUDGET;
-  for (const exhibit of telling.map((one) => ({ ...one, weight: weigh(one) })).sort((a, b) => b.weight - a.weight)) {
+  const ranked = telling.map((one) => ({ ...one, weight: weigh(one) })).sort((a, b) => b.weight - a.weight);
+  // What was asked about is not crowded out by the troubles of other things, even when it has none.
+  const asked = ranked.filter(({ items }) => items.some(({ named }) => named > 0)).slice(0, LEADING);
+  for (const exhibit of new Set([...asked, ...ranked])) {
     const entry = entryOf(exhibit, `E${entries.length + 1}`, cloud, left < BUDGET / 2 ? ENTRY_CHARS / 3 : ENTRY_CHARS);
     if (sizeOf(entry) > left) continue;
     left -= sizeOf(entry);

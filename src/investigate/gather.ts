@@ -25,6 +25,7 @@ export interface Evidence {
   target: Target;
   intents: string[];
   services: string[];
+  names: string[];
   from: string;
   to: string;
   entries: Entry[];
@@ -61,7 +62,7 @@ export async function gather(question: string, investigating: Investigating): Pr
   }
   const fitted = withinBudget(exhibits, cloud, services);
   trace(investigating, `${fitted.entries.length} of ${exhibits.length} reads are kept as evidence`);
-  return { question, target: session.target, intents, services, from, to, ...fitted, gaps };
+  return { question, target: session.target, intents, services, names, from, to, ...fitted, gaps };
 }
 
 export const MOST_CHOSEN = 5;

@@ -10,7 +10,7 @@ const SEARCHED = 30;
 const MOST_RUNS = 5;
 
 /** Our own runs on this account that fall in the time frame, or that touched something which the question names. */
-export async function pastRuns(store: Store, target: Target, { frame, names }: Reading): Promise<Exhibit[]> {
+export async function pastRuns(store: Store, target: Target, { frame, names, intents }: Reading): Promise<Exhibit[]> {
   const here = (await store.headers())
     .filter((header) => canonical(header.target) === canonical(target))
     .slice(0, SEARCHED);
@@ -22,7 +22,8 @@ export async function pastRuns(store: Store, target: Target, { frame, names }: R
       .map(({ args, status: how }) => `${how}: ${clip(args.join(' '), 200)}`);
     const isNamed = (text: string): boolean => names.some((name) => text.toLowerCase().includes(name));
     const named = Number([question ?? '', ...changes].some(isNamed));
-    if (changes.length === 0 || (!named && Date.parse(updated) < frame.from)) continue;
+    if (changes.length === 0 || (!named && (intents.includes('inventory') || Date.parse(updated) < frame.from)))
+      continue;
     const error = /^(done|undone)$/.test(status) ? undefined : commands.findLast((command) => command.error)?.error;
     const shown = [...changes.filter(isNamed), ...changes.filter((text) => !isNamed(text))].slice(0, 10);
     const value = { run: id, status, at: updated, by: applies.at(-1)?.user ?? null, request: question, changes: shown };

@@ -30,7 +30,11 @@ export const ACCOUNT_TOOLS: Record<string, Tool> = {
       const investigating = { ...(await investigatingFor(question, onCloud(call, name))), abort: call.signal };
       const evidence = await gather(question, investigating);
       await readMore(evidence, reads, investigating);
-      return evidence;
+      const isBlind = evidence.intents.length === 0 && reads.length === 0;
+      return {
+        ...evidence,
+        ...(isBlind && { note: 'No rule fits this question, so the account was not read. Pass "reads".' }),
+      };
     },
   ),
   list_runs: tool(

@@ -47,6 +47,38 @@ test('a collector that fails or hangs is reported, pages are followed, and our o
   ]);
 });
 
+test('the newest error leads, dead letters go by the redrive policy, and a line that only mentions errors is none', async () => {
+  const w = await world();
+  const place = { logGroupName: 'mailer', logStreamName: 's' };
+  await w.aws('logs create-log-group', { logGroupName: 'mailer' });
+  await w.aws('logs create-log-stream', place);
+  const old = Array.from({ length: 1001 }, (_, i) => ({
+    timestamp: Date.now() - 6 * 3_600_000,
+    message: `ERROR retry ${i}`,
+  }));
+  const recent = ['FATAL certificate expired', 'INFO done, errors=0'].map((message) => ({
+    timestamp: Date.now(),
+    message,
+  }));
+  await w.aws('logs put-log-events', { ...place, logEvents: [...old, ...recent] });
+  for (const QueueName of ['Parked', 'deadline'])
+    await w.aws('sqs send-message', {
+      QueueUrl: (await w.aws('sqs create-queue', { QueueName })).QueueUrl,
+      MessageBody: 'x',
+    });
+  const RedrivePolicy = JSON.stringify({
+    deadLetterTargetArn: `arn:aws:sqs:us-east-1:${w.account}:Parked`,
+    maxReceiveCount: 3,
+  });
+  await w.aws('sqs create-queue', { QueueName: 'jobs', Attributes: { RedrivePolicy } });
+  const { entries, gaps } = await w.json('ask', 'logs and queues', '--evidence');
+  expect(entries.flatMap(({ troubles }) => troubles).sort()).toEqual([
+    expect.stringMatching(/Parked holds dead letters from \S+jobs$/),
+    'mailer logged: FATAL certificate expired',
+  ]);
+  expect(gaps).toEqual([{ collector: 'logErrors', why: 'mailer had more than could be read' }]);
+});
+
 test('with no rule, the model chooses reads; changes and secrets are refused, and only real commands are cited', async () => {
   const w = await world();
   await w.aws('secretsmanager create-secret', { Name: 's', SecretString: 'canary-in-a-secret' });
@@ -82,6 +114,11 @@ test.each([
   ],
   ['what did we spend this week?', { intents: ['cost'], frame: { from: -604_800_000 } }],
   ['who deleted orders-table yesterday?', { intents: ['changes'], names: ['orders-table'] }],
+  [
+    'which lambdas errored in the last two weeks?',
+    { intents: ['troubleshoot'], names: [], frame: { from: -1_209_600_000 } },
+  ],
+  ['users are getting 502s', { wanted: expect.arrayContaining([expect.objectContaining({ gives: 'targetHealth' })]) }],
   ['list our buckets', { intents: ['inventory'], wanted: [{ gives: 'buckets' }] }],
 ])('%s', (question, expected) => expect(classify(question, aws.collecting, 0)).toMatchObject(expected));
 

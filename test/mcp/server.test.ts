@@ -40,6 +40,10 @@ test('the official client goes from check to apply to rollback', async () => {
   expect(await call('check_plan', { plan: JOBS })).toMatchObject({ ok: false, findings: [{ code: 'wiring/unbound' }] });
   expect((await call('check_plan', given)).ok).toBe(true);
   expect((await call('show_plan', given)).review).toContain('sqs create-queue');
+  expect(await call('apply_plan', { ...given, dryRun: true })).toMatchObject({
+    target: { account: w.account },
+    planned: [expect.arrayContaining(['jobs'])],
+  });
   expect(await call('apply_plan', given)).toMatchObject({
     status: 'done',
     ran: 1,

@@ -103,3 +103,11 @@ test('a create never overwrites an older thing, and an update is put back; a sec
   w.api.fault = (call) => (call.isChange ? armError(403, 'AuthorizationFailed') : undefined);
   expect((await codeOf('group create -n g -l l')).error.code).toBe('step/denied');
 });
+
+test("every collector's read is one that the CLI takes", () => {
+  const reads = cloud.collecting.collectors.map(({ read }) => ({
+    args: typeof read === 'string' ? read.split(' ') : read,
+  }));
+  const { findings, commands } = checkPlan(plan(reads), { cloud });
+  expect([findings, commands.filter(({ effect, reveals }) => effect !== 'read' || reveals)]).toEqual([[], []]);
+});

@@ -171,3 +171,11 @@ test.each([
   w.api.fault = (call) => (call.isChange ? googleError(status, code, message) : undefined);
   expect((await w.apply(plan(['pubsub topics create t']))).result.error.code).toBe(kind);
 });
+
+test("every collector's read is one that the CLI takes", () => {
+  const reads = cloud.collecting.collectors.map(({ read }) => ({
+    args: typeof read === 'string' ? read.split(' ') : read,
+  }));
+  const { findings, commands } = checkPlan(plan(reads), { cloud });
+  expect([findings, commands.filter(({ effect, reveals }) => effect !== 'read' || reveals)]).toEqual([[], []]);
+});

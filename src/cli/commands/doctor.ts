@@ -9,6 +9,8 @@ import { CLOUD_NAMES, DEFAULT_CLOUD, openCloud } from '../../clouds/index.ts';
 import { chooseCloud, flaggedCloud } from '../../front/choose-cloud.ts';
 import type { Action, Context } from '../../front/context.ts';
 import { modelSettings, NO_MODEL_HINT, placeOf, reach } from '../../front/wiring.ts';
+import { untrustedPrompts } from '../../llm/prompts.ts';
+import { hasUntrustedServers } from '../../llm/tools/servers.ts';
 import { findPython } from '../../sandbox/install.ts';
 import { runningSandbox } from '../../sandbox/sandbox.ts';
 import { print, printJson } from '../render/host.ts';
@@ -36,6 +38,10 @@ const PROBES: Probe[] = [
     vital: false,
     look({ config }) {
       const { untrusted } = config();
+      if (!untrusted && untrustedPrompts())
+        throw notReady('config/untrusted', '.clanker/prompts is not trusted', 'read it, then run: clanker trust');
+      if (!untrusted && hasUntrustedServers())
+        throw notReady('config/untrusted', '.mcp.json is not trusted', 'read it, then run: clanker mcp trust');
       if (!untrusted) return 'nothing is waiting';
       throw notReady(
         'config/untrusted',
@@ -49,7 +55,7 @@ const PROBES: Probe[] = [
     vital: false,
     look(context) {
       const settings = modelSettings(context);
-      if (!settings) throw notReady('model/none', 'none is configured; only planning needs one', NO_MODEL_HINT);
+      if (!settings) throw notReady('model/none', 'none is configured; --maker and answers need one', NO_MODEL_HINT);
       return settings.type === 'command'
         ? `the command ${[settings.command].flat().join(' ')}`
         : `${settings.provider} ${settings.model} at ${settings.url} (not called)`;

@@ -1,4 +1,4 @@
-import { EXIT } from '../../base/errors.ts';
+import { EXIT, rejected } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { printable } from '../../base/text.ts';
 import type { Action } from '../../front/context.ts';
@@ -9,9 +9,23 @@ import { gather } from '../../investigate/gather.ts';
 import { answerAsText, evidenceAsText } from '../render/evidence.ts';
 import { print, printJson } from '../render/host.ts';
 
+const NOT_FOR_QUESTIONS = {
+  planFile: '--plan-file',
+  dryRun: '--dry-run',
+  fresh: '--fresh',
+  destroyer: '--destroyer',
+  step: '--step',
+  rehearse: '--rehearse',
+  review: '--review',
+};
+
 export const investigate: Action = async (context) => {
   const { args, flags, host, secrets } = context;
   const question = args.join(' ').trim();
+  const stray = Object.entries(NOT_FOR_QUESTIONS).find(([name]) => flags[name]);
+  if (stray) throw rejected('usage/mode', `${stray[1]} needs --apply or --maker`);
+  if (/^(create|make|add|delete|remove|set up|build|launch|deploy)\b/i.test(question))
+    say(host, 'warning', 'a question changes nothing and gives no plan; for a plan, add --maker');
   const model = flags.evidence ? undefined : await openModel(context);
   const investigating = await investigatingFor(question, context);
   const evidence = await gather(question, investigating);

@@ -1,19 +1,18 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import * as z from 'zod';
 import { isTrusted, trust } from '../../base/config/trust.ts';
 import { EXIT, messageOf, rejected } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
-import { replaceFile } from '../../base/files.ts';
+import { findProgram, replaceFile } from '../../base/files.ts';
 import { type Json, own } from '../../base/json.ts';
 import { scrubText } from '../../base/scrub.ts';
 import { clip, count, didYouMean, oneLine, printable } from '../../base/text.ts';
 import type { Action, Context } from '../../front/context.ts';
 import {
   describeServer,
-  Entry,
   loadServers,
   readServerFile,
   type Server,
+  STAGES,
   serverFiles,
   withServer,
 } from '../../llm/tools/servers.ts';
@@ -103,6 +102,7 @@ export const add: Action = async (context) => {
   const {
     args: [name = '', target = '', ...args],
     flags,
+    host,
   } = context;
   const file = serverFiles()[flags.project ? 'project' : 'user'];
   if (!/^[a-z0-9]+([_-][a-z0-9]+)*$/i.test(name))
@@ -115,8 +115,28 @@ export const add: Action = async (context) => {
     ...(flags.header.length > 0 && { headers: pairsOf(flags.header, ':') }),
     ...(flags.stage.length > 0 && { stages: flags.stage }),
   };
-  const { error } = Entry.safeParse(entry);
-  if (error) throw rejected('usage/mcp', oneLine(z.prettifyError(error)));
+  const odd = flags.stage.find((stage) => !STAGES.some((known) => known === stage));
+  if (odd !== undefined)
+    throw rejected(
+      'usage/mcp',
+      `there is no stage "${odd}"`,
+      didYouMean(odd, STAGES) ?? `the stages are ${STAGES.join(', ')}`,
+    );
+  if ('command' in entry && !target.includes('${') && !findProgram(target) && !existsSync(target))
+    say(
+      host,
+      'warning',
+      `"${target}" is no program on PATH; give its arguments as separate words, or a URL with https://`,
+    );
+  const written = [...flags.env, ...flags.header].find(
+    (pair) => !pair.includes('${') && /^(authorization|[^=:]*(key|token|secret|password))\s*[=:]/i.test(pair),
+  );
+  if (written && flags.project)
+    say(
+      host,
+      'warning',
+      `.mcp.json is often shared, and now holds the value of ${written.replace(/[=:].*/s, '')}; \${VAR} would keep it out`,
+    );
   return edit(file, name, JSON.parse(JSON.stringify(entry)), context);
 };
 

@@ -3,6 +3,7 @@ import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import type { Action } from '../../front/context.ts';
 import { untrustedPrompts } from '../../llm/prompts.ts';
+import { hasUntrustedServers } from '../../llm/tools/servers.ts';
 import { printJson } from '../render/host.ts';
 
 export const trustProject: Action = async ({ config, host, flags }) => {
@@ -15,7 +16,8 @@ export const trustProject: Action = async ({ config, host, flags }) => {
     trust(prompts);
     say(host, 'info', `Trusted ${prompts.file}, until it changes: ${prompts.names.join(', ')}`);
   }
-  if (!untrusted && !prompts) say(host, 'info', 'Nothing here is waiting to be trusted.');
+  if (hasUntrustedServers()) say(host, 'info', 'The servers in .mcp.json are trusted apart, with: clanker mcp trust');
+  else if (!untrusted && !prompts) say(host, 'info', 'Nothing here is waiting to be trusted.');
   if (flags.json)
     printJson({ trusted: [...(untrusted?.settings.map(({ key }) => key) ?? []), ...(prompts?.names ?? [])] });
   return EXIT.done;

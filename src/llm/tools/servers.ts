@@ -97,3 +97,5 @@ export function loadServers(): { servers: Server[]; faults: string[] } {
 }
 
 export const describeServer = ({ command, args, url }: Entry): string => url ?? [command, ...args].join(' ');
+
+export const hasUntrustedServers = (): boolean => loadServers().servers.some((server) => !server.isTrusted);

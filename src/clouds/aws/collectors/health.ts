@@ -1,20 +1,43 @@
 import { words } from '../../../base/text.ts';
 import type { Collector } from '../../collector.ts';
 
-const ERROR_WORDS = ['ERROR', 'Error', 'error', 'Exception', 'FATAL', 'Traceback', 'panic', 'timed out'];
+const ERROR_WORDS = [
+  'ERROR',
+  'Error',
+  'error',
+  'Exception',
+  'FATAL',
+  'Traceback',
+  'panic',
+  'timed out',
+  'CRITICAL',
+  'Status: timeout',
+  'OutOfMemory',
+  'Killed',
+];
 
 /** Is it working, and if not, why? */
 export const HEALTH: Collector[] = [
-  { gives: 'logGroups', topic: 'logs', read: 'logs describe-log-groups', pick: 'logGroups[].logGroupName' },
+  {
+    gives: 'logGroups',
+    topic: 'logs',
+    read: 'logs describe-log-groups',
+    pick: '[logGroups[?storedBytes!=`0`],logGroups[?storedBytes==`0`]][].logGroupName',
+  },
   {
     gives: 'logErrors',
     topic: 'logs',
     needs: 'logGroups',
+    leads: 'functionErrors',
+    isCut: 'NextToken',
+    unless: /message":"[^a-z]*(info|debug)\b|level\W+(info|debug)\b|errors?\W{1,5}(0|null|false)\b/,
     read: [
-      ...words('logs filter-log-events --log-group-name={name} --start-time={fromMs} --max-items=100 --filter-pattern'),
+      ...words(
+        'logs filter-log-events --log-group-name={name} --start-time={fromMs} --max-items=1000 --filter-pattern',
+      ),
       ERROR_WORDS.map((word) => `?"${word}"`).join(' '),
     ],
-    pick: `events[?${ERROR_WORDS.map((word) => `contains(message,'${word}')`).join('||')}] | [-20:].{at:timestamp,message:message}`,
+    pick: `events[?${ERROR_WORDS.map((word) => `contains(message,'${word}')`).join('||')}] | [::-1] | [:20].{at:timestamp,message:message}`,
     troubles: [['message', '{of} logged: {message}']],
   },
   {
@@ -44,19 +67,33 @@ export const HEALTH: Collector[] = [
     troubles: [["state=='Failed'||update=='Failed'", 'the function {of} did not start: {why}']],
   },
   {
+    gives: 'functionLimit',
+    topic: 'metrics',
+    service: 'lambda',
+    needs: 'functions',
+    isDetail: true,
+    read: 'lambda get-function-concurrency --function-name={name}',
+    pick: '[{reserved:ReservedConcurrentExecutions}][?reserved!=null]',
+    troubles: [['reserved==`0`', 'the function {of} has a reserved concurrency of 0, so every call is throttled']],
+  },
+  {
     gives: 'queueDepth',
     topic: 'queues',
     service: 'sqs',
     needs: 'queues',
     read: 'sqs get-queue-attributes --queue-url={name} --attribute-names All',
     pick: 'Attributes.{waiting:to_number(ApproximateNumberOfMessages),inFlight:to_number(ApproximateNumberOfMessagesNotVisible),redrive:RedrivePolicy}',
-    troubles: [
-      ['waiting >= `100`', '{waiting} messages are waiting in {of}'],
-      [
-        "waiting > `0` && waiting < `100` && (contains(of,'dlq')||contains(of,'dead'))",
-        '{waiting} dead letters are in {of}',
-      ],
-    ],
+    troubles: [['waiting >= `100`', '{waiting} messages are waiting in {of}']],
+  },
+  {
+    gives: 'deadLetters',
+    topic: 'queues',
+    service: 'sqs',
+    needs: 'queueDepth',
+    where: 'waiting > `0`',
+    read: 'sqs list-dead-letter-source-queues --queue-url={of}',
+    pick: 'queueUrls',
+    troubles: [['name', '{of} holds dead letters from {name}']],
   },
   {
     gives: 'consumers',
@@ -78,12 +115,13 @@ export const HEALTH: Collector[] = [
     service: 'elb',
     needs: 'targetGroups',
     read: 'elbv2 describe-target-health --target-group-arn={arn}',
-    pick: 'TargetHealthDescriptions[].{id:Target.Id,port:Target.Port,state:TargetHealth.State,reason:TargetHealth.Reason,why:TargetHealth.Description}',
+    pick: 'TargetHealthDescriptions[].{id:Target.Id,port:Target.Port,state:TargetHealth.State,reason:TargetHealth.Reason,why:TargetHealth.Description} || [{isEmpty:`true`}]',
     troubles: [
       [
-        "!contains(['healthy','draining','initial'],state)",
+        "state && !contains(['healthy','draining','initial'],state)",
         'the target {id}:{port} of {of} is {state}: {reason} {why}',
       ],
+      ['isEmpty', 'the target group {of} has no targets'],
     ],
   },
   {

@@ -13,7 +13,7 @@ export const SERVICES = {
   ecs: /\b(ecs|fargate|containers?)\b/i,
   eks: /\b(eks|kubernetes|k8s|pods?)\b/i,
   ecr: /\b(ecr|images?)\b/i,
-  iam: /\b(iam|roles?|users?)\b/i,
+  iam: /\b(iam|roles?)\b/i,
   route53: /\b(route ?53|dns|domains?)\b/i,
   acm: /\b(acm|https|tls|certificates?)\b/i,
   cloudformation: /\b(cloudformation|stacks?)\b/i,

@@ -55,6 +55,8 @@ export const METRICS: Collector[] = [
     read: 'cloudwatch describe-alarms --state-value ALARM --alarm-types MetricAlarm CompositeAlarm',
     pick: '[MetricAlarms,CompositeAlarms][].{name:AlarmName,metric:MetricName,on:Dimensions[].Value,since:StateUpdatedTimestamp,reason:StateReason}',
     troubles: [['name', 'the alarm {name} is firing: {reason}']],
+    // Autoscaling's own, of which the low one fires whenever things are quiet.
+    unless: /"targettracking-/,
   },
   metric('functionErrors', 'metrics', 'lambda', 'functions', 'AWS/Lambda Errors Sum FunctionName', [
     ANY,
