@@ -55,7 +55,7 @@ function startOf(analysis: Analysis): string {
   if (!startCommand)
     throw rejected(
       'deploy/unknown-app',
-      `nothing in ${analysis.path} says how to start the app`,
+      ['nothing says how to start the app.', ...analysis.notes].join(' ').replace(/\.$/, ''),
       'add a Dockerfile or a Procfile, or name its folder with --path',
     );
   // With exec, the app gets the signal to stop.
