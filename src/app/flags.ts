@@ -22,6 +22,7 @@ export const Flags = z.looseObject({
   dryRun: on,
   fresh: on,
   force: on,
+  backup: z.boolean().default(true),
   digest: text,
   retarget: on,
   heal: z.boolean().default(true),

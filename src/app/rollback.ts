@@ -1,18 +1,13 @@
-import type { SendContext } from '../apply/options.ts';
+import type { RunAccess } from '../changes/load.ts';
 import { planRollback } from '../changes/rollback.ts';
 import { type Checked, check } from '../check/check.ts';
-import type { Cloud } from '../providers/cloud.ts';
-import type { RunState } from '../runs/state.ts';
 import { inUse } from '../runs/store.ts';
 import type { Context } from './context.ts';
 import { atPlaceOfRun } from './run-place.ts';
 import { reach } from './services.ts';
 import { namedRun } from './state.ts';
 
-interface RunConnection {
-  run: RunState;
-  cloud: Cloud;
-  sending: SendContext;
+interface RunConnection extends RunAccess {
   /** With the flags that lead to the run's endpoint or sandbox. */
   there: Context;
 }
@@ -30,11 +25,12 @@ export async function connectToRun(context: Context): Promise<RunConnection> {
   const session = await cloud.connect(await connection());
   const runPolicy = { policies: context.config().policies, region, destroyer: false };
   context.host.notify({ type: 'activity', text: `Looking at what run ${id} made` });
-  return { run, cloud, there, sending: { host: context.host, session, runPolicy } };
+  return { run, store, cloud, there, sending: { host: context.host, session, runPolicy } };
 }
 
 export async function rollbackOf(context: Context): Promise<{ checked: Checked; there: Context }> {
-  const { run, cloud, sending, there } = await connectToRun(context);
-  const plan = await planRollback(run, cloud, sending, context.flags.force);
+  const connection = await connectToRun(context);
+  const { cloud, sending, there } = connection;
+  const plan = await planRollback(connection, context.flags);
   return { there, checked: check(plan, { ...sending.runPolicy, cloud, given: [], destroyer: true }) };
 }

@@ -19,7 +19,7 @@ import { reconcileDroppedSteps } from './recovery/reconcile.ts';
 import { madeBy, outputsOf } from './result.ts';
 import { execute } from './schedule/execute.ts';
 import { chosenIn, includeNeeded } from './schedule/select-steps.ts';
-import { progress, shownLookup, tasksOf } from './schedule/tasks.ts';
+import { progress, shownLookup, type Task, tasksOf } from './schedule/tasks.ts';
 import { changeOf, changesIn } from './step/change-records.ts';
 import { requireFreeFiles, saveFiles } from './step/save.ts';
 import { retryingReaderFor } from './step/send.ts';
@@ -70,7 +70,7 @@ function report(findings: Finding[], { host }: ApplyOptions): void {
   if (errors > 0) throw rejected('plan/rejected', `the plan has ${count(errors, 'error')}, so nothing ran`);
 }
 
-async function run(context: PreparedApply, begin: (id: string) => Promise<void>): Promise<Result> {
+async function run(context: PreparedApply, begin: (id: string, tasks: Task[]) => Promise<void>): Promise<Result> {
   const { checked, chosen, inputs, store, session, secrets } = context;
   const vars = varsOf(inputs, secrets);
   const { plan } = checked;
@@ -107,7 +107,7 @@ async function run(context: PreparedApply, begin: (id: string) => Promise<void>)
         saveFiles(task, running.host);
     }
     running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
-    await begin(id);
+    await begin(id, tasks);
     const result = await execute(running);
     const notes =
       result.status === 'done' ? plan.notes?.map((note) => bindPlain(note, shownLookup(finalScope))) : undefined;

@@ -7,7 +7,7 @@ import type { Plan } from '../plan/schema.ts';
 import type { Values } from '../providers/cloud.ts';
 import type { RunContext } from './options.ts';
 import { shownLookup, shownValues } from './schedule/tasks.ts';
-import { didMake } from './step/change-records.ts';
+import { originOfTask } from './step/change-records.ts';
 
 export const STATUS_NAMES = {
   done: 'done',
@@ -47,5 +47,5 @@ export const madeBy = (running: RunContext): Made[] =>
       title: task.ref.title,
       subject: running.journal.state.slots.get(task.slot ?? 0)?.intent.subject ?? '',
       values: shownValues(task),
-      ...(!didMake(task, running) && { adopted: true }),
+      ...(originOfTask(task, running) === 'existing' && { adopted: true }),
     }));

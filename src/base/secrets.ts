@@ -11,14 +11,6 @@ export class Secrets {
   #longestFirst: string[] = [];
 
   readonly #names: string[] = [];
-  #external: Secrets | undefined;
-
-  /** For a secret that is read from its store at each apply, and so is kept nowhere, not even encrypted. */
-  addExternal(value: string): void {
-    this.add(value);
-    this.#external ??= new Secrets();
-    this.#external.add(value);
-  }
 
   /** Tells it the names of the plan's resources, which look-ups and outputs need whole. */
   protect(names: string[]): void {
@@ -28,10 +20,6 @@ export class Secrets {
   /** For what is only likely a secret. If it is part of a resource's name, the guess was wrong. */
   suspect(value: string): void {
     if (!this.#names.some((name) => name.includes(value))) this.add(value);
-  }
-
-  withoutExternal(value: Json): Json {
-    return this.#external ? this.#external.redactJson(value) : value;
   }
 
   add(value: string): void {

@@ -4,6 +4,7 @@ import { didYouMean } from '../base/text.ts';
 import { valueAt } from '../plan/bind.ts';
 import { namesProducedBy, placeholdersIn, referencesOf } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
+import { SEALED_SOURCE } from '../plan/vars.ts';
 import { type Cloud, error, type Issue, warning } from '../providers/cloud.ts';
 
 export const groupsIn = ({ commands }: Plan): string[] => [...new Set(commands.flatMap(({ groups = [] }) => groups))];
@@ -18,6 +19,7 @@ export function checkVars(plan: Plan, cloud: Cloud, given: ReadonlySet<string>):
     );
     return [
       from !== undefined &&
+        !from.startsWith(SEALED_SOURCE) &&
         !cloud.secretRead(from) &&
         error('wiring/secret-source', `<${name}> cannot be read from "${from}"`, cloud.secretSources),
       open !== undefined &&

@@ -145,7 +145,9 @@ function addLookBack(program: Command): void {
     );
   const rollback = command('rollback', 'print a plan that undoes a run; changes nothing');
   runs(
-    rollback.option('--force', 'also undo the settings that have changed since the run'),
+    rollback
+      .option('--force', 'also undo what was replaced, has changed since, or is used by a later run')
+      .option('--no-backup', 'take no final backup of a database, a table or a file system'),
     async () => (await load()).rollback,
   );
   runs(

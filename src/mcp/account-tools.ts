@@ -5,7 +5,7 @@ import { namedRun, openStore } from '../app/state.ts';
 import { gather, MOST_CHOSEN, readMore } from '../investigate/gather.ts';
 import { detailsOf, summaryOf } from '../runs/history.ts';
 import { cloud, DELIVERED, delivered, onCloud } from './plan-tools.ts';
-import { object, READS, type Tool, tool } from './tool.ts';
+import { object, READS, type Tool, tool, withFlags } from './tool.ts';
 
 const run = z.string().default('last').describe('An id, a prefix of one, or "last"');
 
@@ -66,10 +66,18 @@ export const ACCOUNT_TOOLS: Record<string, Tool> = {
     {
       description:
         'The plan that undoes a run, with what it cannot undo. Changes nothing; it is applied like any other.',
-      input: { run },
+      input: {
+        run,
+        force: z
+          .boolean()
+          .default(false)
+          .describe('Also undo what was replaced, has changed since, or is used by a later run'),
+        backup: z.boolean().default(true).describe('Take a final backup of a database, a table or a file system'),
+      },
       output: DELIVERED,
       hints: READS,
     },
-    async (input, call) => delivered((await rollbackOf({ ...call, args: [input.run] })).checked),
+    async ({ run: id, force, backup }, call) =>
+      delivered((await rollbackOf({ ...withFlags(call, { force, backup }), args: [id] })).checked),
   ),
 };

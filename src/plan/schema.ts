@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Json } from '../base/json.ts';
+import { isObject, type Json, type JsonObject } from '../base/json.ts';
 
 export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
 
@@ -38,6 +38,21 @@ const Loop = z
   .refine((loop) => (loop.in === undefined) !== (loop.count === undefined), 'a loop has either "in" or "count"');
 export type Loop = z.infer<typeof Loop>;
 
+const Expect = z.strictObject({
+  resource: z
+    .strictObject({ command: z.string(), request: z.custom<JsonObject>(isObject), region: z.string().optional() })
+    .describe('The resource to look up, named by the command that makes or sets it'),
+  id: z.string().optional().describe('The id that it had'),
+  createdAt: z.string().optional().describe('When it was made'),
+  revision: z.string().optional().describe('The revision that it had'),
+  hashes: z.array(z.string()).min(1).optional().describe('Its settings must have one of these hashes'),
+  only: z.array(z.string()).optional().describe('The settings that the hashes cover'),
+  except: z.array(z.string()).optional().describe('The settings that the hashes leave out'),
+  parts: z.array(z.string()).optional().describe('What it held; it may have lost some of these, but not gained any'),
+  mayBeGone: z.boolean().optional().describe('The step is also sent if the resource is not there'),
+});
+export type Expect = z.infer<typeof Expect>;
+
 export const Step = z.strictObject({
   id: z.string().optional().describe('A label that `after` can refer to'),
   args: z.array(z.string()).min(1, 'a step needs a command').describe('The command, one word an item'),
@@ -57,6 +72,7 @@ export const Step = z.strictObject({
   groups: z.array(z.string()).optional().describe('Names by which --only can choose it'),
   print: z.string().optional().describe('Text with placeholders, shown when the step has run'),
   after: z.array(z.string()).optional().describe('Ids of earlier steps that this one depends on'),
+  expect: Expect.optional().describe('What the author saw. If the resource has changed since, the step is not sent'),
 });
 export type Step = z.infer<typeof Step>;
 
@@ -84,7 +100,13 @@ export const Plan = z.strictObject({
     .strictObject({
       run: z.string(),
       digest: z.string(),
-      partial: z.boolean().optional().describe('A look-up failed, so the run does not count as undone after it'),
+      partial: z.boolean().optional().describe('Something stays, so the run does not count as undone after it'),
+      slots: z
+        .record(z.string(), z.array(z.string()))
+        .optional()
+        .describe('For each change in the journal, the ids of the steps that undo it'),
+      follows: z.string().optional().describe('The finished rollback whose leftovers this one is forced to undo'),
+      loses: z.array(z.string()).optional().describe('The data that it deletes'),
     })
     .optional()
     .describe('The run that this plan rolls back, as it stood'),

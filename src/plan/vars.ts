@@ -20,3 +20,6 @@ export function asTexts(value: Json): Json {
   if (Array.isArray(value)) return value.map(asTexts);
   return typeof value === 'object' && value !== null ? mapValues(value, asTexts) : String(value);
 }
+
+/** A `from` that starts so holds the value itself, encrypted with the key of the state. A rollback writes these. */
+export const SEALED_SOURCE = 'sealed:';

@@ -37,13 +37,34 @@ export const Header = z.object({
 });
 export type Header = z.infer<typeof Header>;
 
+/** A resource at one moment. */
+const ResourceState = z.object({
+  /** Empty where the cloud gives none. */
+  id: z.string(),
+  createdAt: z.string().optional(),
+  /** Changes whenever the resource is written, even with the same settings. */
+  revision: z.string().optional(),
+  settings: Parameters,
+  /** The values among the settings that are secret. */
+  secrets: z.array(z.string()).optional(),
+  /** The change had not taken full effect yet. */
+  isPending: z.boolean().optional(),
+  /** It was read by a later apply than the one that sent the change. */
+  isLate: z.boolean().optional(),
+});
+export type ResourceState = z.infer<typeof ResourceState>;
+
 /** Gathered before a change is sent: what tells later whether it took effect, and what it replaced. */
 const Evidence = z.object({
   token: z.string().optional(),
   marker: z.string().optional(),
   /** The ids of the resources that already answered to its name. Absent when they could not be read. */
   before: z.array(z.string()).optional(),
-  /** The setting that it overwrites. */
+  /** Why they could not be read. */
+  unread: z.string().optional(),
+  /** The resource or the setting that it overwrites. */
+  state: ResourceState.optional(),
+  /** What it takes away from another resource. The first release also kept here what it overwrites. */
   prior: Value.optional(),
   /** It acts within something that this run made. */
   inside: z.boolean().optional(),
@@ -113,8 +134,8 @@ export const Entry = z.discriminatedUnion('type', [
     /** `settled`: found to have taken effect. `adopted`: already so. `gone`: nothing to remove. `resolved`: a person said so. */
     how: z.enum(['ran', 'settled', 'adopted', 'gone', 'resolved']),
     output: Value.optional(),
-    /** The resource's id and settings, as they were read back after the change. */
-    seen: Value.optional(),
+    /** The resource as it was read back after the change. */
+    seen: ResourceState.optional(),
     produces: z.record(z.string(), z.string()),
     values: Values,
     secret: z.array(z.string()),
@@ -122,7 +143,14 @@ export const Entry = z.discriminatedUnion('type', [
   z.object({ ...ofSlot, type: z.literal('failed'), code: z.string(), message: z.string(), certain: z.boolean() }),
   z.object({ ...ofSlot, type: z.literal('heal'), rung: z.int(), text: z.string() }),
   z.object({ ...ofSlot, type: z.literal('fix'), state: z.enum(['proposed', 'accepted', 'failed']), fix: Fix }),
-  z.object({ ...common, type: z.literal('undo'), state: z.enum(['begun', 'done']), by: z.string() }),
+  z.object({
+    ...common,
+    type: z.literal('undo'),
+    state: z.enum(['begun', 'done']),
+    by: z.string(),
+    /** The slots whose changes that rollback has undone. */
+    slots: z.array(z.int()).optional(),
+  }),
   z.object({ ...common, type: z.literal('end'), status: z.string() }),
 ]);
 export type Entry = z.infer<typeof Entry>;

@@ -5,15 +5,14 @@ import type { Secrets } from '../base/secrets.ts';
 import type { KeySource } from './backend.ts';
 
 // Fields that a resume needs whole. If they hold a secret, they are stored twice: redacted, and encrypted.
-const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence', 'request'];
+const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence', 'request', 'seen', 'subject'];
 // Fields that do without their secrets.
-const SHOWN = ['seen', 'ran', 'message', 'text', 'subject', 'question', 'contents'];
+const SHOWN = ['ran', 'message', 'text', 'question', 'contents'];
 
 const CIPHER = 'aes-256-gcm';
 
 /** The form of an entry that may be written down. `concealed` gives fields from which more was taken out. */
-export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets, keys: KeySource): JsonObject {
-  const entry = mapValues(whole, (value, field) => (NEEDED.includes(field) ? secrets.withoutExternal(value) : value));
+export function seal(entry: JsonObject, concealed: JsonObject, secrets: Secrets, keys: KeySource): JsonObject {
   const safe = mapValues({ ...entry, ...concealed }, (value, field) =>
     NEEDED.includes(field) || SHOWN.includes(field) ? secrets.redactJson(value) : value,
   );
@@ -22,22 +21,32 @@ export function seal(whole: JsonObject, concealed: JsonObject, secrets: Secrets,
   );
   const key = lost.length > 0 ? keys(true) : undefined;
   if (!key) return safe;
-  const nonce = randomBytes(12);
-  const cipher = createCipheriv(CIPHER, key, nonce);
-  const plain = JSON.stringify(Object.fromEntries(lost.map((field) => [field, entry[field]])));
-  const body = Buffer.concat([cipher.update(plain), cipher.final()]);
-  return { ...safe, sealed: Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64') };
+  return {
+    ...safe,
+    sealed: encrypt(JSON.stringify(Object.fromEntries(lost.map((field) => [field, entry[field]]))), key),
+  };
 }
 
 export function unseal(entry: JsonObject, keys: KeySource): JsonObject {
   if (typeof entry.sealed !== 'string') return entry;
-  const bytes = Buffer.from(entry.sealed, 'base64');
+  const fields = tryJson(decrypt(entry.sealed, keys));
+  return isObject(fields) ? { ...entry, ...fields } : entry;
+}
+
+export function encrypt(text: string, key: Buffer): string {
+  const nonce = randomBytes(12);
+  const cipher = createCipheriv(CIPHER, key, nonce);
+  const body = Buffer.concat([cipher.update(text), cipher.final()]);
+  return Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64');
+}
+
+export function decrypt(sealed: string, keys: KeySource): string {
+  const bytes = Buffer.from(sealed, 'base64');
   try {
     const decipher = createDecipheriv(CIPHER, keys(false) ?? '', bytes.subarray(0, 12)).setAuthTag(
       bytes.subarray(12, 28),
     );
-    const fields = tryJson(Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString());
-    return isObject(fields) ? { ...entry, ...fields } : entry;
+    return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString();
   } catch {
     const hint = 'it is the file "key" in the home where the run began, or for shared state the KMS key or passphrase';
     throw notReady('runs/key', 'this run stores secrets, and their key is missing or wrong', hint);

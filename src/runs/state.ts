@@ -26,6 +26,9 @@ export class RunState {
   /** How the last apply ended; undefined while it runs, or if it was killed. */
   status: string | undefined;
   undo: Of<'undo'> | undefined;
+  /** The ids of the runs that rolled it back, and the slots that they undid. */
+  readonly rollbacks: string[] = [];
+  readonly undoneSlots = new Set<number>();
   updated: string;
   #lastSlot = 0;
 
@@ -44,7 +47,7 @@ export class RunState {
 
   add(entry: Entry): void {
     if (entry.type !== 'undo') this.updated = entry.at;
-    if (entry.type === 'undo') this.undo = entry;
+    if (entry.type === 'undo') this.#noteRollback(entry);
     else if (entry.type === 'end') this.status = entry.status;
     else if (entry.type === 'apply') {
       this.applies.push(entry);
@@ -54,6 +57,13 @@ export class RunState {
       const slot = this.slots.get(entry.slot);
       if (slot) Object.assign(slot, outcome(entry, slot));
     }
+  }
+
+  #noteRollback(entry: Of<'undo'>): void {
+    // A forced rollback of what a finished one left does not reopen the run.
+    if (this.undo?.state !== 'done' || entry.state === 'done') this.undo = entry;
+    this.rollbacks.push(entry.by);
+    for (const slot of entry.slots ?? []) this.undoneSlots.add(slot);
   }
 
   #open(intent: Intent): void {

@@ -17,6 +17,7 @@ const LAYERS = [
   'apply',
   'check',
   'providers',
+  'resources',
   'runs llm sandbox',
   'plan',
   'base',

@@ -5,6 +5,7 @@ import { sha256 } from '../../base/text.ts';
 import type { Plan } from '../../plan/schema.ts';
 import type { RunState } from '../../runs/state.ts';
 import type { PreparedApply } from '../options.ts';
+import type { Task } from '../schedule/tasks.ts';
 import { changesIn } from '../step/change-records.ts';
 
 /** Changes whenever a run has done more. */
@@ -21,7 +22,7 @@ export function refusePartlyRolledBack({ undo, header }: RunState): void {
 export async function trackingRollback(
   { undoes }: Plan,
   { store, secrets, session, host }: PreparedApply,
-  apply: (begin: (id: string) => Promise<void>) => Promise<Result>,
+  apply: (begin: (id: string, tasks: Task[]) => Promise<void>) => Promise<Result>,
 ): Promise<Result> {
   if (!undoes || !(await store.backend.ids()).includes(undoes.run)) {
     if (undoes)
@@ -35,7 +36,7 @@ export async function trackingRollback(
       throw rejected('runs/target', `this plan undoes run ${undoes.run}, which was on ${where}`);
     }
     // Its names may belong to a later run by now.
-    if (state.undo?.state === 'done')
+    if (state.undo?.state === 'done' && state.undo.by !== undoes.follows)
       return { type: 'result', status: 'done', run: state.undo.by, outputs: {}, ran: 0 };
     if (progressDigest(state) !== undoes.digest)
       throw rejected(
@@ -43,13 +44,24 @@ export async function trackingRollback(
         `run ${undoes.run} has gone on since this plan was made`,
         `make it again: clanker rollback ${undoes.run}`,
       );
-    const result = await apply((by) => {
+    let tasks: Task[] = [];
+    const result = await apply((by, all) => {
+      tasks = all;
       journal.append({ type: 'undo', state: 'begun', by });
       return journal.writer.flush();
     });
+    const finished = new Set(tasks.filter((task) => task.finished).map(({ step }) => step.id));
+    const slots = Object.entries(undoes.slots ?? {}).flatMap(([slot, ids]) =>
+      ids.every((id) => finished.has(id)) ? Number(slot) : [],
+    );
     // With --step or --only, the rest of the rollback is still to come.
-    if (result.status === 'done' && !result.left && !undoes.partial)
-      journal.append({ type: 'undo', state: 'done', by: result.run ?? '' });
+    const isDone = result.status === 'done' && !result.left && !undoes.partial;
+    journal.append({
+      type: 'undo',
+      state: isDone ? 'done' : 'begun',
+      by: result.run ?? '',
+      ...(undoes.slots && { slots }),
+    });
     return result;
   });
 }

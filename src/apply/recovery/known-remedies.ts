@@ -15,6 +15,7 @@ const BUDGETS: Record<Wait['span'], { tries: number; ms: number }> = {
   short: { tries: 5, ms: 20_000 },
   brief: { tries: 12, ms: 2 * 60_000 },
   long: { tries: 120, ms: 30 * 60_000 },
+  longest: { tries: 240, ms: 60 * 60_000 },
 };
 // One failure may give way to another, but not for ever.
 const MOST_REMEDIES = 6;

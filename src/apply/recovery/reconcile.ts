@@ -1,6 +1,7 @@
 import { type ClankerError, undecided } from '../../base/errors.ts';
 import { retryUntil } from '../../base/retry.ts';
-import type { Reconciliation, ResourceProvider } from '../../providers/resource-provider.ts';
+import type { ResourceEngine } from '../../resources/engine.ts';
+import type { Reconciliation } from '../../resources/resource.ts';
 import { ABSENT, type StepRecord, UNSEEN } from '../../runs/state.ts';
 import type { RunContext, SendContext } from '../options.ts';
 import { changeOf } from '../step/change-records.ts';
@@ -14,7 +15,7 @@ const LOOKS = 6;
 /** Works out from the account whether a step in doubt took effect, allowing time for a new resource to show. */
 export async function reconcileStep(
   slot: StepRecord,
-  resources: ResourceProvider,
+  resources: ResourceEngine,
   sending: SendContext,
 ): Promise<Reconciliation> {
   const mayShowLate = slot.state === 'doubt' && Date.now() - Date.parse(slot.at) < LAG_MS;

@@ -4,6 +4,7 @@ import { type Result, say } from '../../base/events.ts';
 import { packageVersion } from '../../base/files.ts';
 import { once } from '../../base/memo.ts';
 import { thisProcess } from '../../base/process.ts';
+import { count } from '../../base/text.ts';
 import { keysOf, varsOf } from '../identity/match-run.ts';
 import type { RunContext } from '../options.ts';
 import { failedResult } from '../result.ts';
@@ -41,24 +42,34 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
   running.stopping?.addEventListener('abort', () => running.halt.abort());
   const staleReads = once(() => findStaleReads(running));
   const failures: { error: unknown; step: number }[] = [];
+  // Each step of a rollback lists all that it depends on, so a failure need not hold up the others.
+  const isOrderComplete = running.checked.plan.undoes?.slots !== undefined;
+  const heldUp = new Set<string | undefined>();
   await schedule(needs, parallel, async (index) => {
     const task = tasks[index];
     try {
       if (task?.finished || task?.isLeftOut) host.notify({ type: 'step-skipped', ...task.ref });
       else if (running.stopping?.aborted)
         throw new ClankerError('interrupted', 'run/interrupted', 'stopped before this step, as asked');
+      else if (task?.step.after?.some((id) => heldUp.has(id))) heldUp.add(task.step.id);
       else if (task) await runStep(task, await staleReads(), running);
     } catch (error) {
-      failures.push({ error, step: index + 1 });
-      running.halt.abort();
+      const goesOn = isOrderComplete && concernsOneStep(error) && !running.stopping?.aborted;
+      // What stops the run is reported first.
+      failures.splice(goesOn || running.halt.signal.aborted ? failures.length : 0, 0, { error, step: index + 1 });
+      heldUp.add(task?.step.id);
+      if (!goesOn) running.halt.abort();
     }
-    return failures.length === 0;
+    return !running.halt.signal.aborted || failures.length === 0;
   });
   const [result = { type: 'result', status: 'done' } as const, ...others] = failures.map(({ error, step }) =>
     failedResult(midRun(error, running), step),
   );
   for (const { error, status } of others)
     if (status !== 'interrupted') say(host, 'warning', `step ${error?.step} stopped too: ${error?.message}`);
+  const waiting = heldUp.size - failures.length;
+  if (isOrderComplete && waiting > 0)
+    say(host, 'warning', `${count(waiting, 'step')} did not run, since each depends on one that stopped`);
   try {
     journal.append({ type: 'end', status: result.status === 'done' && left ? 'partial' : result.status });
   } catch (error) {
@@ -67,6 +78,11 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
   }
   return { ...result, left, ran: pending.filter((task) => task.finished).length };
 }
+
+const concernsOneStep = (error: unknown): boolean =>
+  error instanceof ClankerError &&
+  /^(failed|undecided|rejected)$/.test(error.status) &&
+  error.code !== 'policy/declined';
 
 function midRun(error: unknown, { abort }: RunContext): ClankerError {
   if (abort?.aborted)

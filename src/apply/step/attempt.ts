@@ -1,8 +1,10 @@
 import { ClankerError } from '../../base/errors.ts';
-import { canonical, type Json } from '../../base/json.ts';
+import { say } from '../../base/events.ts';
+import { canonical, type Json, type JsonObject } from '../../base/json.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Failure, Reply } from '../../providers/cloud.ts';
-import type { Reconciliation } from '../../providers/resource-provider.ts';
+import { type ChangeRecord, nameOf } from '../../resources/change.ts';
+import type { Reconciliation } from '../../resources/resource.ts';
 import type { Done, Evidence } from '../../runs/entries.ts';
 import type { StepRecord } from '../../runs/state.ts';
 import { contentsOf, requireReviewedFiles } from '../identity/contents.ts';
@@ -12,14 +14,15 @@ import { changeOf, plannedChange } from './change-records.ts';
 import { type Job, type Outcome, recordOf, reportRecovery, throwIfAborted } from './job.ts';
 import { produce, unproduced } from './produce.ts';
 import { readerFor, send, withRetry } from './send.ts';
+import { concealState, requireExpected, withKnownSecrets, withoutStoredSecrets } from './states.ts';
 import { readUntil } from './until.ts';
 
 /** Sends a job's command once, unless an earlier sending turns out to have done the work. */
 export async function attempt(job: Job): Promise<Outcome> {
   const slot = job.call.command.effect === 'read' ? undefined : recordOf(job);
-  if (slot?.state === 'accepted') return finish(job, slot.output ?? {}, 'ran');
+  if (slot?.state === 'accepted') return finish(job, slot.output ?? {}, 'ran', true);
   const reconciled = slot && (slot.state === 'doubt' || slot.doubted) ? await reconcileJob(job, slot) : undefined;
-  if (reconciled?.is === 'done') return finish(job, reconciled.output, 'settled');
+  if (reconciled?.is === 'done') return finish(job, reconciled.output, 'settled', !job.wasSent);
   const reply = await dispatch(
     job,
     reconciled && slot,
@@ -79,13 +82,8 @@ async function dispatch(job: Job, doubted: StepRecord | undefined, instead: Evid
   const { title, subject, effect, region } = call.command;
   const change = plannedChange(task.ref.step, call);
   const { request } = change;
-  const isSame = doubted?.intent.title === title && canonical(doubted.intent.request) === canonical(request);
-  // What was seen before the first sending stands: by now the step's own work may be there.
-  const gathered: Evidence = isSame
-    ? { ...doubted.intent.evidence, again: true, instead }
-    : effect === 'read'
-      ? {}
-      : await resources.readPriorState(change, `${journal.state.header.id}-${slot}`);
+  if (task.step.expect) await requireExpected(task.step.expect, nameOf(change), resources);
+  const gathered = effect === 'read' ? {} : await gatherEvidence(job, change, doubted, instead);
   const evidence = job.isUnmarked ? { ...gathered, marker: undefined } : gathered;
   throwIfAborted(running.abort);
   if (running.reviewedFiles) requireReviewedFiles(call.command, running.reviewedFiles, running.checked.commands);
@@ -97,24 +95,62 @@ async function dispatch(job: Job, doubted: StepRecord | undefined, instead: Evid
     turn: task.turn?.key,
     contents: contentsOf(task, call.command, running, journal.state.header.id),
   };
-  journal.append({ type: 'intent', slot, ...step, title, subject, effect, region, ran: call.args, request, evidence });
+  const concealed: JsonObject = evidence.state
+    ? { evidence: { ...JSON.parse(JSON.stringify(evidence)), state: concealState(evidence.state) } }
+    : {};
+  journal.append(
+    { type: 'intent', slot, ...step, title, subject, effect, region, ran: call.args, request, evidence },
+    concealed,
+  );
   if (effect === 'read') return task.step.until ? readUntil(job, task.step.until) : send(call, running);
-  const clash = resources.clash?.({ ...change, evidence });
-  if (clash) return { ok: false, failure: clash };
+  if (resources.wouldOverwrite({ ...change, evidence })) {
+    const message = `${subject} already exists, and ${title} would overwrite it; to change it, use update`;
+    return { ok: false, failure: { kind: 'exists', code: 'AlreadyExists', message, certain: true } };
+  }
   await journal.writer.flush();
+  job.wasSent = true;
   return send(call, running, { onSpawn: journal.writer.watch }, evidence);
 }
 
-/** Waits out any work that goes on after the cloud has taken the command. */
-export async function finish(job: Job, output: Json, how: Done['how']): Promise<Outcome> {
-  const { call, slot, running } = job;
-  const observe = call.command.effect === 'read' ? undefined : running.resources.observe;
-  if ((call.finish || (observe && how === 'ran')) && how !== 'adopted' && recordOf(job)?.state !== 'accepted')
-    running.journal.append({ type: 'accepted', slot, output }, { output: call.conceal(output) });
-  const late = await call.finish?.(output, readerFor(running), { signal: running.abort, timeoutMs: running.timeoutMs });
-  if (late) return fail(job, late);
-  const sent = recordOf(job);
-  return { ok: true, how, output, call, seen: sent && (await observe?.({ ...changeOf(sent), output })) };
+async function gatherEvidence(
+  job: Job,
+  change: ChangeRecord,
+  doubted: StepRecord | undefined,
+  instead: Evidence['instead'],
+): Promise<Evidence> {
+  const { journal, resources, secrets, host } = job.running;
+  const isResend =
+    doubted?.intent.title === change.title && canonical(doubted.intent.request) === canonical(change.request);
+  // What was seen before the first sending stands, since by now the step's own work may be there.
+  if (isResend && (job.wasSent || !(await resources.isPriorStateOutdated(changeOf(doubted)))))
+    return { ...doubted.intent.evidence, again: true, instead };
+  const evidence = await resources.readPriorState(change, `${journal.state.header.id}-${job.slot}`);
+  if (evidence.unread && !job.wasSent && resources.needsPriorState(change))
+    say(
+      host,
+      'warning',
+      `step ${change.step}: what is there now could not be read, so a rollback will not undo this step: ${evidence.unread}`,
+    );
+  return { ...evidence, state: withKnownSecrets(evidence.state, secrets) };
+}
+
+/** Waits out any work that goes on after the cloud has taken the command, and reads the resource back. */
+export async function finish(job: Job, output: Json, how: Done['how'], isLate = false): Promise<Outcome> {
+  const { call, slot, task, running } = job;
+  const { resources, secrets, inputs, journal } = running;
+  const sent = call.command.effect === 'read' ? undefined : recordOf(job);
+  const isReadBack = sent !== undefined && resources.hasAfterState(changeOf(sent));
+  if ((call.finish || (isReadBack && how === 'ran')) && how !== 'adopted' && recordOf(job)?.state !== 'accepted') {
+    const kept = withoutStoredSecrets(output, task.step, sent?.intent.request ?? {}, inputs);
+    journal.append({ type: 'accepted', slot, output: kept }, { output: call.conceal(kept) });
+  }
+  const failure = await call.finish?.(output, readerFor(running), {
+    signal: running.abort,
+    timeoutMs: running.timeoutMs,
+  });
+  if (failure) return fail(job, failure);
+  const seen = isReadBack ? await resources.readAfterState({ ...changeOf(sent), how, output }, isLate) : undefined;
+  return { ok: true, how, output, call, seen: withKnownSecrets(seen, secrets) };
 }
 
 function fail({ call, slot, running }: Job, failure: Failure): Outcome {

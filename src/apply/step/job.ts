@@ -2,7 +2,7 @@ import { ClankerError } from '../../base/errors.ts';
 import type { Json } from '../../base/json.ts';
 import type { RunPolicy } from '../../check/gate.ts';
 import type { Call, Failure } from '../../providers/cloud.ts';
-import type { Done } from '../../runs/entries.ts';
+import type { Done, ResourceState } from '../../runs/entries.ts';
 import type { StepRecord } from '../../runs/state.ts';
 import type { RunContext } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
@@ -19,9 +19,11 @@ export interface Job {
   planPolicy: RunPolicy;
   /** The caller may not tag resources. */
   isUnmarked?: boolean;
+  /** This apply has sent it at least once. */
+  wasSent?: boolean;
 }
 
-export type Success = { ok: true; how: Done['how']; output: Json; call: Call; seen?: Json };
+export type Success = { ok: true; how: Done['how']; output: Json; call: Call; seen?: ResourceState };
 export type Outcome = Success | { ok: false; failure: Failure };
 
 export const recordOf = ({ slot, running }: Pick<Job, 'slot' | 'running'>): StepRecord | undefined =>

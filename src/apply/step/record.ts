@@ -3,6 +3,7 @@ import { shownValues, type Task } from '../schedule/tasks.ts';
 import { changeOf } from './change-records.ts';
 import { recordOf, type Success } from './job.ts';
 import { produce, unproduced } from './produce.ts';
+import { concealState, withoutStoredSecrets } from './states.ts';
 
 /** Binds what a task produces, and journals that it is done. */
 export function record(task: Task, slot: number, { call, output, how, seen }: Success, running: RunContext): void {
@@ -10,10 +11,26 @@ export function record(task: Task, slot: number, { call, output, how, seen }: Su
   const isChange = call.command.effect !== 'read';
   // A read can be made again, so its reply is kept only for fixing a path into it, or as a fix's evidence.
   const keeps = isChange || unproduced(task).length > 0 || task.helps !== undefined;
-  const { values, secret, step } = task;
+  const { secret, step } = task;
+  const request = recordOf({ slot, running })?.intent.request ?? {};
+  const kept = withoutStoredSecrets({ output, values: task.values }, step, request, running.inputs);
+  const after = withoutStoredSecrets(seen, step, request, running.inputs);
   running.journal.append(
-    { type: 'done', slot, how, produces: step.produces ?? {}, values, secret, seen, ...(keeps && { output }) },
-    { values: shownValues(task), ...(keeps && { output: call.conceal(output) }) },
+    {
+      type: 'done',
+      slot,
+      how,
+      produces: step.produces ?? {},
+      values: kept.values,
+      secret,
+      seen: after,
+      ...(keeps && { output: kept.output }),
+    },
+    {
+      values: shownValues({ values: kept.values, secret }),
+      ...(keeps && { output: call.conceal(kept.output) }),
+      ...(after && { seen: concealState(after) }),
+    },
   );
   const done = recordOf({ slot, running });
   if (done && isChange) running.resources.learn(changeOf(done));

@@ -7,7 +7,7 @@ import type { RunContext } from '../options.ts';
 import { Recovery } from '../recovery/recovery.ts';
 import { canExpand, collectIterations } from '../schedule/loops.ts';
 import { missingKey, shownArgs, shownLookup, shownValues, type Task } from '../schedule/tasks.ts';
-import { didMake } from './change-records.ts';
+import { originOfTask } from './change-records.ts';
 import { ask, throwIfAborted } from './job.ts';
 import { requireProduced, viewOf } from './produce.ts';
 import { record } from './record.ts';
@@ -69,7 +69,7 @@ async function runTask(task: Task, outer: RunContext): Promise<void> {
 
   const running = {
     ...outer,
-    runPolicy: { ...runPolicy, destroyer: runPolicy.destroyer || didMake(task.maker, outer) },
+    runPolicy: { ...runPolicy, destroyer: runPolicy.destroyer || originOfTask(task.maker, outer) === 'created' },
   };
   enforcePolicy(call.command, running);
   requireFreeFiles(task);

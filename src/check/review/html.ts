@@ -1,7 +1,7 @@
 import type { Finding } from '../../base/events.ts';
 import { dependencyGraph } from './graph.ts';
 import { html, Markup } from './markup.ts';
-import type { Review, Row } from './model.ts';
+import { LOSES_HEADING, type Review, type Row } from './model.ts';
 
 const STYLE = new Markup(`
 :root { color-scheme: light dark; --dim: #68707c; --line: #8884; --green: #1a7f37; --yellow: #9a6700; --red: #cf222e; --purple: #8250df; --blue: #0969da }
@@ -39,7 +39,10 @@ export const reviewAsHtml = (review: Review): string =>
 <title>${review.title}</title><style>${STYLE}</style>
 <h1>${review.title}</h1>
 <dl>${review.facts.map(([label, text]) => html`<dt>${label}</dt><dd>${text}</dd>`)}</dl>
-${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
+${section(
+  LOSES_HEADING,
+  review.loses.map((text) => html`<li>${text}</li>`),
+)}${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
 ${review.rows.map(row)}<h2>Dependencies</h2>
 ${dependencyGraph(review.rows)}
 ${review.lists.map(([heading, items]) =>

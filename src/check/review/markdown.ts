@@ -1,5 +1,5 @@
 import type { Finding } from '../../base/events.ts';
-import type { Flag, Review } from './model.ts';
+import { type Flag, LOSES_HEADING, type Review } from './model.ts';
 
 const ICONS: Record<Flag['kind'], string> = {
   destroys: '🗑️',
@@ -35,6 +35,10 @@ export function reviewAsMarkdown(review: Review): string {
   const blocks = [
     `## ${plain(review.title)}`,
     review.facts.map(([label, text]) => `- **${label}:** ${plain(text)}`).join('\n'),
+    ...section(
+      LOSES_HEADING,
+      review.loses.map((text) => `- ${plain(text)}`),
+    ),
     ...section('Findings', review.findings.map(item)),
     ...section('Steps', ['| # | Effect | Step | Look at | Why |', '|--:|---|---|---|---|', ...rows]),
     ...review.lists.flatMap(([heading, items]) =>

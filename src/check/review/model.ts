@@ -4,7 +4,7 @@ import { Secrets } from '../../base/secrets.ts';
 import { count, oneLine, printable } from '../../base/text.ts';
 import { loopsOf } from '../../plan/placeholders.ts';
 import type { Plan, Step } from '../../plan/schema.ts';
-import { namesUsedIn } from '../../plan/vars.ts';
+import { namesUsedIn, SEALED_SOURCE } from '../../plan/vars.ts';
 import type { Command } from '../../providers/cloud.ts';
 import { type Checked, hideSecretsOf } from '../check.ts';
 import { dependencies } from '../dependencies.ts';
@@ -32,11 +32,15 @@ export interface Row {
 export interface Review {
   title: string;
   facts: [label: string, text: string][];
+  /** The data that the plan deletes, which comes before its steps. */
+  loses: string[];
   rows: Row[];
   findings: Finding[];
   fixes: Finding[];
   lists: [heading: string, items: string[]][];
 }
+
+export const LOSES_HEADING = 'Data that will be deleted';
 
 const EFFECTS: Effect[] = ['create', 'change', 'destroy', 'read'];
 const ATTENTION = {
@@ -119,6 +123,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
   return {
     title: line(plan.summary) || 'Plan',
     facts: facts.filter(([, text]) => text !== ''),
+    loses: (plan.undoes?.loses ?? []).map(line),
     rows,
     findings: findings.map(clean),
     fixes: fixes.map(clean),
@@ -147,7 +152,8 @@ function describeInput(plan: Plan, name: string, given: Json | undefined, isSecr
   const text = (value: Json): string => (typeof value === 'string' ? value : JSON.stringify(value));
   const plain =
     given !== undefined ? `= ${text(given)}` : fallback === undefined ? '(required)' : `(default ${text(fallback)})`;
-  const source = from ? `(secret, read from ${from})` : isSecret ? '(secret)' : plain;
+  const stored = from?.startsWith(SEALED_SOURCE) ? '(secret, encrypted in the plan)' : `(secret, read from ${from})`;
+  const source = from ? stored : isSecret ? '(secret)' : plain;
   return `${name} ${source}${description ? `: ${description}` : ''}`;
 }
 

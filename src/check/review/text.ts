@@ -1,7 +1,7 @@
 import type { Effect, Finding } from '../../base/events.ts';
 import type { Colour, Paint } from '../../base/paint.ts';
 import { clip, indent } from '../../base/text.ts';
-import type { Flag, Review, Row } from './model.ts';
+import { type Flag, LOSES_HEADING, type Review, type Row } from './model.ts';
 
 export const SIGNS: Record<Effect, string> = { create: '+', change: '~', destroy: '-', read: '·' };
 const EFFECT_COLOURS: Record<Effect, Colour> = { create: 'green', change: 'yellow', destroy: 'red', read: 'dim' };
@@ -42,6 +42,10 @@ export function reviewAsText(review: Review, { paint, width, full }: TextOptions
       paint('bold', review.title),
       ...review.facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`),
     ].join('\n'),
+    ...section(
+      LOSES_HEADING,
+      review.loses.map((item) => paint('red', `- ${item}`)),
+    ),
     inStages(review.rows)
       .map(
         ([stage, row]) =>

@@ -4,8 +4,8 @@ import { connectToRun, rollbackOf } from '../../app/rollback.ts';
 import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { clip, printable } from '../../base/text.ts';
-import { driftOf } from '../../changes/rollback.ts';
-import type { Drift } from '../../providers/resource-provider.ts';
+import { driftOf } from '../../changes/drift.ts';
+import type { Drift } from '../../resources/drift.ts';
 import { deliver } from '../deliver.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
@@ -15,17 +15,28 @@ export const rollback: Action = async (context) => {
   return deliver(checked, context, 'undo.json', routeOf(there));
 };
 
-const shown = (value: unknown): string => clip(JSON.stringify(value), 200);
+const WIDTH = 200;
+
+/** Long values are shown from a little before the point where they differ. */
+function describeDifference({ path, wanted, actual }: Drift['differences'][number]): string {
+  const [was, now] = [JSON.stringify(wanted), JSON.stringify(actual)];
+  let same = 0;
+  while (same < was.length && was[same] === now[same]) same++;
+  const start = same < WIDTH / 2 || Math.max(was.length, now.length) <= WIDTH ? 0 : same - WIDTH / 4;
+  const shown = (text: string): string => clip(`${start > 0 ? '…' : ''}${text.slice(start)}`, WIDTH);
+  return `${path} is ${shown(now)}, not ${shown(was)}`;
+}
 
 const detailOf = ({ differences, why }: Drift): string[] => [
-  ...differences.map(({ path, wanted, actual }) => `${path} is ${shown(actual)}, not ${shown(wanted)}`),
+  ...differences.map(describeDifference),
   ...(why ? [why] : []),
 ];
 
 export const drift: Action = async (context) => {
   const { host, flags, secrets } = context;
-  const { run, cloud, sending } = await connectToRun(context);
-  const resources = await driftOf(run, cloud, sending);
+  const connection = await connectToRun(context);
+  const { run } = connection;
+  const resources = await driftOf(connection);
   const tally = (status: Drift['status']): number => resources.filter((resource) => resource.status === status).length;
   const drifted = tally('gone') + tally('changed') > 0;
   const rows = resources
@@ -40,7 +51,7 @@ export const drift: Action = async (context) => {
   const parts = (['same', 'changed', 'gone', 'unchecked'] as const).flatMap((status) =>
     tally(status) > 0 ? `${tally(status)} ${status}` : [],
   );
-  const partly = resources.filter(({ status, why }) => status === 'same' && why).length;
+  const partly = resources.filter(({ status, why }) => status === 'same' && why?.startsWith('not compared')).length;
   if (partly > 0) parts.push(`${partly} of them with settings that cannot be read back (--json names them)`);
   say(
     host,

@@ -20,9 +20,9 @@ import { howToBind } from './fix/implicit.ts';
 import { NORMALISERS } from './fix/normalise.ts';
 import { isWarmWanted, placeOf } from './place.ts';
 import { Reader } from './reader.ts';
-import { MARKER_TAG } from './resources/find.ts';
+import { MARKER_TAG } from './resources/description.ts';
 import { footprintOf } from './resources/footprint.ts';
-import { resourceTypeOf } from './resources/resource-types.ts';
+import { markerOf, resourceTypeOf } from './resources/resource-types.ts';
 import { RULES } from './rules/index.ts';
 import { Runner } from './run/runner.ts';
 import { signatureOf } from './signature.ts';
@@ -39,7 +39,7 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
   const types = memo((title) => resourceTypeOf(title, catalog));
   const described = new WeakMap<Parsed, Command>();
   const describeOnce = (parsed: Parsed): Command => {
-    const marker = (): string | undefined => (types(parsed.title)?.marked === undefined ? undefined : MARKER_TAG);
+    const marker = (): string | undefined => (markerOf(types(parsed.title)) === undefined ? undefined : MARKER_TAG);
     const command = described.get(parsed) ?? { ...describe(parsed), marker: marker() };
     described.set(parsed, command);
     return command;

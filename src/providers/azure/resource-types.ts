@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../base/json.ts';
 import type { Grammar } from '../cli-provider/grammar.ts';
 import { type Line, optionIn, textIn } from '../cli-provider/line.ts';
-import { plainResource, type Resource } from '../cli-provider/resource.ts';
+import { type CliResource, plainResource } from '../cli-provider/resource.ts';
 import { type ResourceType, resourceIn } from '../cli-provider/resource-types.ts';
 
 /** These commands put the resource under a name of their own in their reply. */
@@ -13,52 +13,110 @@ export const WRAPPERS: Record<string, string> = {
   'network lb create': 'loadBalancer',
 };
 
-const KINDS: Record<string, ResourceType> = {
+const TYPES: Record<string, ResourceType> = {
   group: {
-    refine: (_, line) => ({
-      contents: () => [['resource', 'list', '--resource-group', textIn(line, 'name') ?? ''], '[].name'],
+    refine: (line) => ({
+      contents: () => ({
+        are: 'parts',
+        read: ['resource', 'list', '--resource-group', textIn(line, 'name') ?? ''],
+        pick: '[].name',
+      }),
     }),
   },
-  'network vnet': { fields: 'address-prefixes=addressSpace.addressPrefixes dns-servers=dhcpOptions.dnsServers' },
+  'network vnet': {
+    settings: { 'address-prefixes': 'addressSpace.addressPrefixes', 'dns-servers': 'dhcpOptions.dnsServers' },
+  },
   'network vnet subnet': {
-    fields: 'address-prefixes=addressPrefix network-security-group=networkSecurityGroup.id route-table=routeTable.id',
+    parent: { group: 'network vnet', flag: 'vnet-name' },
+    settings: {
+      'address-prefixes': 'addressPrefix',
+      'network-security-group': 'networkSecurityGroup.id',
+      'route-table': 'routeTable.id',
+    },
   },
   'network nsg rule': {
-    fields: `priority=priority access=access direction=direction protocol=protocol
-      source-address-prefixes=[sourceAddressPrefix,sourceAddressPrefixes][]|[?@]
-      destination-port-ranges=[destinationPortRange,destinationPortRanges][]|[?@]`,
+    parent: { group: 'network nsg', flag: 'nsg-name' },
+    settings: {
+      priority: 'priority',
+      access: 'access',
+      direction: 'direction',
+      protocol: 'protocol',
+      'source-address-prefixes': '[sourceAddressPrefix,sourceAddressPrefixes][]|[?@]',
+      'destination-port-ranges': '[destinationPortRange,destinationPortRanges][]|[?@]',
+    },
   },
   'network public-ip': {
-    fields: 'sku=sku.name allocation-method=publicIPAllocationMethod dns-name=dnsSettings.domainNameLabel',
+    settings: {
+      sku: 'sku.name',
+      'allocation-method': 'publicIPAllocationMethod',
+      'dns-name': 'dnsSettings.domainNameLabel',
+    },
   },
   'storage account': {
-    fields: `sku=sku.name kind=kind access-tier=accessTier min-tls-version=minimumTlsVersion https-only=enableHttpsTrafficOnly
-      allow-blob-public-access=allowBlobPublicAccess public-network-access=publicNetworkAccess`,
+    settings: {
+      sku: 'sku.name',
+      kind: 'kind',
+      'access-tier': 'accessTier',
+      'min-tls-version': 'minimumTlsVersion',
+      'https-only': 'enableHttpsTrafficOnly',
+      'allow-blob-public-access': 'allowBlobPublicAccess',
+      'public-network-access': 'publicNetworkAccess',
+    },
   },
-  'storage container-rm': { fields: 'public-access=publicAccess' },
-  identity: { fields: 'principalId' },
-  keyvault: { fields: 'sku=properties.sku.name enable-rbac-authorization=properties.enableRbacAuthorization' },
-  'keyvault secret': { put: 'set', fields: 'content-type=contentType' },
-  acr: { fields: 'sku=sku.name admin-enabled=adminUserEnabled' },
-  'appservice plan': { fields: 'sku=sku.name number-of-workers=sku.capacity' },
-  webapp: { fields: 'https-only=httpsOnly siteConfig.linuxFxVersion' },
-  functionapp: { fields: 'https-only=httpsOnly siteConfig.linuxFxVersion' },
-  'containerapp env': { fields: 'properties.appLogsConfiguration.destination' },
+  'storage container-rm': { settings: { 'public-access': 'publicAccess' } },
+  identity: { watch: ['principalId'] },
+  keyvault: {
+    settings: { sku: 'properties.sku.name', 'enable-rbac-authorization': 'properties.enableRbacAuthorization' },
+  },
+  'keyvault secret': { put: 'set', settings: { 'content-type': 'contentType' } },
+  acr: { settings: { sku: 'sku.name', 'admin-enabled': 'adminUserEnabled' } },
+  'appservice plan': { settings: { sku: 'sku.name', 'number-of-workers': 'sku.capacity' } },
+  // By default, deleting the last app of a plan deletes the plan, which may be older than the run.
+  webapp: {
+    removalFlags: ['keep-empty-plan'],
+    settings: { 'https-only': 'httpsOnly' },
+    watch: ['siteConfig.linuxFxVersion'],
+  },
+  functionapp: {
+    removalFlags: ['keep-empty-plan'],
+    settings: { 'https-only': 'httpsOnly' },
+    watch: ['siteConfig.linuxFxVersion'],
+  },
+  'containerapp env': { watch: ['properties.appLogsConfiguration.destination'] },
   containerapp: {
-    fields: `image=properties.template.containers[0].image properties.configuration.ingress.targetPort
-      properties.configuration.ingress.external min-replicas=properties.template.scale.minReplicas`,
+    settings: {
+      image: 'properties.template.containers[0].image',
+      'min-replicas': 'properties.template.scale.minReplicas',
+    },
+    watch: ['properties.configuration.ingress.targetPort', 'properties.configuration.ingress.external'],
   },
   vm: {
-    fields: 'size=hardwareProfile.vmSize',
+    settings: { size: 'hardwareProfile.vmSize' },
     leaves: 'its disk, interface, address and security group stay, unless their resource group goes',
   },
-  aks: { fields: 'kubernetesVersion agentPoolProfiles[].vmSize' },
-  'sql server': { fields: 'minimal-tls-version=minimalTlsVersion publicNetworkAccess' },
-  'sql db': { fields: 'service-objective=currentServiceObjectiveName' },
-  'postgres flexible-server': { fields: 'sku-name=sku.name version=version storage.storageSizeGb' },
-  'servicebus namespace': { fields: 'sku=sku.name' },
-  'servicebus queue': { fields: 'max-delivery-count=maxDeliveryCount lock-duration=lockDuration' },
-  'monitor log-analytics workspace': { fields: 'retention-time=retentionInDays' },
+  aks: { watch: ['kubernetesVersion', 'agentPoolProfiles[].vmSize'] },
+  'sql server': {
+    holdsData: {},
+    settings: { 'minimal-tls-version': 'minimalTlsVersion' },
+    watch: ['publicNetworkAccess'],
+  },
+  'sql db': {
+    parent: { group: 'sql server', flag: 'server' },
+    settings: { 'service-objective': 'currentServiceObjectiveName' },
+  },
+  'mysql flexible-server': { holdsData: {} },
+  cosmosdb: { holdsData: {} },
+  'postgres flexible-server': {
+    holdsData: {},
+    settings: { 'sku-name': 'sku.name', version: 'version' },
+    watch: ['storage.storageSizeGb'],
+  },
+  'servicebus namespace': { settings: { sku: 'sku.name' } },
+  'servicebus queue': {
+    parent: { group: 'servicebus namespace', flag: 'namespace-name' },
+    settings: { 'max-delivery-count': 'maxDeliveryCount', 'lock-duration': 'lockDuration' },
+  },
+  'monitor log-analytics workspace': { settings: { 'retention-time': 'retentionInDays' } },
 };
 
 const ID = '[id || name, resourceGuid || vmId || principalId || creationTime || systemData.createdAt][?@]';
@@ -66,17 +124,18 @@ const ID = '[id || name, resourceGuid || vmId || principalId || creationTime || 
 const stateOf = ({ provisioningState, properties }: JsonObject): string =>
   String(provisioningState ?? Reflect.get(Object(properties), 'provisioningState') ?? 'Succeeded');
 
-export function resourceOf(line: Line, grammar: Grammar): Resource | undefined {
+export function resourceOf(line: Line, grammar: Grammar): CliResource | undefined {
   if (line.title === 'role assignment create') return assignment(line);
   // Deleting a deployment forgets it, and leaves all that it made.
   if (/^(group )?deployment /.test(line.title) || optionIn(line, 'ids')) return undefined;
   const resource = resourceIn(line, {
     grammar,
-    kinds: KINDS,
+    types: TYPES,
     show: 'show',
-    creates: 'put',
+    onExisting: 'overwrites',
     id: ID,
-    fields: 'tags=tags location=location',
+    container: { group: 'group', flag: 'resource-group' },
+    settings: { tags: 'tags', location: 'location' },
   });
   const wrapper = WRAPPERS[line.title];
   return (
@@ -88,16 +147,16 @@ export function resourceOf(line: Line, grammar: Grammar): Resource | undefined {
   );
 }
 
-function assignment(line: Line): Resource {
+function assignment(line: Line): CliResource {
   const given = ['assignee', 'assignee-object-id', 'role', 'scope'].flatMap((name) => {
     const value = textIn(line, name);
     return value === undefined ? [] : [`--${name}`, value];
   });
   return plainResource({
+    noun: 'role assignment',
     key: `role assignment ${given}`.toLowerCase(),
-    acts: 'put',
     find: ['role', 'assignment', 'list', ...given, '--fill-principal-name', 'false'],
     id: 'id',
-    remove: ({ id }) => [['role', 'assignment', 'delete', '--ids', String(id)]],
+    remove: ({ id }) => ({ commands: [['role', 'assignment', 'delete', '--ids', String(id)]] }),
   });
 }

@@ -6,7 +6,7 @@ import type { Fix } from '../../runs/entries.ts';
 import type { Cloud, Connection, Control, Failure, Issue, LocalFile, Mark, Reply } from '../cloud.ts';
 import type { Deploying, Workload } from '../deploying.ts';
 import type { Line } from './line.ts';
-import type { Resource } from './resource.ts';
+import type { CliResource } from './resource.ts';
 
 export interface Classification {
   effect: Effect;
@@ -60,7 +60,7 @@ export interface Adapter
   /** Whether its purpose is to hand over a secret, where that is not the same as having one in its reply. */
   reveals?(line: Line): boolean;
   /** What the command makes, alters or removes, if that can be looked up. */
-  resourceOf(line: Line, target: Target): Resource | undefined;
+  resourceOf(line: Line, target: Target): CliResource | undefined;
   /** The same for commands about one type of resource, where their group does not say so. */
   family?(line: Line): string | undefined;
   proposal?(failure: Failure): Fix | undefined;

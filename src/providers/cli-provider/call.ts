@@ -33,13 +33,17 @@ export function prepare(
   // A secret may be too short to search for, so it is hidden by its name as well.
   const masked = bind((name) => (values.isSecret(name) ? HIDDEN : values.lookup(name)));
   const args = argsOf(masked).map((text) => secrets.redact(text));
+  const spelledOut = [...command.secrets, ...(command.likelySecrets ?? [])];
+  const isOwnSecret = (text: string): boolean =>
+    text !== command.subject && spelledOut.some((secret) => text.includes(secret));
   const open = new Set([...masked.positionals, ...masked.options.flatMap((option) => option.values)]);
   const send = client.ready(line, (text) => !open.has(text) || secrets.redact(text) !== text);
   const more = adapter.secretsInReply(line);
   return {
     command,
     args,
-    request: () => ({ args }),
+    // What names the resource stays whole for look-ups; the journal encrypts it if it holds a secret.
+    request: () => ({ args: argsOf(masked).map((text) => (isOwnSecret(text) ? secrets.redact(text) : text)) }),
     async send(control) {
       const reply = await send(control);
       if (reply.ok) for (const secret of secretsIn(reply.output, more)) secrets.add(secret);

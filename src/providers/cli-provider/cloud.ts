@@ -67,7 +67,7 @@ export function cloudOf(adapter: Adapter): Cloud {
           for (const step of steps) client.require?.(adapter.parse(step));
         },
         prepare: (step, values) => prepare({ adapter, client, secrets }, step, values),
-        resources: (read) => resourceProviderFor({ adapter, read, target: client.target }),
+        resources: (read, deployId) => resourceProviderFor({ adapter, read, target: client.target }, deployId),
       };
     },
   };

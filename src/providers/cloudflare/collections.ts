@@ -1,13 +1,14 @@
 import { canonical, dig, isObject, type Json, type JsonObject } from '../../base/json.ts';
-import { words } from '../../base/text.ts';
-import type { Resource } from '../cli-provider/resource.ts';
+import type { Comparison } from '../../resources/resource.ts';
+import { isMasked, omit, pick as pickSettings } from '../../resources/settings.ts';
+import type { CliResource } from '../cli-provider/resource.ts';
 
 export interface Collection {
   /** The members that name an item. */
-  names: string;
+  names: string[];
   /** The member by which an item is addressed. */
   id?: string;
-  watched?: string;
+  watched?: string[];
   /** Where the list is in the reply. */
   pick?: string;
   /** Narrows the list. */
@@ -16,46 +17,57 @@ export interface Collection {
   serial?: boolean;
   /** A name may be given without its zone, and the zone itself as @. */
   isInZone?: boolean;
-  /** The path of what it holds, and the JMESPath to their names. */
-  contents?: [path: string, pick: string];
+  /** What it holds: the path that lists it, and the JMESPath to their names. */
+  contents?: { are: 'parts' | 'data'; path: string; pick: string };
+  /** It is a database, of which no final backup can be taken. */
+  holdsData?: boolean;
 }
 
 const text = (value: Json | undefined): string => encodeURIComponent(String(value ?? ''));
 
 const COLLECTIONS: Record<string, Collection> = {
   zones: {
-    names: 'name',
-    watched: 'paused type',
+    names: ['name'],
+    watched: ['paused', 'type'],
     query: ({ name }) => `name=${text(name)}`,
-    contents: ['dns_records', 'result[].name'],
+    contents: { are: 'parts', path: 'dns_records', pick: 'result[].name' },
   },
   'zones/*/dns_records': {
-    names: 'type name',
-    watched: 'type name content ttl proxied priority comment',
+    names: ['type', 'name'],
+    watched: ['type', 'name', 'content', 'ttl', 'proxied', 'priority', 'comment'],
     serial: true,
     query: ({ type }) => `type=${text(type)}`,
     isInZone: true,
   },
-  'zones/*/workers/routes': { names: 'pattern', watched: 'pattern script' },
-  'zones/*/pagerules': { names: 'targets', watched: 'targets actions priority status' },
-  '*/*/rulesets': { names: 'name phase', watched: 'description' },
-  '*/*/firewall/access_rules/rules': { names: 'configuration', watched: 'mode notes' },
-  '*/*/access/apps': { names: 'name domain', watched: 'name domain type session_duration', serial: true },
-  'accounts/*/storage/kv/namespaces': {
-    names: 'title',
-    watched: 'title',
-    contents: ['keys?limit=100&cursor=', 'result[].name'],
+  'zones/*/workers/routes': { names: ['pattern'], watched: ['pattern', 'script'] },
+  'zones/*/pagerules': { names: ['targets'], watched: ['targets', 'actions', 'priority', 'status'] },
+  '*/*/rulesets': { names: ['name', 'phase'], watched: ['description'] },
+  '*/*/firewall/access_rules/rules': { names: ['configuration'], watched: ['mode', 'notes'] },
+  '*/*/access/apps': {
+    names: ['name', 'domain'],
+    watched: ['name', 'domain', 'type', 'session_duration'],
+    serial: true,
   },
-  'accounts/*/d1/database': { names: 'name', id: 'uuid', watched: 'name' },
-  'accounts/*/r2/buckets': { names: 'name', id: 'name', pick: 'result.buckets' },
-  'accounts/*/queues': { names: 'queue_name', id: 'queue_id', watched: 'queue_name settings' },
-  'accounts/*/pages/projects': { names: 'name', id: 'name', watched: 'production_branch' },
-  'accounts/*/pages/projects/*/domains': { names: 'name', id: 'name' },
-  'accounts/*/workers/scripts': { names: 'id', watched: 'etag' },
-  'accounts/*/cfd_tunnel': { names: 'name', watched: 'name', query: () => 'is_deleted=false' },
-  'accounts/*/vectorize/v2/indexes': { names: 'name', id: 'name', watched: 'config description' },
-  'accounts/*/hyperdrive/configs': { names: 'name', watched: 'name origin caching' },
-  'accounts/*/challenges/widgets': { names: 'name', id: 'sitekey', watched: 'name domains mode', serial: true },
+  'accounts/*/storage/kv/namespaces': {
+    names: ['title'],
+    watched: ['title'],
+    contents: { are: 'data', path: 'keys?limit=100&cursor=', pick: 'result[].name' },
+  },
+  'accounts/*/d1/database': { names: ['name'], id: 'uuid', holdsData: true, watched: ['name'] },
+  'accounts/*/r2/buckets': { names: ['name'], id: 'name', pick: 'result.buckets' },
+  'accounts/*/queues': { names: ['queue_name'], id: 'queue_id', watched: ['queue_name', 'settings'] },
+  'accounts/*/pages/projects': { names: ['name'], id: 'name', watched: ['production_branch'] },
+  'accounts/*/pages/projects/*/domains': { names: ['name'], id: 'name' },
+  'accounts/*/workers/scripts': { names: ['id'], watched: ['etag'] },
+  'accounts/*/cfd_tunnel': { names: ['name'], watched: ['name'], query: () => 'is_deleted=false' },
+  'accounts/*/vectorize/v2/indexes': { names: ['name'], id: 'name', watched: ['config', 'description'] },
+  'accounts/*/hyperdrive/configs': { names: ['name'], watched: ['name', 'origin', 'caching'] },
+  'accounts/*/challenges/widgets': {
+    names: ['name'],
+    id: 'sitekey',
+    watched: ['name', 'domains', 'mode'],
+    serial: true,
+  },
 };
 
 // One path both reads and writes each of these.
@@ -83,20 +95,38 @@ const same = (a: Json | undefined, b: Json | undefined): boolean =>
         .replaceAll('\\"', '')
         .toLowerCase();
 
+function compare(body: JsonObject, found: JsonObject): Comparison {
+  const odd = Object.entries(body).filter(
+    ([key, value]) => !same(value, found[key]) && !same(String(value), String(dig(found, 'config', key))),
+  );
+  const isVisible = ([key, value]: [string, Json]): boolean => key in found && !isMasked(value);
+  return {
+    differences: odd.filter(isVisible).map(([path, wanted]) => ({ path, wanted, actual: found[path] ?? null })),
+    unseen: odd.filter((entry) => !isVisible(entry)).map(([key]) => key),
+  };
+}
+
 /** An item of a collection, known by the body that makes it. */
-export function itemIn(route: string, body: JsonObject, acts?: Resource['acts']): Resource | undefined {
+export function itemIn(
+  route: string,
+  body: JsonObject,
+  behaviour: Partial<Pick<CliResource, 'action' | 'onExisting'>> = {},
+): CliResource | undefined {
   const collection = lookUp(COLLECTIONS, route);
-  const names = words(collection?.names ?? '').filter((name) => body[name] !== undefined);
+  const names = (collection?.names ?? []).filter((name) => body[name] !== undefined);
   if (!collection || names.length === 0) return undefined;
-  const { id = 'id', pick = 'result', query, serial, isInZone, contents } = collection;
+  const { id = 'id', pick = 'result', query, serial, isInZone, contents, watched = [] } = collection;
   const addressOf = (found: JsonObject): string => `${route}/${text(found[id])}`;
   return {
+    noun: route.replace(/.*\//, ''),
     key: `${route} ${canonical(names.map((name) => body[name]))}`,
     alias: (seen) => addressOf({ [id]: seen }),
-    acts: acts ?? (serial ? 'add' : 'make'),
+    action: 'create',
+    onExisting: serial ? 'duplicates' : 'fails',
+    ...behaviour,
     find: ['GET', query ? `${route}?${query(body)}` : route],
     pick,
-    parent: isInZone ? ['GET', route.replace(/\/[^/]*$/, '')] : undefined,
+    parentRead: isInZone ? ['GET', route.replace(/\/[^/]*$/, '')] : undefined,
     matches: (found, zone) =>
       names.every(
         (name) =>
@@ -106,44 +136,41 @@ export function itemIn(route: string, body: JsonObject, acts?: Resource['acts'])
             same(`${body.name}.${dig(zone, 'result', 'name')}`.replace(/^@\./, ''), found.name)),
       ),
     id,
-    watched: words(collection.watched ?? ''),
-    differs(found) {
-      const odd = Object.keys(body).find(
-        (key) =>
-          !names.includes(key) &&
-          !same(body[key], found[key]) &&
-          !same(String(body[key]), String(dig(found, 'config', key))),
-      );
-      return odd && (odd in found ? `its ${odd} differs` : `${odd} cannot be compared with what is there`);
-    },
+    watched,
+    wanted: pickSettings(body, watched),
+    compare: (found) => compare(omit(body, names), found),
     reply: (result) => ({ success: true, errors: [], result }),
-    remove: (found) => [['DELETE', addressOf(found)]],
-    contents: contents && ((found) => [['GET', `${addressOf(found)}/${contents[0]}`], contents[1]]),
-    restore: () => ({ commands: [], left: 'it was there before the run, and stays as the step left it' }),
+    backupFlags: collection.holdsData ? [] : undefined,
+    remove: (found) => ({ commands: [['DELETE', addressOf(found)]] }),
+    contents: contents && ((found) => ({ ...contents, read: ['GET', `${addressOf(found)}/${contents.path}`] })),
   };
 }
 
 /** An item or a setting, known by its path. */
-export function resourceAt(method: string, route: string, body: JsonObject): Resource | undefined {
+export function resourceAt(method: string, route: string, body: JsonObject): CliResource | undefined {
   const setting = lookUp(SETTINGS, route);
   const collection = lookUp(COLLECTIONS, route.replace(/\/[^/]*$/, ''));
-  if (setting === undefined && (!collection || collection.names === 'id') && method !== 'DELETE') return undefined;
-  const watched = words(setting ?? collection?.watched ?? '');
+  if (setting === undefined && (!collection || collection.names.includes('id')) && method !== 'DELETE')
+    return undefined;
+  const watched = setting === undefined ? (collection?.watched ?? []) : [setting];
   return {
     key: route,
-    acts: method === 'DELETE' ? 'remove' : 'alter',
+    noun: setting === undefined ? 'item' : 'setting',
+    action: method === 'DELETE' ? 'delete' : 'update',
+    onExisting: 'overwrites',
     find: ['GET', route],
     pick: 'result',
     id: collection && !setting ? (collection.id ?? 'id') : "'setting'",
     watched,
-    differs: () => 'a change is not adopted',
-    remove: () => [],
+    wanted: pickSettings(body, watched),
+    compare: (found) => compare(omit(body, ['name']), found),
+    remove: () => ({ commands: [] }),
     restore(prior, found) {
       // A PUT clears what it leaves out, so it sends every setting back. A null clears one that was not set.
-      const keys = watched.filter((key) => (method === 'PUT' ? prior[key] !== null : key in body));
+      const keys = watched.filter((key) => (method === 'PUT' ? (prior[key] ?? null) !== null : key in body));
       const lost = Object.keys(body).filter((key) => !watched.includes(key));
       const isAsItWas = watched.every((key) => canonical(prior[key] ?? null) === canonical(found[key] ?? null));
-      const back = JSON.stringify(Object.fromEntries(keys.map((key) => [key, prior[key]])));
+      const back = JSON.stringify(Object.fromEntries(keys.map((key) => [key, prior[key] ?? null])));
       return {
         commands: isAsItWas || keys.length === 0 ? [] : [[method, route, back]],
         left: lost.length > 0 ? `${lost.join(', ')} cannot be put back` : undefined,

@@ -2,7 +2,7 @@ import type { Target } from '../../base/events.ts';
 import { isObject, type JsonObject, own } from '../../base/json.ts';
 import { words } from '../../base/text.ts';
 import { groupOf, isOn, type Line, textIn, verbOf } from '../cli-provider/line.ts';
-import type { Resource } from '../cli-provider/resource.ts';
+import type { CliResource } from '../cli-provider/resource.ts';
 import { workerOf } from './classify.ts';
 import { itemIn, resourceAt } from './collections.ts';
 import { bodyOf, isRest, methodOf, routeOf } from './rest.ts';
@@ -22,7 +22,7 @@ const GROUPS: Record<string, [collection: string, name: string]> = {
 
 const INCIDENTAL = words('json output config env preview binding use-remote');
 
-export function resourceOf(line: Line, { account }: Target): Resource | undefined {
+export function resourceOf(line: Line, { account }: Target): CliResource | undefined {
   if (isRest(words(line.title))) {
     const [method, route, body] = [methodOf(line), routeOf(line), bodyOf(line)];
     if (method === 'GET') return undefined;
@@ -36,7 +36,11 @@ export function resourceOf(line: Line, { account }: Target): Resource | undefine
     (verbOf(line) === 'delete' ? (line.positionals[0] ?? workerOf(line)) : workerOf(line));
   if (worker)
     return flat(
-      itemIn(`/accounts/${account}/workers/scripts`, { id: worker }, verbOf(line) === 'delete' ? 'remove' : 'put'),
+      itemIn(
+        `/accounts/${account}/workers/scripts`,
+        { id: worker },
+        verbOf(line) === 'delete' ? { action: 'delete' } : { onExisting: 'overwrites' },
+      ),
     );
   const [collection, key] = own(GROUPS, groupOf(line)) ?? [];
   const [given] = line.positionals;
@@ -52,13 +56,13 @@ export function resourceOf(line: Line, { account }: Target): Resource | undefine
     itemIn(
       `/accounts/${account}/${collection}`,
       { ...Object.fromEntries(settings), [key]: name },
-      verbOf(line) === 'delete' ? 'remove' : undefined,
+      verbOf(line) === 'delete' ? { action: 'delete' } : {},
     ),
   );
 }
 
 /** Replies as `fieldsIn` reads them from wrangler's text. */
-function flat(resource: Resource | undefined): Resource | undefined {
+function flat(resource: CliResource | undefined): CliResource | undefined {
   const reply = (found: JsonObject): JsonObject => ({
     ...found,
     id: found.id ?? found.uuid ?? found.queue_id ?? null,

@@ -3,80 +3,146 @@ import { dig } from '../../base/json.ts';
 import { words } from '../../base/text.ts';
 import type { Grammar } from '../cli-provider/grammar.ts';
 import { argsOf, groupOf, isOn, type Line, textIn, verbOf, without } from '../cli-provider/line.ts';
-import { plainResource, type Resource } from '../cli-provider/resource.ts';
+import { type CliResource, plainResource } from '../cli-provider/resource.ts';
 import { type ResourceType, resourceIn } from '../cli-provider/resource-types.ts';
 import { plainTitle } from './effects.ts';
 import { withRoleProject } from './project.ts';
 
 const CONTAINER = 'spec.template.spec.containers[0]';
+const SQL_INSTANCE = { group: 'sql instances', flag: 'instance' };
 
-const kindsIn = (project: string): Record<string, ResourceType> => ({
+const typesIn = (project: string): Record<string, ResourceType> => ({
   'pubsub topics': {
-    fields:
-      'message-retention-duration=messageRetentionDuration topic-encryption-key=kmsKeyName schema=schemaSettings.schema',
+    settings: {
+      'message-retention-duration': 'messageRetentionDuration',
+      'topic-encryption-key': 'kmsKeyName',
+      schema: 'schemaSettings.schema',
+    },
   },
   'pubsub subscriptions': {
-    fields: `topic=topic ack-deadline=ackDeadlineSeconds push-endpoint=pushConfig.pushEndpoint message-filter=filter
-      message-retention-duration=messageRetentionDuration retain-acked-messages=retainAckedMessages
-      dead-letter-topic=deadLetterPolicy.deadLetterTopic max-delivery-attempts=deadLetterPolicy.maxDeliveryAttempts
-      enable-message-ordering=enableMessageOrdering min-retry-delay=retryPolicy.minimumBackoff max-retry-delay=retryPolicy.maximumBackoff`,
+    settings: {
+      topic: 'topic',
+      'ack-deadline': 'ackDeadlineSeconds',
+      'push-endpoint': 'pushConfig.pushEndpoint',
+      'message-filter': 'filter',
+      'message-retention-duration': 'messageRetentionDuration',
+      'retain-acked-messages': 'retainAckedMessages',
+      'dead-letter-topic': 'deadLetterPolicy.deadLetterTopic',
+      'max-delivery-attempts': 'deadLetterPolicy.maxDeliveryAttempts',
+      'enable-message-ordering': 'enableMessageOrdering',
+      'min-retry-delay': 'retryPolicy.minimumBackoff',
+      'max-retry-delay': 'retryPolicy.maximumBackoff',
+    },
   },
   'storage buckets': {
-    fields: `location=location default-storage-class=default_storage_class versioning=versioning_enabled
-      uniform-bucket-level-access=uniform_bucket_level_access public_access_prevention lifecycle_config cors_config`,
-    refine: (_, { positionals: [url = ''] }) => ({
-      remove: () => [['storage', 'rm', url, '--recursive']],
-      contents: () => [['storage', 'objects', 'list', `${url.replace(/\/$/, '')}/*`, '--limit=100'], '[].name'],
+    settings: {
+      location: 'location',
+      'default-storage-class': 'default_storage_class',
+      versioning: 'versioning_enabled',
+      'uniform-bucket-level-access': 'uniform_bucket_level_access',
+    },
+    watch: ['public_access_prevention', 'lifecycle_config', 'cors_config'],
+    refine: ({ positionals: [url = ''] }) => ({
+      remove: () => ({ commands: [['storage', 'rm', url, '--recursive']] }),
+      contents: () => ({
+        are: 'data',
+        read: ['storage', 'objects', 'list', `${url.replace(/\/$/, '')}/*`, '--limit=100'],
+        pick: '[].name',
+      }),
     }),
   },
   'iam service-accounts': {
-    fields: 'display-name=displayName description=description disabled',
+    settings: { 'display-name': 'displayName', description: 'description' },
+    watch: ['disabled'],
     name: (name) => (/@|^\d+$/.test(name) ? name : `${name}@${project}.iam.gserviceaccount.com`),
   },
   'iam roles': {
-    fields: 'title=title description=description permissions=includedPermissions stage=stage',
+    settings: { title: 'title', description: 'description', permissions: 'includedPermissions', stage: 'stage' },
     // A deleted role can still be described for some days.
     refine: () => ({ pick: '[@][?!deleted]' }),
   },
-  secrets: { fields: 'replication', ignore: 'replication-policy' },
-  'artifacts repositories': { fields: 'repository-format=format description=description' },
+  secrets: { watch: ['replication'], ignore: ['replication-policy'] },
+  'artifacts repositories': { settings: { 'repository-format': 'format', description: 'description' } },
   'compute networks': {
-    fields:
-      'subnet-mode=x_gcloud_subnet_mode bgp-routing-mode=routingConfig.routingMode mtu=mtu description=description',
+    settings: {
+      'subnet-mode': 'x_gcloud_subnet_mode',
+      'bgp-routing-mode': 'routingConfig.routingMode',
+      mtu: 'mtu',
+      description: 'description',
+    },
   },
   'compute networks subnets': {
-    fields:
-      'network=network range=ipCidrRange enable-private-ip-google-access=privateIpGoogleAccess description=description',
+    settings: {
+      network: 'network',
+      range: 'ipCidrRange',
+      'enable-private-ip-google-access': 'privateIpGoogleAccess',
+      description: 'description',
+    },
   },
   'compute firewall-rules': {
-    fields: `network=network source-ranges=sourceRanges target-tags=targetTags source-tags=sourceTags priority=priority
-      direction=direction disabled=disabled description=description denied
-      allow=allowed[].join(':',[IPProtocol,ports&&join(join('',[',',IPProtocol,':']),ports)][?@])`,
+    settings: {
+      network: 'network',
+      'source-ranges': 'sourceRanges',
+      'target-tags': 'targetTags',
+      'source-tags': 'sourceTags',
+      priority: 'priority',
+      direction: 'direction',
+      disabled: 'disabled',
+      description: 'description',
+      allow: "allowed[].join(':',[IPProtocol,ports&&join(join('',[',',IPProtocol,':']),ports)][?@])",
+    },
+    watch: ['denied'],
   },
-  'compute addresses': { fields: 'addresses=address network-tier=networkTier description=description' },
-  'compute disks': { fields: 'type=type sizeGb' },
-  'compute routers': { fields: 'network=network asn=bgp.asn' },
+  'compute addresses': {
+    settings: { addresses: 'address', 'network-tier': 'networkTier', description: 'description' },
+  },
+  'compute disks': { settings: { type: 'type' }, watch: ['sizeGb'] },
+  'compute routers': { settings: { network: 'network', asn: 'bgp.asn' } },
   'compute instances': {
-    fields:
-      'machine-type=machineType tags=tags.items service-account=serviceAccounts[0].email deletion-protection=deletionProtection',
+    settings: {
+      'machine-type': 'machineType',
+      tags: 'tags.items',
+      'service-account': 'serviceAccounts[0].email',
+      'deletion-protection': 'deletionProtection',
+    },
   },
   'sql instances': {
-    fields: `database-version=databaseVersion tier=settings.tier region=region availability-type=settings.availabilityType
-      authorized-networks=settings.ipConfiguration.authorizedNetworks[].value`,
+    holdsData: { backupFlag: 'enable-final-backup' },
+    settings: {
+      'database-version': 'databaseVersion',
+      tier: 'settings.tier',
+      region: 'region',
+      'availability-type': 'settings.availabilityType',
+      'authorized-networks': 'settings.ipConfiguration.authorizedNetworks[].value',
+    },
   },
-  'sql databases': { fields: 'charset=charset collation=collation' },
+  'sql users': { parent: SQL_INSTANCE },
+  'spanner instances': { holdsData: {} },
+  'spanner databases': { holdsData: {}, parent: { group: 'spanner instances', flag: 'instance' } },
+  'bigtable instances': { holdsData: {} },
+  'firestore databases': { holdsData: {} },
+  'filestore instances': { holdsData: {} },
+  'sql databases': { parent: SQL_INSTANCE, holdsData: {}, settings: { charset: 'charset', collation: 'collation' } },
   'container clusters': {
-    fields: 'network=network release-channel=releaseChannel.channel masterAuthorizedNetworksConfig',
+    settings: { network: 'network', 'release-channel': 'releaseChannel.channel' },
+    watch: ['masterAuthorizedNetworksConfig'],
   },
-  'redis instances': { fields: 'size=memorySizeGb tier=tier' },
-  'dns managed-zones': { fields: 'dns-name=dnsName description=description visibility=visibility' },
-  'dns record-sets': { fields: 'ttl=ttl rrdatas=rrdatas' },
+  'redis instances': { settings: { size: 'memorySizeGb', tier: 'tier' } },
+  'dns managed-zones': { settings: { 'dns-name': 'dnsName', description: 'description', visibility: 'visibility' } },
+  'dns record-sets': { settings: { ttl: 'ttl', rrdatas: 'rrdatas' } },
   'run services': {
     put: 'deploy',
-    fields: `image=${CONTAINER}.image port=${CONTAINER}.ports[0].containerPort memory=${CONTAINER}.resources.limits.memory
-      service-account=spec.template.spec.serviceAccountName`,
+    settings: {
+      image: `${CONTAINER}.image`,
+      port: `${CONTAINER}.ports[0].containerPort`,
+      memory: `${CONTAINER}.resources.limits.memory`,
+      'service-account': 'spec.template.spec.serviceAccountName',
+    },
   },
-  functions: { put: 'deploy', fields: 'buildConfig.runtime buildConfig.entryPoint serviceConfig.availableMemory' },
+  functions: {
+    put: 'deploy',
+    watch: ['buildConfig.runtime', 'buildConfig.entryPoint', 'serviceConfig.availableMemory'],
+  },
 });
 
 const ID = `[id, uid, uniqueId, metadata.uid, createTime, creation_time, name][?@] | [:1]`;
@@ -88,19 +154,19 @@ const USUAL: [RegExp, string][] = [
   [/ patch$/, ' update'],
 ];
 
-export function resourceOf(line: Line, { account }: Target, grammar: Grammar): Resource | undefined {
+export function resourceOf(line: Line, { account }: Target, grammar: Grammar): CliResource | undefined {
   const title = plainTitle(line);
   if (title.endsWith(' add-iam-policy-binding')) return binding(line);
   if (title === 'services enable') return services(line);
   if (title === 'secrets versions add') return version(line);
   const conventions = {
     grammar,
-    kinds: kindsIn(account),
+    types: typesIn(account),
     show: 'describe',
-    creates: 'make',
+    onExisting: 'fails',
     id: ID,
-    fields: 'labels=labels',
-    parentFlag: 'project',
+    settings: { labels: 'labels' },
+    accountFlag: 'project',
   } as const;
   const removesBucket =
     title === 'storage rm' && isOn(line, 'recursive') && /^gs:\/\/[^/*]+\/?$/.test(`${line.positionals}`);
@@ -110,48 +176,49 @@ export function resourceOf(line: Line, { account }: Target, grammar: Grammar): R
   return resourceIn({ ...withRoleProject(line, account), title: usual }, conventions);
 }
 
-function binding(line: Line): Resource | undefined {
+function binding(line: Line): CliResource | undefined {
   const [member, role] = [textIn(line, 'member'), textIn(line, 'role')];
   if (!/^(none)?$/i.test(textIn(line, 'condition') ?? '') || textIn(line, 'condition-from-file')) return undefined;
   const bare = without(line, words('format quiet'));
   const find = argsOf({ ...without(bare, words('member role condition')), title: `${groupOf(line)} get-iam-policy` });
   return plainResource({
+    noun: 'policy binding',
     key: [...find, member, role].join(' '),
-    acts: 'put',
     find,
     pick: 'bindings',
     matches: (found) => found.role === role && !found.condition && dig(found, 'members').includes(member ?? ''),
     id: 'role',
-    remove: () => [argsOf({ ...bare, title: `${groupOf(line)} remove-${verbOf(line).slice(4)}` })],
+    remove: () => ({ commands: [argsOf({ ...bare, title: `${groupOf(line)} remove-${verbOf(line).slice(4)}` })] }),
   });
 }
 
-function services({ positionals }: Line): Resource {
+function services({ positionals }: Line): CliResource {
   const name = (service: string): string => `config.name=='${service.replace(/[^\w.-]/g, '')}'`;
   return plainResource({
+    noun: 'API',
     key: `services ${positionals}`,
-    acts: 'put',
     find: words('services list --enabled'),
     // One resource stands for the whole list, and is there only when all of it is.
     pick: `[{on: [?${positionals.map(name).join(' || ')}].config.name}][?length(on) == \`${positionals.length}\`]`,
     id: 'sort(on)',
-    remove: () => 'an API stays enabled, since other resources may have come to use it',
+    remove: () => ({ commands: [], left: 'an API stays enabled, since other resources may have come to use it' }),
   });
 }
 
-function version(line: Line): Resource {
+function version(line: Line): CliResource {
   const [secret = ''] = line.positionals;
   const place = argsOf({ ...without(line, words('data-file format quiet')), title: '', positionals: [] }).slice(1);
   return plainResource({
+    noun: 'secret version',
     key: `secrets versions ${secret}`,
     alias: (id) => id,
-    acts: 'add',
+    onExisting: 'duplicates',
     find: ['secrets', 'versions', 'list', secret, ...place],
     pick: "[?state != 'DESTROYED']",
     id: 'name',
     watched: ['state'],
-    remove: ({ name }) => [
-      ['secrets', 'versions', 'destroy', String(name).replace(/.*\//, ''), '--secret', secret, ...place],
-    ],
+    remove: ({ name }) => ({
+      commands: [['secrets', 'versions', 'destroy', String(name).replace(/.*\//, ''), '--secret', secret, ...place]],
+    }),
   });
 }

@@ -64,3 +64,5 @@ export function kebab(name: string): string {
     .replace(/([a-z0-9])([A-Z])/g, '$1-$2')
     .toLowerCase();
 }
+
+export const pascal = (dashed: string): string => dashed.replace(/(?:^|-)(\w)/g, (_, c: string) => c.toUpperCase());

@@ -1,13 +1,8 @@
 import { asList, isObject, type Json, type JsonObject, tryJson } from '../../../base/json.ts';
 import { HIDDEN } from '../../../base/secrets.ts';
-import type { Drift } from '../../resource-provider.ts';
+import type { Comparison } from '../../../resources/resource.ts';
+import { isOrdered } from '../../../resources/settings.ts';
 import { counterpart, fact } from './facts.ts';
-
-export interface Comparison {
-  differences: Drift['differences'];
-  /** What was asked for and cannot be seen. */
-  unseen: string[];
-}
 
 /** Says how a call is made, or labels a resource, and is no part of what the resource does. */
 export const isCallOption = (name: string): boolean =>
@@ -18,7 +13,10 @@ export const isCallOption = (name: string): boolean =>
 const CASELESS = /Engine|Protocol|Identifier|GroupName|ClusterId|GroupId$/i;
 
 /** How a resource differs from the parameters that made it. It may have more than they ask for. */
-export function compare(wanted: JsonObject, resource: JsonObject): Comparison {
+export function compareRequest(wanted: JsonObject, described: JsonObject): Comparison {
+  // Many look-ups leave tags out, or give an empty list in their place.
+  const seen = Object.entries(described).filter(([name, value]) => !/^tags$/i.test(name) || asList(value).length > 0);
+  const resource = Object.fromEntries(seen);
   const comparison: Comparison = { differences: [], unseen: [] };
   for (const [name, value] of Object.entries(wanted)) {
     walk(value, counterpart(resource, name, isObject(value) ? Object.keys(value) : []), name, comparison);
@@ -42,7 +40,9 @@ function walk(wanted: Json, actual: Json | undefined, path: string, into: Compar
     const items = asList(actual);
     // The cloud adds tags and attributes of its own.
     const isWhole = items.length === wanted.length || /(tags|TagSet|Attributes)$/i.test(path);
-    if (!isWhole || !wanted.every((item) => items.some((other) => agrees(item, other, path)))) differ();
+    const isThere = (item: Json, at: number): boolean =>
+      (isOrdered(path.split('.')) ? items.slice(at, at + 1) : items).some((other) => agrees(item, other, path));
+    if (!isWhole || !wanted.every(isThere)) differ();
   } else if (isObject(wanted) && isObject(actual)) {
     for (const [key, value] of Object.entries(wanted)) walk(value, fact(actual, key), `${path}.${key}`, into);
   } else if (!isSameScalar(fact(wanted, 'Value') ?? wanted, actual, path)) differ();
@@ -63,10 +63,14 @@ function isSameScalar(wanted: Json, actual: Json, path: string): boolean {
 }
 
 /** One text for all the spellings of a policy, so that a statement added to it shows too. */
-function documentText(value: Json): string {
+function documentText(value: Json, isInPolicy = false): string {
   const parsed = typeof value === 'string' && /^\s*\{/.test(value) ? (tryJson(value) ?? value) : value;
-  if (Array.isArray(parsed)) return parsed.map(documentText).sort().join();
+  if (Array.isArray(parsed)) {
+    const items = parsed.map((item) => documentText(item, isInPolicy));
+    // In other documents, such as a state machine's, order has a meaning.
+    return (isInPolicy ? items.sort() : items).join();
+  }
   if (!isObject(parsed)) return String(parsed).replace(/^arn:[\w-]+:iam::(\d{12}):root$/, '$1');
   const entries = Object.entries(parsed).filter(([key, item]) => key !== 'Version' && item !== '');
-  return `{${entries.map(([key, item]) => `${key}:${documentText(item)}`).sort()}}`;
+  return `{${entries.map(([key, item]) => `${key}:${documentText(item, isInPolicy || key === 'Statement')}`).sort()}}`;
 }

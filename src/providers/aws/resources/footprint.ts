@@ -2,10 +2,9 @@ import { stringsIn } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
 import type { Command, Footprint } from '../../cloud.ts';
 import { type Parsed, textParam } from '../command/parse.ts';
-import { keysOf } from './find.ts';
-import type { NamedResourceType } from './resource-types.ts';
-
-import { NAMES_A_RESOURCE } from './risks.ts';
+import { keysOf, nounOf } from './address.ts';
+import type { ResourceType } from './definition.ts';
+import { NAMES_A_RESOURCE } from './references.ts';
 
 // Making one of these does nothing to what it refers to. A route, a listener or a mount target does.
 const SELF_CONTAINED = new Set(
@@ -45,25 +44,24 @@ const MAY_USE_DEFAULT_VPC =
   /^(ec2 run-instances|rds create-db-(instance|cluster)|elasticache create-(cache-cluster|replication-group))$/;
 const TAGS = /^(tag|untag)-|^add-tags/;
 
-export function footprintOf(parsed: Parsed, command: Command, type: NamedResourceType | undefined): Footprint {
+export function footprintOf(parsed: Parsed, command: Command, type: ResourceType | undefined): Footprint {
   const { title, params } = parsed;
   const entries = Object.entries(params).filter(([name]) => !LABEL.test(name));
   const valuesOf = (test: (name: string) => boolean): string[] =>
     entries.flatMap(([name, value]) => (test(name) ? stringsIn(value) : []));
   const spelt = (name: string): string => name.replaceAll('-', '').toLowerCase();
-  const parent = spelt(words(type?.of ?? '')[0] ?? '');
-  const keys = type ? keysOf(type).map(({ name, path = name }) => spelt(path)) : [];
+  const parent = spelt(type?.definition.parent?.key ?? '');
+  const keys = type ? keysOf(type).map(spelt) : [];
   const isOwn = (name: string): boolean => keys.includes(spelt(name)) && spelt(name) !== parent && OWN_NAME.test(name);
   const ownName = valuesOf(isOwn);
+  const isRemovable = type !== undefined && type.form !== 'entries' && type.definition.remove !== undefined;
   const given = valuesOf((name) => NAMES_A_RESOURCE.test(name));
   const buckets = parsed.positionals.flatMap((text) => /^s3:\/\/([^/]+)/.exec(text)?.[1] ?? []);
   const acts = actOf(parsed, command, type, given.length + buckets.length > 0);
   // Plans give one name to many resources. Under /aws/, though, a name is that of another service's resource.
   const texts = [...valuesOf((name) => !isOwn(name)), ...ownName.filter((name) => /^(\/aws\/|arn:)/.test(name))];
   const relies = [
-    ...valuesOf(
-      (name) => NAMES_A_RESOURCE.test(name) && (!isOwn(name) || (acts === 'change' && type?.undo === undefined)),
-    ),
+    ...valuesOf((name) => NAMES_A_RESOURCE.test(name) && (!isOwn(name) || (acts === 'change' && !isRemovable))),
     ...texts.flatMap((text) => text.match(ADDRESS) ?? []),
     ...(acts === 'make' ? [] : buckets),
     ...(MAY_USE_DEFAULT_VPC.test(title) && !/subnet/i.test(JSON.stringify(params)) ? ['default-vpc'] : []),
@@ -79,7 +77,7 @@ export function footprintOf(parsed: Parsed, command: Command, type: NamedResourc
 function actOf(
   parsed: Parsed,
   { effect, files }: Command,
-  type: NamedResourceType | undefined,
+  type: ResourceType | undefined,
   namesSomething: boolean,
 ): Footprint['acts'] {
   const { title, operation } = parsed;
@@ -92,5 +90,6 @@ function actOf(
 }
 
 // A cluster takes its instances one at a time, and the first becomes its writer.
-const isSelfContained = ({ is }: NamedResourceType, { title, params }: Parsed): boolean =>
-  SELF_CONTAINED.has(is) || (title === 'rds create-db-instance' && params['db-cluster-identifier'] === undefined);
+const isSelfContained = (type: ResourceType, { title, params }: Parsed): boolean =>
+  SELF_CONTAINED.has(`${type.service} ${nounOf(type)}`) ||
+  (title === 'rds create-db-instance' && params['db-cluster-identifier'] === undefined);

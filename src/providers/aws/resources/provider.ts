@@ -1,34 +1,73 @@
+import { randomUUID } from 'node:crypto';
 import { memo } from '../../../base/memo.ts';
-import { words } from '../../../base/text.ts';
-import type { ChangeRecord, ResourceProvider } from '../../resource-provider.ts';
-import { drift } from './drift.ts';
-import { type Account, LookupContext } from './lookup.ts';
-import { isOwned, OwnedResources } from './ownership.ts';
-import { adopt, type ChangeContext, readPriorState, reconcile } from './reconcile.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
+import { createEngine } from '../../../resources/engine.ts';
+import type { Resource, ResourceSource } from '../../../resources/resource.ts';
+import type { ResourceProvider } from '../../resource-provider.ts';
+import { memberOf } from '../cli/shapes.ts';
+import { tokenMemberOf } from '../run/stamp.ts';
+import { nameKeysOf, serviceIn } from './address.ts';
+import { bindEntries } from './bind-entries.ts';
+import { bindResource } from './bind-resource.ts';
+import { type Account, Client } from './client.ts';
+import { RecentChanges } from './recent.ts';
+import { containersOf, referencesIn } from './references.ts';
 import { remedy } from './remedies.ts';
+import { isRepeatable } from './repeatable.ts';
 import { resourceTypeOf } from './resource-types.ts';
 import { risksOf } from './risks.ts';
-import { undo } from './rollback.ts';
 
 export function resourceProviderFor(account: Account, deployId: string): ResourceProvider {
-  const owned = new OwnedResources(account.region);
   const types = memo((title) => resourceTypeOf(title, account.catalog));
-  const contextOf = (change: ChangeRecord): ChangeContext => {
+  const resourceOf = (change: ChangeRecord): Resource | undefined => {
     const type = types(change.title);
-    return { type, owned, lookup: new LookupContext(account, change, words(type?.is ?? change.title)[0] ?? '') };
+    if (!type) return undefined;
+    const aws = new Client(account, type.service, change.region);
+    return type.form === 'entries' ? bindEntries(type, change, aws) : bindResource(type, change, aws);
   };
-  return {
-    learn: (change) => owned.learn(types(change.title), change),
-    readPriorState: (change, marker) => readPriorState(contextOf(change), marker, deployId),
-    reconcile: (change) => reconcile(contextOf(change)),
-    adopt: (change) => adopt(contextOf(change)),
-    remedy: (change, failure, step) => remedy(contextOf(change), failure, step),
-    isMaker(change) {
+  const source: ResourceSource = {
+    resourceOf,
+    serviceOf: ({ title }) => serviceIn(title),
+    referencesIn(change) {
       const type = types(change.title);
-      return type ? isOwned(type, change) : change.how !== 'adopted';
+      return referencesIn(
+        change,
+        type?.form === 'resource' && !type.definition.isLink
+          ? nameKeysOf(type).filter((key) => /name|identifier|bucket|family/i.test(key))
+          : [],
+      );
     },
-    risks: (change, isNamed, was) => risksOf(contextOf(change), isNamed, was),
-    undo: (changes) => undo(changes.map(contextOf)),
-    drift: (changes) => drift(changes.map(contextOf)),
+    containersOf: (change) => containersOf(change, account.catalog),
+    isRepeatable: ({ title, request }) => isRepeatable(title, Object.keys(request)),
+    tokenFor: (change) => tokenFor(change, account),
   };
+  const engine = createEngine(source, deployId);
+  const recent = new RecentChanges();
+  return {
+    ...engine,
+    learn(change) {
+      engine.learn(change);
+      const resource = resourceOf(change);
+      recent.learn(
+        change,
+        resource && !resource.isSetting && engine.originOf(change) === 'created' ? resource : undefined,
+      );
+    },
+    remedy: (change, failure, step) =>
+      remedy(
+        { change, resource: resourceOf(change), recent, ec2: new Client(account, 'ec2', change.region) },
+        failure,
+        step,
+      ),
+    risks: (change, isNamed, was) => risksOf({ change, resource: resourceOf(change) }, engine.owned, isNamed, was),
+  };
+}
+
+function tokenFor({ title, request, effect }: ChangeRecord, { catalog }: Account): string | undefined {
+  const spec = catalog?.command(title);
+  const member = tokenMemberOf(spec);
+  if (member === undefined || effect === 'destroy') return undefined;
+  const given = request[member];
+  if (typeof given === 'string') return given;
+  return (memberOf(spec?.api?.input, member)?.max ?? 36) < 36 ? randomUUID().replaceAll('-', '') : randomUUID();
 }

@@ -1,5 +1,7 @@
 import { type Json, stringsIn } from '../../../base/json.ts';
-import type { ChangeRecord } from '../../resource-provider.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
+import type { Resource } from '../../../resources/resource.ts';
+import type { Client } from './client.ts';
 import { flatten } from './facts.ts';
 import { removes } from './repeatable.ts';
 
@@ -50,10 +52,18 @@ export class RecentChanges {
   /** By the names of the resources, and of their services. */
   readonly removals = new Times(RECENT_MS);
 
-  learn(change: ChangeRecord): void {
+  /** The names, ids and ARNs of the resources that the run has made. */
+  readonly made = new Times(RECENT_MS);
+
+  get hasJustDestroyed(): boolean {
+    return this.removals.any !== undefined;
+  }
+
+  learn(change: ChangeRecord, made: Resource | undefined): void {
     const { title, subject, request, output, how } = change;
     if (how === 'adopted' || change.effect === 'read') return;
     const at = Date.parse(change.at);
+    if (made?.remove) this.made.add([...made.names, ...made.addresses], at);
     // A queue is named by its URL in one call, and by its ARN in the next.
     const names = [subject, subject.replace(/^(https?|arn):.*[/:]/, '')];
     this.resources.add([...names, ...stringsIn(request).filter((text) => text.startsWith('arn:'))], at);
@@ -64,4 +74,13 @@ export class RecentChanges {
       this.identities.add(stringsIn(facts.filter(([key]) => IDENTITY_KEY.test(key)).map(([, value]) => value)), at);
     } else if (SETS_RESOURCE_POLICY.test(title)) this.resourcePolicies.add(names, at);
   }
+}
+
+/** What is known when a change has failed. */
+export interface FailedChange {
+  change: ChangeRecord;
+  resource: Resource | undefined;
+  recent: RecentChanges;
+  /** In the change's region. Other services are reached through it. */
+  ec2: Client<'ec2'>;
 }

@@ -1,22 +1,23 @@
 import type { Step } from '../../../plan/schema.ts';
+import { catchUnknown } from '../../../resources/unknown.ts';
 import type { Failure } from '../../cloud.ts';
 import type { Remedy } from '../../resource-provider.ts';
 import { dependantsOf } from './dependants.ts';
 import { proposalFor } from './proposals.ts';
-import type { ChangeContext } from './reconcile.ts';
+import type { FailedChange } from './recent.ts';
 import { isRepeatable, removes } from './repeatable.ts';
 import { justMade, type Wait, waitForPropagation, waitWhileBusy } from './waits.ts';
 
 const STOP: Remedy = { act: 'stop' };
 
 /** What to do about a failure, where that is known without asking anyone. */
-export async function remedy(context: ChangeContext, failure: Failure, step: Step): Promise<Remedy> {
-  const { type, lookup } = context;
-  const { title, request, evidence } = lookup.change;
-  const isRemoval = removes(lookup.change);
-  const giveUp: Remedy = evidence.again && type ? { act: 'adopt' } : STOP;
+export async function remedy(context: FailedChange, failure: Failure, step: Step): Promise<Remedy> {
+  const { resource, change } = context;
+  const { title, request, evidence } = change;
+  const isRemoval = removes(change);
+  const giveUp: Remedy = evidence.again && resource ? { act: 'adopt' } : STOP;
   const fixOrGiveUp = async (): Promise<Remedy> => {
-    const fix = await proposalFor(lookup, failure, step);
+    const fix = await proposalFor(context, failure, step);
     return fix ? { act: 'fix', fix } : giveUp;
   };
   const after = (wait: Wait | undefined, otherwise: Remedy): Remedy => (wait ? { ...wait, otherwise } : otherwise);
@@ -27,7 +28,9 @@ export async function remedy(context: ChangeContext, failure: Failure, step: Ste
     case 'busy':
       return waitWhileBusy(context, failure);
     case 'exists':
-      return !type && evidence.again && isRepeatable(title, []) ? { act: 'accept' } : { act: 'adopt' };
+      if (await isStillBeingDeleted(context))
+        return { act: 'wait', span: 'long', why: 'one of this name is still being deleted' };
+      return !resource && evidence.again && isRepeatable(title, []) ? { act: 'accept' } : { act: 'adopt' };
     case 'in-use':
       return dependantsOf(context);
     case 'denied':
@@ -55,3 +58,12 @@ export async function remedy(context: ChangeContext, failure: Failure, step: Ste
 /** A policy may forbid unknown tag keys without naming them, and EC2 encodes its reason. So any denial may be the tag's. */
 const mayBeCausedByMarker = ({ kind, code, message, isQuota }: Failure): boolean =>
   (kind === 'denied' && !isQuota) || /^(TagPolicy|TagLimitExceeded)/.test(code) || message.includes('clanker:step');
+
+const isStillBeingDeleted = ({ resource }: FailedChange): Promise<boolean> =>
+  catchUnknown(
+    async () => {
+      const found = resource?.action === 'create' ? await resource.find() : [];
+      return found.length > 0 && found.every(({ isBeingDeleted }) => isBeingDeleted);
+    },
+    () => false,
+  );

@@ -1,5 +1,5 @@
 import { words } from '../../../base/text.ts';
-import type { ChangeRecord } from '../../resource-provider.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
 import { verbOf } from '../command/effects.ts';
 
 // Operations that say what should be so, and leave the same state when they are sent twice.

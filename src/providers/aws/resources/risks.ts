@@ -1,11 +1,10 @@
 import { canonical, type JsonObject, stringsIn } from '../../../base/json.ts';
 import { clip } from '../../../base/text.ts';
-import type { ChangeRecord } from '../../resource-provider.ts';
-import { namesOf } from './ownership.ts';
-import type { ChangeContext } from './reconcile.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
+import { overwrites } from '../../../resources/observe.ts';
+import type { OwnedResources, Tracked } from '../../../resources/ownership.ts';
+import { NAMES_A_RESOURCE } from './references.ts';
 
-export const NAMES_A_RESOURCE =
-  /(names?|identifier|ids?|arns?|url|bucket|endpoint|cluster|services?|rule|resources|role|family)$/i;
 const ADDRESS = /arn:[\w-]+:[^\s"',]+|\b[a-z]+-[0-9a-f]{8,17}\b|https?:\/\/[^\s"',]+/g;
 const PROTECTS =
   /encrypt|kms|\bsse|protect|tls|ssl|condition|boundary|retention|backup|authoriz|auth-?type|(?<!b)lock/i;
@@ -17,13 +16,14 @@ const targetsOf = (request: JsonObject): string[] =>
   );
 
 export function risksOf(
-  { type, owned, lookup: { change } }: ChangeContext,
+  { change, resource }: Tracked,
+  owned: OwnedResources,
   isNamed: (name: string) => boolean,
   was?: ChangeRecord,
 ): string[] {
   const { title, effect, request } = change;
   // A new resource may have any name, unless making it would overwrite an older one.
-  const own = type && effect === 'create' && !type.restore ? namesOf(type, change) : [];
+  const own = resource && effect === 'create' && !resource.restore ? resource.names : [];
   const strangers = targetsOf(request).filter(
     (text) =>
       !own.includes(text) && !isNamed(text) && !(text.startsWith('arn:') && isNamed(text.replace(/.*[:/]/, ''))),
@@ -31,9 +31,10 @@ export function risksOf(
   const weakened = Object.entries(was?.request ?? {}).flatMap(([name, value]) =>
     PROTECTS.test(name + JSON.stringify(value)) && canonical(request[name]) !== canonical(value) ? name : [],
   );
-  const isUndoable = was?.title === title || Boolean(type?.undo ?? type?.restore ?? type?.entries);
-  const isInOurs = type !== undefined && (owned.ownsParent(type, change) || owned.overwrites(type, change));
-  const altersOlder = !isInOurs && (effect !== 'create' || type?.restore !== undefined || type?.of !== undefined);
+  const isUndoable = was?.title === title || Boolean(resource?.remove ?? resource?.restore);
+  const isInOurs = resource && (owned.parentOf(resource) ?? (overwrites(resource) && owned.creatorOf(resource)));
+  const altersOlder =
+    !isInOurs && (effect !== 'create' || resource?.restore !== undefined || Boolean(resource?.parents.length));
   const added = Object.keys(request).filter((name) => was && !(name in was.request));
   return [
     altersOlder && was?.title !== title && `${title} alters something that this run did not make`,

@@ -13,8 +13,9 @@ import { readArgs } from '../command/compose.ts';
 import { describe } from '../command/describe.ts';
 import { type Bound, globalValue, type Parsed, parseStep, parseValues, textParam } from '../command/parse.ts';
 import { conceal, secretsInReply } from '../command/sensitive.ts';
+import { keysOf } from '../resources/address.ts';
 import { removes } from '../resources/repeatable.ts';
-import { resourceTypeOf } from '../resources/resource-types.ts';
+import { markerOf, resourceTypeOf } from '../resources/resource-types.ts';
 import { bindCommand, unsafeValue } from './bind.ts';
 import { followConventions, withBucketName } from './conventions.ts';
 import { failureOf, isAlreadyAsAsked } from './failures.ts';
@@ -59,11 +60,19 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
   return {
     command,
     args: shown,
-    request: () => requestOf(parsed, hidden, (text) => channel.secrets.redact(text)),
+    request() {
+      const type = resourceTypeOf(parsed.title, channel.catalog);
+      return requestOf(
+        parsed,
+        hidden,
+        (text) => channel.secrets.redact(text),
+        type?.form === 'entries' ? 'all' : type ? keysOf(type) : [],
+      );
+    },
     async send(control, evidence = {}) {
       const zip = await packageFor(channel, parsed, control);
       if (zip && !(zip instanceof Uint8Array)) return zip;
-      const marked = evidence.marker && resourceTypeOf(parsed.title, channel.catalog)?.marked;
+      const marked = evidence.marker && markerOf(resourceTypeOf(parsed.title, channel.catalog));
       const sendWith = async (members: JsonObject): Promise<Reply> => {
         const stamped = stamp(bound, parsed, { ...evidence, instead: { ...evidence.instead, ...members } }, marked);
         const exit = await runWithBody(stamped, (final) => channel.run(spell(final, zip), parsed, control));

@@ -2,22 +2,33 @@ import { createHash } from 'node:crypto';
 import { readIfThere } from '../../../base/files.ts';
 import { type JsonObject, mapStrings } from '../../../base/json.ts';
 import { HIDDEN } from '../../../base/secrets.ts';
-import { kebab, memberNames } from '../cli/shapes.ts';
+import { kebab, memberNames, pascal } from '../cli/shapes.ts';
 import { type Parsed, param, textParam } from '../command/parse.ts';
-import { pascal } from '../resources/resource-type.ts';
+import { NAMES_A_RESOURCE } from '../resources/references.ts';
 import { handlerZip, wantsHandler } from './handler.ts';
 
 // Longer than any policy; what is longer is content, which the journal has no use for.
 const LONGEST = 32_768;
 
-/** A command's parameters by the names of the API's members, for the journal. */
-export function requestOf(command: Parsed, masked: ReadonlySet<string>, mask: (text: string) => string): JsonObject {
+/**
+ * A command's parameters by the names of the API's members, for the journal. Those that name a resource, or are
+ * among the `keys` that find it, stay whole for look-ups; the journal encrypts them if they hold a secret.
+ */
+export function requestOf(
+  command: Parsed,
+  masked: ReadonlySet<string>,
+  mask: (text: string) => string,
+  keys: string[] | 'all',
+): JsonObject {
   const members = new Map(memberNames(command.spec?.api?.input).map((name) => [kebab(name), name]));
   const entries = Object.entries(command.params).map(([name, value]) => {
+    const member = members.get(name) ?? pascal(name);
+    if (keys === 'all' || keys.includes(member) || (NAMES_A_RESOURCE.test(member) && !masked.has(name)))
+      return [member, value];
     const shown = mapStrings(value, (text) => (text.length > LONGEST ? HIDDEN : mask(text)));
     // A secret that is too short to search for, or encoded by now, hides the whole of its parameter.
     const isExposed = masked.has(name) && !JSON.stringify(shown).includes(HIDDEN);
-    return [members.get(name) ?? pascal(name), isExposed ? HIDDEN : shown];
+    return [member, isExposed ? HIDDEN : shown];
   });
   const { ZipFile: _, ...request } = Object.fromEntries(entries);
   return { ...request, ...objectOf(command), ...codeOf(command) };

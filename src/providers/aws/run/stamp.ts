@@ -3,7 +3,7 @@ import type { Evidence } from '../../../runs/entries.ts';
 import type { CommandSpec } from '../cli/catalog.ts';
 import { kebab, memberNames, memberOf } from '../cli/shapes.ts';
 import { type Bound, type Parsed, param } from '../command/parse.ts';
-import { MARKER_TAG } from '../resources/find.ts';
+import { MARKER_TAG } from '../resources/description.ts';
 import { withOption } from './conventions.ts';
 
 export function tokenMemberOf(spec: CommandSpec | undefined): string | undefined {

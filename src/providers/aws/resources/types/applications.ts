@@ -1,110 +1,146 @@
-import { pascal, type ResourceType, type ResourceTypes } from '../resource-type.ts';
+import { count } from '../../../../base/text.ts';
+import { known } from '../client.ts';
+import { type Definition, resource } from '../definition.ts';
+import type { Input, Item, Output } from '../sdk.ts';
 
-/** A part of an HTTP or WebSocket API, which has an id of its own. */
-const ofApi = (noun: string, match: string): ResourceType => ({
-  of: 'ApiId api',
-  inner: true,
-  find: `get-${noun}s ApiId > Items`,
-  match,
-  id: `${pascal(noun)}Id`,
-  undo: [`delete-${noun} ApiId ${pascal(noun)}Id`],
-});
+type Stack = Item<Output<'cloudformation', 'describeStacks'>['Stacks']>;
 
-const REST_API = { of: 'restApiId rest-api', inner: true };
-
-/** A part of a REST API that is named by where it is. */
-const placed = (noun: string, keys: string, rest: ResourceType = {}): ResourceType => ({
-  ...REST_API,
-  find: `get-${noun} restApiId ${keys}`,
-  undo: [`delete-${noun} restApiId ${keys}`],
-  ...rest,
-});
-
-const METHOD = 'resourceId httpMethod';
-
-const stack: ResourceType = {
-  is: 'cloudformation stack',
-  find: 'describe-stacks StackName > Stacks',
+const STACK: Definition<'cloudformation', Input<'cloudformation', 'createStack'>, object, Stack, object> = {
+  noun: 'stack',
+  keys: ['StackName'],
+  find: (aws, { StackName }) => aws.list('describeStacks', { StackName: known(StackName) }, 'Stacks'),
   id: 'StackId',
-  ignore: 'Capabilities Parameters',
-  undo: [
-    {
-      when: 'found.EnableTerminationProtection||request.EnableTerminationProtection',
-      do: 'update-termination-protection StackName EnableTerminationProtection=`false`',
-    },
-    'delete-stack StackName',
+  // `deploy` spells tags and parameters in a way of its own.
+  wanted: ({ EnableTerminationProtection, RoleARN }) => ({ EnableTerminationProtection, RoleARN }),
+  ignore: ['Capabilities'],
+  revision: ({ LastUpdatedTime }) => LastUpdatedTime ?? 'never updated',
+  data: async (aws, { StackName }) =>
+    `any in its ${count((await aws.list('listStackResources', { StackName }, 'StackResourceSummaries')).length, 'resource')}`,
+  removalAlters: ['EnableTerminationProtection'],
+  remove: (aws, { EnableTerminationProtection }, { request: { StackName } }) => [
+    EnableTerminationProtection &&
+      aws.step('updateTerminationProtection', { StackName, EnableTerminationProtection: false }),
+    aws.step('deleteStack', { StackName }),
   ],
 };
 
-export const APPLICATIONS: Record<string, ResourceTypes> = {
-  apigatewayv2: {
-    'create-api': { find: 'get-apis > Items', match: 'Name', id: 'ApiId', undo: ['delete-api ApiId'] },
-    'create-integration': ofApi('integration', 'IntegrationType IntegrationUri?'),
-    'create-route': ofApi('route', 'RouteKey'),
-    'create-authorizer': ofApi('authorizer', 'Name'),
-    'create-deployment': ofApi('deployment', 'Description?'),
-    'create-stage': {
-      of: 'ApiId api',
-      inner: true,
-      find: 'get-stage ApiId StageName',
-      undo: ['delete-stage ApiId StageName'],
-    },
+export const APPLICATIONS = [
+  resource('cloudformation', 'createStack', STACK),
+  {
+    ...resource('cloudformation', 'createStack', { ...STACK, onExisting: 'overwrites' }),
+    title: 'cloudformation deploy',
   },
-  apigateway: {
-    'create-rest-api': {
-      find: 'get-rest-apis > items',
-      match: 'name',
-      id: 'id',
-      undo: ['delete-rest-api restApiId=id'],
+  resource('stepfunctions', 'createStateMachine', {
+    // With the same definition, the create gives the one that is there.
+    onExisting: 'returns',
+    keys: ['name'],
+    find: (aws, { name }) =>
+      aws.list('describeStateMachine', { stateMachineArn: aws.arn('states', `stateMachine:${known(name)}`) }),
+    remove: (aws, { stateMachineArn }) => [aws.step('deleteStateMachine', { stateMachineArn })],
+  }),
+  resource('stepfunctions', 'createActivity', {
+    onExisting: 'returns',
+    keys: ['name'],
+    find: (aws, { name }) =>
+      aws.list('describeActivity', { activityArn: aws.arn('states', `activity:${known(name)}`) }),
+    remove: (aws, { activityArn }) => [aws.step('deleteActivity', { activityArn })],
+  }),
+  resource('codebuild', 'createProject', {
+    keys: ['name'],
+    find: (aws, { name }) => aws.list('batchGetProjects', { names: [known(name)] }, 'projects'),
+    createdAt: ({ created }) => created,
+    remove: (aws, _, { request: { name } }) => [aws.step('deleteProject', { name })],
+  }),
+  resource('codebuild', 'startBuild', {
+    parent: { noun: 'project', key: 'projectName' },
+    goesWithParent: true,
+    isData: true,
+    onExisting: 'duplicates',
+    find: async (aws, { projectName }) =>
+      (await aws.list('listBuildsForProject', { projectName }, 'ids')).map((id) => ({ id })),
+    id: 'id',
+  }),
+  resource('glue', 'createDatabase', {
+    keys: ['DatabaseInput'],
+    find: (aws, { DatabaseInput }) => aws.list('getDatabase', { Name: DatabaseInput?.Name }, 'Database'),
+    wanted: (request) => request,
+    watch: ['Description', 'LocationUri'],
+    // Crawlers add tables, so these are its data.
+    async data(aws, { Name }) {
+      const tables = await aws.list('getTables', { DatabaseName: Name }, 'TableList');
+      return tables.length > 0 ? `the definitions of ${count(tables.length, 'table')}` : undefined;
     },
-    'create-resource': {
-      ...REST_API,
-      find: 'get-resources restApiId > items',
-      match: 'parentId pathPart',
-      id: 'id',
-      undo: ['delete-resource restApiId resourceId=id'],
-    },
-    'put-method': placed('method', METHOD),
-    'put-method-response': placed('method-response', `${METHOD} statusCode`),
-    'put-integration': placed('integration', METHOD, { upsert: true }),
-    'put-integration-response': placed('integration-response', `${METHOD} statusCode`, { upsert: true }),
-    'create-stage': placed('stage', 'stageName'),
-    'create-deployment': {
-      ...REST_API,
-      find: 'get-deployments restApiId > items',
-      match: 'description?',
-      id: 'id',
-      undo: ['delete-deployment restApiId deploymentId=id'],
-    },
-    'create-api-key': { find: 'get-api-keys > items', match: 'name', id: 'id', undo: ['delete-api-key apiKey=id'] },
-  },
-  stepfunctions: {
-    'create-state-machine': {
-      find: 'list-state-machines > stateMachines',
-      match: 'name',
-      id: 'stateMachineArn',
-      more: ['describe-state-machine stateMachineArn'],
-      undo: ['delete-state-machine stateMachineArn'],
-    },
-    'create-activity': {
-      find: 'list-activities > activities',
-      match: 'name',
-      id: 'activityArn',
-      undo: ['delete-activity activityArn'],
-    },
-  },
-  codebuild: {
-    'create-project': { find: 'batch-get-projects names=name > projects', undo: ['delete-project name'] },
-    'start-build': {
-      of: 'projectName project',
-      inner: true,
-      serial: true,
-      find: 'list-builds-for-project projectName > ids[].{id:@}',
-      id: 'id',
-    },
-  },
-  cloudformation: { 'create-stack': stack, deploy: { ...stack, upsert: true } },
-  cloudtrail: {
-    'create-trail': { find: 'get-trail Name > Trail', undo: ['delete-trail Name'] },
-  },
-};
+    remove: (aws, _, { request: { DatabaseInput } }) => [aws.step('deleteDatabase', { Name: DatabaseInput?.Name })],
+  }),
+  resource('glue', 'createTable', {
+    parent: { noun: 'database', key: 'DatabaseName' },
+    goesWithParent: true,
+    isData: true,
+    keys: ['TableInput'],
+    find: (aws, { DatabaseName, TableInput }) =>
+      aws.list('getTable', { DatabaseName, Name: TableInput?.Name }, 'Table'),
+    wanted: ({ TableInput }) => ({ TableInput }),
+    watch: ['StorageDescriptor', 'PartitionKeys'],
+    remove: (aws, _, { request: { DatabaseName, TableInput } }) => [
+      aws.step('deleteTable', { DatabaseName, Name: TableInput?.Name }),
+    ],
+  }),
+  resource('glue', 'createCrawler', {
+    keys: ['Name'],
+    find: (aws, { Name }) => aws.list('getCrawler', { Name }, 'Crawler'),
+    ignore: ['Schedule'],
+    remove: (aws, _, { request: { Name } }) => [aws.step('deleteCrawler', { Name })],
+  }),
+  resource('glue', 'createJob', {
+    keys: ['Name'],
+    find: (aws, { Name }) => aws.list('getJob', { JobName: Name }, 'Job'),
+    remove: (aws, _, { request: { Name } }) => [aws.step('deleteJob', { JobName: Name })],
+  }),
+  resource('athena', 'createWorkGroup', {
+    keys: ['Name'],
+    find: (aws, { Name }) => aws.list('getWorkGroup', { WorkGroup: Name }, 'WorkGroup'),
+    remove: (aws, _, { request: { Name } }) => [
+      aws.step('deleteWorkGroup', { WorkGroup: Name, RecursiveDeleteOption: true }),
+    ],
+  }),
+  resource('athena', 'createNamedQuery', {
+    parent: { noun: 'work-group', key: 'WorkGroup' },
+    goesWithParent: true,
+    onExisting: 'duplicates',
+    get: (aws, NamedQueryId) => aws.list('getNamedQuery', { NamedQueryId }, 'NamedQuery'),
+    id: 'NamedQueryId',
+    remove: (aws, { NamedQueryId }) => [aws.step('deleteNamedQuery', { NamedQueryId })],
+  }),
+  resource('iot', 'createKeysAndCertificate', {
+    noun: 'certificate',
+    onExisting: 'duplicates',
+    get: (aws, certificateId) => aws.list('describeCertificate', { certificateId }, 'certificateDescription'),
+    id: 'certificateId',
+    wanted: () => ({}),
+    remove: (aws, { certificateId }) => [
+      aws.step('updateCertificate', { certificateId, newStatus: 'INACTIVE' }),
+      aws.step('deleteCertificate', { certificateId }),
+    ],
+  }),
+  resource('iot', 'attachPolicy', {
+    noun: 'policy-attachment',
+    isLink: true,
+    onExisting: 'returns',
+    keys: ['target'],
+    match: ['policyName'],
+    find: (aws, { target }) => aws.list('listAttachedPolicies', { target }, 'policies'),
+    remove: (aws, _, { request: { policyName, target } }) => [aws.step('detachPolicy', { policyName, target })],
+  }),
+  resource('iot', 'attachThingPrincipal', {
+    noun: 'principal-attachment',
+    isLink: true,
+    onExisting: 'returns',
+    keys: ['thingName'],
+    match: ['principal'],
+    find: async (aws, { thingName }) =>
+      (await aws.list('listThingPrincipals', { thingName }, 'principals')).map((principal) => ({ principal })),
+    remove: (aws, _, { request: { thingName, principal } }) => [
+      aws.step('detachThingPrincipal', { thingName, principal }),
+    ],
+  }),
+];

@@ -1,159 +1,196 @@
-import { dig } from '../../../../base/json.ts';
-import { agrees } from '../compare.ts';
-import { gone, type ResourceType, type ResourceTypes, setting } from '../resource-type.ts';
+import type { QueueAttributeName } from '@aws-sdk/client-sqs';
+import { dig, isObject, type Json } from '../../../../base/json.ts';
+import { count } from '../../../../base/text.ts';
+import { type Client, known } from '../client.ts';
+import { type EntriesDefinition, entries, ifAny, resource } from '../definition.ts';
 
-const ATTRIBUTES = "get-queue-attributes QueueUrl AttributeNames='All'";
-const RULE = 'Rule EventBusName?';
-const LOG_GROUP = 'logGroupName log-group';
+type Attributes = Partial<Record<string, string>>;
 
-const alarm = (operation: string, type: string): ResourceType => ({
-  find: `describe-alarms AlarmNames=AlarmName AlarmTypes='${type}' > ${type}s`,
-  restore: [`${operation} **`],
-  undo: ['delete-alarms AlarmNames=AlarmName'],
+const TOPIC = { noun: 'topic', key: 'TopicArn' } as const;
+// The service keeps these up to date itself.
+const READ_ONLY = /^(Approximate|Subscriptions|Effective|LastModified|CreatedTimestamp$)/;
+
+const writable = (attributes: Attributes = {}): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(attributes).flatMap(([name, value]) =>
+      READ_ONLY.test(name) || value === undefined ? [] : [[name, value]],
+    ),
+  );
+
+const attributeEntries = (attributes: Attributes | undefined): [string, string][] =>
+  Object.entries(writable(attributes)).map(([name, value]) => [`Attributes.${name}`, value]);
+
+const fromPrior = (prior: Json): [string, string][] =>
+  dig(prior, 'Attributes')
+    .filter(isObject)
+    .flatMap((attributes) =>
+      Object.entries(attributes).map(([name, value]): [string, string] => [`Attributes.${name}`, String(value)]),
+    );
+
+/** An attribute is removed by an empty value. */
+const attributeEdits = ({ put, remove }: { put: [string, string][]; remove: [string, string][] }): [string, string][] =>
+  [...put, ...remove.map(([key]) => [key, ''] as const)].map(([key, value]) => [key.replace('Attributes.', ''), value]);
+
+const queueAttributes = (
+  aws: Client<'sqs'>,
+  QueueUrl: string | undefined,
+): Promise<{ Attributes?: Partial<Record<QueueAttributeName, string>> }[]> =>
+  aws.list('getQueueAttributes', { QueueUrl, AttributeNames: ['All'] });
+
+const busOf = ({ EventBusName = 'default' }: { EventBusName?: string }): string =>
+  EventBusName.replace(/^arn:.*?\//, '');
+
+const ruleState = (
+  wanted: string,
+): EntriesDefinition<'events', { Name?: string; EventBusName?: string }, { State?: string }, string> => ({
+  noun: 'rule-state',
+  parent: { noun: 'rule', key: 'Name', namespace: busOf },
+  keys: ['EventBusName'],
+  find: async (aws, { Name, EventBusName }) => ifAny(await aws.list('describeRule', { Name, EventBusName })),
+  entriesIn: (found) => found.map(({ State = '' }) => ['State', State]),
+  wantedEntries: () => [['State', wanted]],
+  write: (aws, { put }, { Name, EventBusName }) =>
+    put.map(([, state]) => aws.step(state === 'DISABLED' ? 'disableRule' : 'enableRule', { Name, EventBusName })),
 });
 
-const logFilter = (noun: string, list: string): ResourceType => ({
-  ...setting(
-    LOG_GROUP,
-    `describe-${noun}s logGroupName > ${list}`,
-    `put-${noun} **`,
-    `delete-${noun} logGroupName filterName`,
-  ),
-  match: 'filterName',
-});
-
-const targets: ResourceType = {
-  of: 'Rule rule',
-  match: 'Rule',
-  entries: {
-    async current(lookup) {
-      const ids = lookup.fill('remove-targets Ids=Targets[].Id').input.Ids;
-      const all = await lookup.findAll(`list-targets-by-rule ${RULE} > Targets`);
-      return all.filter(({ Id }) => Array.isArray(ids) && ids.some((id) => id === Id));
+export const MESSAGING = [
+  resource('sqs', 'createQueue', {
+    onExisting: 'returns',
+    keys: ['QueueName'],
+    find: (aws, { QueueName }) => aws.list('getQueueUrl', { QueueName }),
+    async details(aws, { QueueUrl }) {
+      const [{ Attributes: all } = {}] = await queueAttributes(aws, QueueUrl);
+      return { all, Tags: (await aws.list('listQueueTags', { QueueUrl }, 'Tags'))[0] };
     },
-    hold: ({ change }, current) => agrees(change.request.Targets ?? [], current),
-    undo(lookup, prior, current) {
-      const Ids = current.flatMap(({ Id = null }) => (prior.some((old) => old.Id === Id) ? [] : Id));
+    view: ({ all }) => ({ Attributes: all && writable(all) }),
+    createdAt: ({ all }) => all?.CreatedTimestamp,
+    async data(_, { all }) {
+      const messages =
+        Number(all?.ApproximateNumberOfMessages ?? 0) + Number(all?.ApproximateNumberOfMessagesNotVisible ?? 0);
+      return messages > 0 ? `about ${count(messages, 'message')}` : undefined;
+    },
+    remove: (aws, { QueueUrl }) => [aws.step('deleteQueue', { QueueUrl })],
+  }),
+  entries('sqs', 'setQueueAttributes', {
+    parent: { noun: 'queue', key: 'QueueUrl' },
+    find: async (aws, { QueueUrl }) => ifAny(await queueAttributes(aws, QueueUrl)),
+    entriesIn: ([found]) => attributeEntries(found?.Attributes),
+    wantedEntries: ({ Attributes }) => attributeEntries(Attributes),
+    fromPrior,
+    write: (aws, edits, { QueueUrl }) => [
+      aws.step('setQueueAttributes', { QueueUrl, Attributes: Object.fromEntries(attributeEdits(edits)) }),
+    ],
+  }),
+  resource('sns', 'createTopic', {
+    onExisting: 'returns',
+    keys: ['Name'],
+    async find(aws, { Name }) {
+      const TopicArn = aws.arn('sns', known(Name));
+      return (await aws.list('getTopicAttributes', { TopicArn }, 'Attributes')).map((all) => ({
+        TopicArn,
+        Attributes: writable(all),
+      }));
+    },
+    parts: async (aws, { TopicArn }) =>
+      (await aws.list('listSubscriptionsByTopic', { TopicArn }, 'Subscriptions')).map(({ Endpoint }) => Endpoint),
+    remove: (aws, { TopicArn }) => [aws.step('deleteTopic', { TopicArn })],
+  }),
+  entries('sns', 'setTopicAttributes', {
+    parent: TOPIC,
+    find: async (aws, { TopicArn }) => ifAny(await aws.list('getTopicAttributes', { TopicArn }, 'Attributes')),
+    entriesIn: ([found]) => attributeEntries(found),
+    wantedEntries: ({ AttributeName = '', AttributeValue = '' }) =>
+      attributeEntries({ [AttributeName]: AttributeValue }),
+    fromPrior,
+    write: (aws, edits, { TopicArn }) =>
+      attributeEdits(edits).map(([AttributeName, AttributeValue]) =>
+        aws.step('setTopicAttributes', { TopicArn, AttributeName, AttributeValue }),
+      ),
+  }),
+  resource('sns', 'subscribe', {
+    noun: 'subscription',
+    parent: TOPIC,
+    isLink: true,
+    onExisting: 'returns',
+    match: ['Protocol', 'Endpoint'],
+    find: (aws, { TopicArn }) => aws.list('listSubscriptionsByTopic', { TopicArn }, 'Subscriptions'),
+    ignore: ['ReturnSubscriptionArn'],
+    // One that was never confirmed has no ARN, and lapses by itself.
+    remove: (aws, { SubscriptionArn }) => [
+      SubscriptionArn?.startsWith('arn:') && aws.step('unsubscribe', { SubscriptionArn }),
+    ],
+  }),
+  resource('events', 'createEventBus', {
+    keys: ['Name'],
+    find: (aws, { Name }) => aws.list('describeEventBus', { Name: known(Name) }),
+    parts: async (aws, { Name }) =>
+      (await aws.list('listRules', { EventBusName: known(Name) }, 'Rules')).map((rule) => rule.Name),
+    remove: (aws, _, { request: { Name } }) => [aws.step('deleteEventBus', { Name })],
+  }),
+  resource('events', 'putRule', {
+    onExisting: 'overwrites',
+    namespace: busOf,
+    keys: ['Name', 'EventBusName'],
+    find: (aws, { Name, EventBusName }) => aws.list('describeRule', { Name, EventBusName }),
+    parts: async (aws, _, { Name, EventBusName }) =>
+      (await aws.list('listTargetsByRule', { Rule: Name, EventBusName }, 'Targets')).map(({ Id }) => `target ${Id}`),
+    restore: 'all',
+    async remove(aws, _, { request: { Name, EventBusName } }) {
+      const Ids = (await aws.list('listTargetsByRule', { Rule: Name, EventBusName }, 'Targets')).map(({ Id }) =>
+        known(Id),
+      );
       return [
-        ...(Ids.length > 0 ? [lookup.with({ Ids }).step(`remove-targets ${RULE} Ids`)] : []),
-        ...(prior.length > 0 ? [lookup.with({ Targets: prior }).step(`put-targets ${RULE} Targets`)] : []),
+        Ids.length > 0 && aws.step('removeTargets', { Rule: Name, EventBusName, Ids }),
+        aws.step('deleteRule', { Name, EventBusName }),
       ];
     },
-  },
-};
-
-export const MESSAGING: Record<string, ResourceTypes> = {
-  sqs: {
-    'create-queue': {
-      find: 'get-queue-url QueueName',
-      more: [ATTRIBUTES, 'list-queue-tags QueueUrl'],
-      upsert: true,
-      undo: ['delete-queue QueueUrl'],
-    },
-    'set-queue-attributes': setting('QueueUrl queue', ATTRIBUTES, 'set-queue-attributes QueueUrl *'),
-  },
-  sns: {
-    'create-topic': {
-      find: 'list-topics > Topics',
-      match: 'TopicArn=Name',
-      more: ['get-topic-attributes TopicArn'],
-      upsert: true,
-      undo: ['delete-topic TopicArn'],
-    },
-    'set-topic-attributes': {
-      ...setting('TopicArn topic', 'get-topic-attributes TopicArn', 'set-topic-attributes'),
-      wants: ({ AttributeName, AttributeValue = '' }) => ({ Attributes: { [String(AttributeName)]: AttributeValue } }),
-      restore: [
-        async (lookup) => {
-          const was = dig(lookup.facts, 'prior', 'Attributes', String(lookup.facts.AttributeName))[0] ?? '';
-          return [
-            lookup.with({ AttributeValue: was }).step('set-topic-attributes TopicArn AttributeName AttributeValue'),
-          ];
-        },
-      ],
-    },
-    subscribe: {
-      is: 'sns subscription',
-      of: 'TopicArn topic',
-      find: 'list-subscriptions-by-topic TopicArn > Subscriptions',
-      match: 'Protocol Endpoint',
-      upsert: true,
-      ignore: 'ReturnSubscriptionArn',
-      // One that was never confirmed has no ARN, and lapses by itself.
-      undo: [
-        {
-          when: "starts_with(found.SubscriptionArn||'','arn:')",
-          do: 'unsubscribe SubscriptionArn=found.SubscriptionArn',
-        },
-      ],
-    },
-  },
-  events: {
-    'create-event-bus': { find: 'describe-event-bus Name', undo: ['delete-event-bus Name'] },
-    'put-rule': {
-      find: 'describe-rule Name EventBusName?',
-      restore: ['put-rule **'],
-      undo: [
-        {
-          each: 'list-targets-by-rule Rule=Name EventBusName? > Targets',
-          do: 'remove-targets Rule=Name EventBusName?=request.EventBusName Ids=Id',
-        },
-        'delete-rule Name EventBusName?=request.EventBusName',
-      ],
-    },
-    'put-targets': targets,
-  },
-  scheduler: {
-    'create-schedule': { find: 'get-schedule Name GroupName?', undo: ['delete-schedule Name GroupName?'] },
-  },
-  kinesis: {
-    'create-stream': {
-      find: 'describe-stream-summary StreamName > StreamDescriptionSummary',
-      as: '{ShardCount:OpenShardCount}',
-      undo: ['delete-stream StreamName EnforceConsumerDeletion=`true`', 'wait stream-not-exists StreamName'],
-    },
-  },
-  firehose: {
-    'create-delivery-stream': {
-      find: 'describe-delivery-stream DeliveryStreamName > DeliveryStreamDescription',
-      undo: [
-        'delete-delivery-stream DeliveryStreamName',
-        gone('describe-delivery-stream DeliveryStreamName', '$.DeliveryStreamDescription.DeliveryStreamStatus'),
-      ],
-    },
-  },
-  logs: {
-    'create-log-group': {
-      find: 'describe-log-groups logGroupNamePrefix=logGroupName > logGroups',
-      match: 'logGroupName',
-      undo: ['delete-log-group logGroupName'],
-    },
-    'put-retention-policy': {
-      ...setting(
-        LOG_GROUP,
-        'describe-log-groups logGroupNamePrefix=logGroupName > logGroups[?retentionInDays]',
-        'put-retention-policy logGroupName *',
-        'delete-retention-policy logGroupName',
+  }),
+  entries('events', 'putTargets', {
+    parent: { noun: 'rule', key: 'Rule', namespace: busOf },
+    keys: ['EventBusName'],
+    find: async (aws, { Rule, EventBusName }) =>
+      (await aws.list('listTargetsByRule', { Rule, EventBusName }))[0]?.Targets,
+    entriesIn: (found) => found.map((target): [string, typeof target] => [`target ${target.Id}`, target]),
+    wantedEntries: ({ Targets = [] }) => Targets.map((target) => [`target ${target.Id}`, target]),
+    write: (aws, { put, remove }, { Rule, EventBusName }) => [
+      remove.length > 0 &&
+        aws.step('removeTargets', { Rule, EventBusName, Ids: remove.map(([, { Id }]) => known(Id)) }),
+      put.length > 0 && aws.step('putTargets', { Rule, EventBusName, Targets: put.map(([, target]) => target) }),
+    ],
+  }),
+  entries('events', 'enableRule', ruleState('ENABLED')),
+  entries('events', 'disableRule', ruleState('DISABLED')),
+  resource('scheduler', 'createSchedule', {
+    keys: ['Name', 'GroupName'],
+    find: (aws, { Name, GroupName }) => aws.list('getSchedule', { Name, GroupName }),
+    remove: (aws, _, { request: { Name, GroupName } }) => [aws.step('deleteSchedule', { Name, GroupName })],
+  }),
+  resource('kinesis', 'createStream', {
+    keys: ['StreamName'],
+    find: (aws, { StreamName }) => aws.list('describeStreamSummary', { StreamName }, 'StreamDescriptionSummary'),
+    // A stream that scales on demand changes its own shards.
+    view: ({ OpenShardCount, StreamModeDetails }) => ({
+      ShardCount: StreamModeDetails?.StreamMode === 'ON_DEMAND' ? undefined : OpenShardCount,
+    }),
+    watch: ['RetentionPeriodHours'],
+    data: async (_, { RetentionPeriodHours }) => `any records of the last ${RetentionPeriodHours} hours`,
+    remove: (aws, _, { request: { StreamName } }) => [
+      aws.step('deleteStream', { StreamName, EnforceConsumerDeletion: true }),
+      aws.wait('stream-not-exists', 'describeStream', { StreamName }),
+    ],
+  }),
+  resource('firehose', 'createDeliveryStream', {
+    keys: ['DeliveryStreamName'],
+    find: (aws, { DeliveryStreamName }) =>
+      aws.list('describeDeliveryStream', { DeliveryStreamName }, 'DeliveryStreamDescription'),
+    revision: ({ VersionId }) => `version ${VersionId}`,
+    remove: (aws, _, { request: { DeliveryStreamName } }) => [
+      aws.step('deleteDeliveryStream', { DeliveryStreamName }),
+      aws.waitUntilGone(
+        'describeDeliveryStream',
+        { DeliveryStreamName },
+        '$.DeliveryStreamDescription.DeliveryStreamStatus',
       ),
-      match: 'logGroupName',
-    },
-    'create-log-stream': {
-      of: LOG_GROUP,
-      inner: true,
-      find: 'describe-log-streams logGroupName logStreamNamePrefix=logStreamName > logStreams',
-      match: 'logStreamName',
-      undo: ['delete-log-stream logGroupName logStreamName'],
-    },
-    'put-metric-filter': logFilter('metric-filter', 'metricFilters'),
-    'put-subscription-filter': logFilter('subscription-filter', 'subscriptionFilters'),
-  },
-  cloudwatch: {
-    'put-metric-alarm': alarm('put-metric-alarm', 'MetricAlarm'),
-    'put-composite-alarm': alarm('put-composite-alarm', 'CompositeAlarm'),
-    'put-dashboard': {
-      find: 'get-dashboard DashboardName',
-      restore: ['put-dashboard **'],
-      undo: ['delete-dashboards DashboardNames=DashboardName'],
-    },
-  },
-};
+    ],
+  }),
+];

@@ -1,114 +1,139 @@
 import { count } from '../../../../base/text.ts';
-import type { Step } from '../../../../plan/schema.ts';
-import type { LookupContext } from '../lookup.ts';
-import { gone, type ResourceType, type ResourceTypes, setting } from '../resource-type.ts';
+import type { UndoStep } from '../../../../resources/resource.ts';
+import { type Client, known, placeholder } from '../client.ts';
+import { resource, setting } from '../definition.ts';
 
-const BATCH = 1000;
+const REPOSITORY = { noun: 'repository', key: 'repositoryName' } as const;
+const FILE_SYSTEM = { noun: 'file-system', key: 'FileSystemId' } as const;
 
-/** Names each object, so that the review shows what is lost, and nothing that arrives later is. */
-async function emptying(lookup: LookupContext): Promise<Step[]> {
-  const objects = await lookup.findAll(
-    'list-object-versions Bucket > [Versions,DeleteMarkers][].{Key:Key,VersionId:VersionId}',
-  );
-  return Array.from({ length: Math.ceil(objects.length / BATCH) }, (_, i) => {
-    const Objects = objects.slice(i * BATCH, (i + 1) * BATCH);
-    const step = lookup.with({ Delete: { Objects, Quiet: true } }).step('delete-objects Bucket Delete');
-    return { ...step, reason: `Empty the bucket of ${count(Objects.length, 'object version')}` };
-  });
-}
-
-const bucket: ResourceType = {
-  is: 's3api bucket',
-  find: 'head-bucket Bucket ExpectedBucketOwner=account',
-  reply: "{Bucket:Bucket,Location:join('',['/',Bucket])}",
-  ignore: 'CreateBucketConfiguration',
-  // In us-east-1, making a bucket that one has already succeeds.
-  unsure: true,
-  undo: [emptying, 'delete-bucket Bucket'],
-};
-
-const object: ResourceType = {
-  is: 's3api object',
-  of: 'Bucket bucket',
-  inner: true,
-  find: 'head-object Bucket Key',
-  upsert: true,
-  undo: ['delete-object Bucket Key VersionId?'],
-};
-
-const ofBucket = (noun: string, clear?: string, as?: string): ResourceTypes => ({
-  [`put-${noun}`]: {
-    ...setting('Bucket bucket', `get-${noun} Bucket`, `put-${noun} Bucket **`, clear && `delete-${clear} Bucket`),
-    as,
+/** EFS is backed up through AWS Backup, whose console makes this vault and role on first use. */
+const backUpFileSystem = (aws: Client<'backup'>, id: string): UndoStep[] => [
+  {
+    ...aws.step('startBackupJob', {
+      BackupVaultName: 'Default',
+      ResourceArn: aws.arn('elasticfilesystem', `file-system/${id}`),
+      IamRoleArn: aws.arn('iam', 'role/service-role/AWSBackupDefaultServiceRole'),
+    }),
+    produces: { BACKUP_JOB: '$.BackupJobId' },
   },
-  ...(clear && {
-    [`delete-${clear}`]: { ...setting('Bucket bucket', `get-${noun} Bucket`, `put-${noun} Bucket **`), as },
+  {
+    ...aws.step('describeBackupJob', { BackupJobId: placeholder('BACKUP_JOB') }),
+    isRead: true,
+    until: { path: '$.State', values: 'COMPLETED', fail: ['FAILED', 'ABORTED', 'EXPIRED', 'PARTIAL'], timeout: '12h' },
+  },
+];
+
+export const STORAGE = [
+  resource('ec2', 'createVolume', {
+    describe: (aws, VolumeIds, Filters) => aws.list('describeVolumes', { VolumeIds, Filters }, 'Volumes'),
+    marker: 'volume',
+    id: 'VolumeId',
+    data: async (_, { Size }) => `up to ${Size} GiB`,
+    hasBackup: () => true,
+    remove: (aws, { VolumeId }, { backupName }) => [
+      ...(backupName
+        ? [
+            {
+              ...aws.step('createSnapshot', { VolumeId, Description: backupName }),
+              produces: { SNAPSHOT: '$.SnapshotId' },
+            },
+            {
+              ...aws.step('describeSnapshots', { SnapshotIds: [placeholder('SNAPSHOT')] }),
+              isRead: true,
+              until: { path: '$.Snapshots[0].State', values: 'completed', fail: 'error', timeout: '12h' },
+            },
+          ]
+        : []),
+      aws.step('deleteVolume', { VolumeId }),
+    ],
   }),
-});
-
-const REPOSITORY = 'repositoryName repository';
-const FILE_SYSTEM = 'FileSystemId file-system';
-
-export const STORAGE: Record<string, ResourceTypes> = {
-  s3: { mb: bucket, cp: object, sync: object },
-  s3api: {
-    'create-bucket': bucket,
-    'put-object': object,
-    ...ofBucket('bucket-policy', 'bucket-policy'),
-    ...ofBucket('public-access-block', 'public-access-block'),
-    ...ofBucket('bucket-encryption', 'bucket-encryption'),
-    ...ofBucket('bucket-lifecycle-configuration', 'bucket-lifecycle'),
-    ...ofBucket('bucket-cors', 'bucket-cors'),
-    ...ofBucket('bucket-website', 'bucket-website'),
-    ...ofBucket('bucket-tagging', 'bucket-tagging'),
-    ...ofBucket('bucket-replication', 'bucket-replication'),
-    ...ofBucket('bucket-ownership-controls', 'bucket-ownership-controls'),
-    // Versioning that was once on can only be suspended.
-    ...ofBucket('bucket-versioning', undefined, "{Status:Status||'Suspended'}"),
-    ...ofBucket('bucket-logging', undefined, '{BucketLoggingStatus:@}'),
-    ...ofBucket('bucket-notification-configuration', undefined, '{NotificationConfiguration:@}'),
-  },
-  ecr: {
-    'create-repository': {
-      find: 'describe-repositories repositoryNames=repositoryName > repositories',
-      undo: ['delete-repository repositoryName force=`true`'],
+  resource('ec2', 'attachVolume', {
+    noun: 'volume-attachment',
+    parent: { noun: 'volume', key: 'VolumeId' },
+    isLink: true,
+    match: ['InstanceId'],
+    find: async (aws, { VolumeId }) =>
+      (await aws.list('describeVolumes', { VolumeIds: [known(VolumeId)] }, 'Volumes')).flatMap(
+        ({ Attachments = [] }) => Attachments,
+      ),
+    remove: (aws, _, { request: { VolumeId, InstanceId } }) => [
+      aws.step('detachVolume', { VolumeId, InstanceId }),
+      aws.wait('volume-available', 'describeVolumes', { VolumeIds: [known(VolumeId)] }),
+    ],
+  }),
+  resource('ec2', 'createSnapshot', {
+    alsoBy: ['ec2 copy-snapshot'],
+    describe: (aws, SnapshotIds, Filters) => aws.list('describeSnapshots', { SnapshotIds, Filters }, 'Snapshots'),
+    marker: 'snapshot',
+    id: 'SnapshotId',
+    wanted: ({ Description }) => ({ Description }),
+    data: async (_, { VolumeSize }) => `a copy of a ${VolumeSize} GiB volume`,
+    remove: (aws, { SnapshotId }) => [aws.step('deleteSnapshot', { SnapshotId })],
+  }),
+  resource('ecr', 'createRepository', {
+    keys: ['repositoryName'],
+    find: (aws, { repositoryName }) =>
+      aws.list('describeRepositories', { repositoryNames: [known(repositoryName)] }, 'repositories'),
+    parts: async (aws, { repositoryName }) => [
+      ...(await aws.list('getRepositoryPolicy', { repositoryName })).map(() => 'repository-policy'),
+      ...(await aws.list('getLifecyclePolicy', { repositoryName })).map(() => 'lifecycle-policy'),
+    ],
+    async data(aws, { repositoryName }) {
+      const images = new Set(
+        (await aws.list('listImages', { repositoryName }, 'imageIds')).map(({ imageDigest }) => imageDigest),
+      );
+      return images.size > 0 ? count(images.size, 'image') : undefined;
     },
-    'put-lifecycle-policy': setting(
-      REPOSITORY,
-      'get-lifecycle-policy repositoryName',
-      'put-lifecycle-policy repositoryName *',
-      'delete-lifecycle-policy repositoryName',
-    ),
-    'set-repository-policy': setting(
-      REPOSITORY,
-      'get-repository-policy repositoryName',
-      'set-repository-policy repositoryName *',
-      'delete-repository-policy repositoryName',
-    ),
-  },
-  efs: {
-    'create-file-system': {
-      // A file system keeps its token for life, so the token is its name.
-      find: 'describe-file-systems CreationToken=token > FileSystems',
-      id: 'FileSystemId',
-      undo: ['delete-file-system FileSystemId'],
-    },
-    'create-mount-target': {
-      of: FILE_SYSTEM,
-      find: 'describe-mount-targets FileSystemId > MountTargets',
-      match: 'SubnetId',
-      id: 'MountTargetId',
-      undo: [
-        'delete-mount-target MountTargetId',
-        gone('describe-mount-targets MountTargetId', '$.MountTargets[0].LifeCycleState', 'deleted'),
-      ],
-    },
-    'create-access-point': {
-      of: FILE_SYSTEM,
-      find: 'describe-access-points FileSystemId > AccessPoints',
-      match: 'ClientToken=token',
-      id: 'AccessPointId',
-      undo: ['delete-access-point AccessPointId'],
-    },
-  },
-};
+    remove: (aws, _, { request: { repositoryName } }) => [
+      aws.step('deleteRepository', { repositoryName, force: true }),
+    ],
+  }),
+  setting('ecr', 'putLifecyclePolicy', {
+    parent: REPOSITORY,
+    find: (aws, { repositoryName }) => aws.list('getLifecyclePolicy', { repositoryName }),
+    ignore: ['registryId'],
+    restore: 'all',
+    remove: (aws, _, { request: { repositoryName } }) => [aws.step('deleteLifecyclePolicy', { repositoryName })],
+  }),
+  setting('ecr', 'setRepositoryPolicy', {
+    parent: REPOSITORY,
+    find: (aws, { repositoryName }) => aws.list('getRepositoryPolicy', { repositoryName }),
+    ignore: ['registryId', 'force'],
+    restore: 'all',
+    remove: (aws, _, { request: { repositoryName } }) => [aws.step('deleteRepositoryPolicy', { repositoryName })],
+  }),
+  resource('efs', 'createFileSystem', {
+    onExisting: 'duplicates',
+    // A file system keeps its token for life, so the token is its name.
+    find: (aws, _, token) => aws.list('describeFileSystems', { CreationToken: known(token) }, 'FileSystems'),
+    get: (aws, FileSystemId) => aws.list('describeFileSystems', { FileSystemId }, 'FileSystems'),
+    id: 'FileSystemId',
+    data: async (_, { SizeInBytes }) => `about ${count(SizeInBytes?.Value ?? 0, 'byte')}`,
+    hasBackup: () => true,
+    remove: (aws, { FileSystemId }, { backupName }) => [
+      ...(backupName ? backUpFileSystem(aws.in('backup'), known(FileSystemId)) : []),
+      aws.step('deleteFileSystem', { FileSystemId }),
+    ],
+  }),
+  resource('efs', 'createMountTarget', {
+    parent: FILE_SYSTEM,
+    match: ['SubnetId'],
+    find: (aws, { FileSystemId }) => aws.list('describeMountTargets', { FileSystemId }, 'MountTargets'),
+    id: 'MountTargetId',
+    remove: (aws, { MountTargetId }) => [
+      aws.step('deleteMountTarget', { MountTargetId }),
+      aws.waitUntilGone('describeMountTargets', { MountTargetId }, '$.MountTargets[0].LifeCycleState', 'deleted'),
+    ],
+  }),
+  resource('efs', 'createAccessPoint', {
+    parent: FILE_SYSTEM,
+    onExisting: 'duplicates',
+    find: async (aws, { FileSystemId }, token) =>
+      (await aws.list('describeAccessPoints', { FileSystemId }, 'AccessPoints')).filter(
+        ({ ClientToken }) => ClientToken === token,
+      ),
+    get: (aws, AccessPointId) => aws.list('describeAccessPoints', { AccessPointId }, 'AccessPoints'),
+    id: 'AccessPointId',
+    remove: (aws, { AccessPointId }) => [aws.step('deleteAccessPoint', { AccessPointId })],
+  }),
+];

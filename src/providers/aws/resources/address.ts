@@ -1,0 +1,94 @@
+import { canonical, type JsonObject, stringsIn } from '../../../base/json.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
+import type { Resource } from '../../../resources/resource.ts';
+import { pick } from '../../../resources/settings.ts';
+import { verbOf } from '../command/effects.ts';
+import type { ResourceType } from './definition.ts';
+import { flatten } from './facts.ts';
+import { removes } from './repeatable.ts';
+
+// How changes are told to be about the same resource, or about a part of one.
+
+const GLOBAL_SERVICES = ['iam', 's3api', 'route53', 'cloudfront'];
+// These narrow a look-up, and do not name the resource.
+const CONTEXT_KEYS = new Set([
+  ...['VpcId', 'TransitGatewayId', 'Scope', 'EventBusName', 'ServiceNamespace', 'ScalableDimension'],
+  ...['Protocol', 'Endpoint', 'Path', 'Type', 'PeerVpcId', 'Description', 'description', 'IntegrationType'],
+]);
+
+/** `s3` and `s3api` are two spellings of one service. */
+export const serviceIn = (title: string): string => title.replace(/ .*/, '').replace(/^s3api$/, 's3');
+
+export const nounOf = ({ title, definition }: ResourceType): string =>
+  definition.noun ?? verbOf(title.replace(/^\S+ /, '')).replace(/^[a-z]+-/, '');
+
+/** The parameters by which a resource is told from others. */
+export function keysOf({ form, definition }: ResourceType): string[] {
+  const match = form === 'entries' ? [] : (definition.match ?? []);
+  return [...new Set([...(definition.parent ? [definition.parent.key] : []), ...(definition.keys ?? []), ...match])];
+}
+
+/** The parameters that name the resource itself, as opposed to what it belongs to. */
+export const nameKeysOf = (type: ResourceType): string[] =>
+  keysOf(type).filter((key) => key !== type.definition.parent?.key && !CONTEXT_KEYS.has(key));
+
+/** Some operations take the name inside a structure. */
+export const namesOf = (type: ResourceType, request: JsonObject): string[] =>
+  nameKeysOf(type).flatMap((key) =>
+    typeof request[key] === 'string' ? request[key] : stringsIn(flatten(request[key], 0).Name),
+  );
+
+const withoutPrefix = (handle: string): string => handle.replace(/^\/hostedzone\//, '');
+
+type Address = Pick<
+  Resource,
+  'noun' | 'service' | 'keys' | 'handles' | 'parents' | 'names' | 'addresses' | 'isRemovedBy'
+>;
+
+export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[], defaultRegion: string): Address {
+  const { request, output, region = defaultRegion } = change;
+  const { parent } = type.definition;
+  const noun = nounOf(type);
+  const place = (service: string, name: string, namespace = ''): string =>
+    `${service} ${name} ${GLOBAL_SERVICES.includes(service) ? '' : region} ${namespace}`;
+  const own = type.form === 'resource' ? type.definition : undefined;
+  const prefix = place(type.service, noun, own?.namespace?.(request));
+  const parentNames = stringsIn(parent && request[parent.key]).map(withoutPrefix);
+  const names = own ? namesOf(type, request) : parentNames.length > 0 ? parentNames : namesOf(type, request);
+  const ownIds = own ? ids.flatMap((id) => [id, withoutPrefix(id)]) : [];
+  const inReply = Object.values(own ? flatten(output, 1) : {}).filter(
+    (text): text is string =>
+      typeof text === 'string' &&
+      /^(arn:|https?:)/.test(text) &&
+      [...names, ...ownIds].some((name) => endsIn(text, name)),
+  );
+  const isNameless = own && (own.onExisting ?? (own.marker ? 'duplicates' : 'fails')) === 'duplicates';
+  const keyParts = { ...pick(request, keysOf(type)), ...(parent && { [parent.key]: parentNames }) };
+  return {
+    noun,
+    service: serviceIn(type.title),
+    keys: isNameless ? ids.map((id) => `${prefix} ${id}`) : [`${prefix} ${canonical(keyParts)}`],
+    handles: own ? [...new Set([...names, ...ownIds, ...inReply])].map((handle) => `${prefix} ${handle}`) : [],
+    parents:
+      parent && parentNames.length === 1
+        ? [`${place(parent.service ?? type.service, parent.noun, parent.namespace?.(request))} ${parentNames[0]}`]
+        : [],
+    names: [...names, ...(own ? [...parentNames.filter(() => names.length + ids.length === 0), ...ownIds] : [])],
+    // A short id, such as a version's number, means nothing outside its service.
+    addresses: [...new Set([...ownIds.filter((id) => id.length >= 8), ...inReply])],
+    isRemovedBy(later) {
+      const removed = later.title.replace(/^s3 rb$/, 's3 delete-bucket').replace(/(-deletion|e?s)$/, '');
+      const nouns = [noun, ...(parent ? [parent.noun] : [])].map((name) => name.replace(/e?s$/, ''));
+      const isPart = parent !== undefined && later.effect === 'destroy' && own !== undefined;
+      return (
+        removes(later) &&
+        serviceIn(later.title) === serviceIn(type.title) &&
+        (isPart || nouns.some((name) => removed.replace(/e$/, '').endsWith(name.replace(/e$/, ''))))
+      );
+    },
+  };
+}
+
+/** Whether an ARN or a URL is that of the named resource, and not of another that the reply also describes. */
+const endsIn = (address: string, name: string): boolean =>
+  address.endsWith(name) || address.includes(`/${name}/`) || address.includes(`:${name}:`);

@@ -1,0 +1,243 @@
+import { dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
+import type { ChangeRecord } from '../../../resources/change.ts';
+import type { Resource, Snapshot, Undo, UndoStep } from '../../../resources/resource.ts';
+import { isBlank, isMasked, omit, pick } from '../../../resources/settings.ts';
+import { NO_LOOK_UP, UnknownStateError } from '../../../resources/unknown.ts';
+import { fieldOf, memberNames, type Shape } from '../cli/shapes.ts';
+import { addressOf, keysOf } from './address.ts';
+import { asJson, type Client } from './client.ts';
+import { agrees, compareRequest, isCallOption } from './compare.ts';
+import type { AnyDefinition, ResourceType } from './definition.ts';
+import {
+  creationTimeIn,
+  isBeingDeleted,
+  isPending,
+  MARKER_TAG,
+  settingsIn,
+  tagSettingIn,
+  timeOf,
+} from './description.ts';
+import { asReply, fact, flatten } from './facts.ts';
+import type { Service } from './sdk.ts';
+
+type DefinedType = Extract<ResourceType, { definition: AnyDefinition }>;
+
+/** A definition, applied to one change. */
+interface Bound {
+  type: DefinedType;
+  change: ChangeRecord;
+  aws: Client<Service>;
+  /** The input of the definition's own operation. */
+  input: Shape | undefined;
+}
+
+export const asUndo = (result: (UndoStep | false | undefined)[] | Undo): Undo =>
+  Array.isArray(result) ? { steps: result.flatMap((step) => step || []) } : result;
+
+export function bindResource(type: DefinedType, change: ChangeRecord, aws: Client<Service>): Resource {
+  const { definition, form } = type;
+  const { request, output } = change;
+  const input = aws.account.catalog?.command(type.title)?.api?.input;
+  const bound: Bound = { type, change, aws, input };
+  const ids = idsOf(bound);
+  const wanted = wantedBy(bound);
+  const isDeletion =
+    definition.deletedBy !== undefined && change.title !== type.title && !definition.alsoBy?.includes(change.title);
+  const { parent, parts, data, hasBackup, displaces } = definition;
+  const findParent = parent?.find;
+  return {
+    ...pickTraits(definition),
+    ...addressOf(type, change, ids, aws.account.region),
+    ...lookUps(bound),
+    action: isDeletion ? 'delete' : form === 'update' ? 'update' : 'create',
+    onExisting:
+      definition.onExisting ?? (form !== 'resource' ? 'overwrites' : definition.marker ? 'duplicates' : 'fails'),
+    isSetting: form !== 'resource',
+    goesWithParent: definition.goesWithParent ?? form !== 'resource',
+    marker: definition.marker === undefined ? undefined : definition.describe ? 'filtered' : 'listed',
+    hasNoLookUp: !definition.find && !definition.get && !definition.describe,
+    ids,
+    createdAt: form === 'resource' ? creationTimeIn(flatten(output, 1)) : undefined,
+    locator: pick(request, [...keysOf(type), ...(definition.keepsInLocator ?? [])]),
+    scope: form === 'update' ? [...Object.keys(wanted), ...(definition.watch ?? [])] : undefined,
+    wanted: isDeletion ? {} : wanted,
+    isMap: (path) => path.reduce<Shape | undefined>(fieldOf, input)?.type === 'map',
+    stateFromPrior: (prior) => snapshotOf(bound, isObject(prior) ? prior : {}),
+    readDisplaced: displaces && (async () => (await displaces(aws, request)).map(asJson)[0]),
+    parentExists: findParent && (async () => (await findParent(aws, String(request[parent.key]))).length > 0),
+    compare: ({ description, settings }, options) =>
+      compareRequest(
+        asAccepted({ ...wanted, ...(!options?.ignoresLabels && tagsWantedBy(bound)) }, output),
+        form === 'resource' ? description : { ...description, ...settings },
+      ),
+    reply(found) {
+      const descriptions = found.map(({ description }) => description);
+      const shape = aws.account.catalog?.command(change.title)?.api?.output;
+      return {
+        ...asReply(descriptions, request, shape),
+        ...asJson(definition.reply?.(descriptions[0] ?? {}, request) ?? {}),
+      };
+    },
+    parts: parts && (async ({ description }) => (await parts(aws, description, request)).flatMap((part) => part ?? [])),
+    data: data && (({ description }) => data(aws, description, request)),
+    backup: hasBackup && (({ description }) => (hasBackup(description, request) ? 'supported' : undefined)),
+    assume: (id) => ({
+      id,
+      settings: {},
+      description: { ...request, ...flatten(output), ...(definition.id && id && { [definition.id]: id }) },
+    }),
+    remove: removalOf(bound),
+    restore: restoreOf(bound, wanted),
+  };
+}
+
+function pickTraits({
+  isLink,
+  isData,
+  isRemovedLast,
+  hasOneTimeSecret,
+  cleanupOrder,
+  isImpliedPart,
+}: AnyDefinition): Partial<Resource> {
+  return { isLink, isData, isRemovedLast, hasOneTimeSecret, cleanupOrder, isImpliedPart };
+}
+
+function idsOf({ type: { definition, form }, change: { output, after } }: Bound): string[] {
+  const { id, idsIn } = definition;
+  if (id === undefined) return [];
+  const inReply =
+    form !== 'resource' || !isObject(output) ? [] : (idsIn?.(output) ?? stringsIn(fact(flatten(output), id)));
+  const ids = inReply.flatMap((one) => (one && !isMasked(one) ? one : []));
+  return ids.length > 0 || !after?.id || isMasked(after.id) ? ids : [after.id];
+}
+
+/** The request, apart from the parameters that find the resource and those that leave no trace. */
+function wantedBy({ type, change: { request } }: Bound): JsonObject {
+  const { wanted, ignore = [] } = type.definition;
+  const rest = omit(request, [...keysOf(type), ...ignore, ...Object.keys(request).filter(isCallOption)]);
+  return wanted ? omit(asJson(wanted(request)), Object.keys(request).filter(isCallOption)) : rest;
+}
+
+function tagsWantedBy({ type: { definition }, change: { request } }: Bound): JsonObject {
+  const specified = dig(request, 'TagSpecifications').filter(
+    (entry) => fact(entry, 'ResourceType') === definition.marker,
+  );
+  const tags =
+    specified.length > 0 ? dig(specified, 'Tags') : fact(asJson(definition.wanted?.(request) ?? request), 'Tags');
+  return tags === undefined ? {} : { Tags: tags };
+}
+
+/** The request, with each value as the service first restated it: an alias as an ARN, a version in full. */
+function asAccepted(wanted: JsonObject, output: Json | undefined): JsonObject {
+  const reply = flatten(output, 1);
+  return Object.fromEntries(
+    Object.entries(wanted).map(([name, value]) => {
+      const restated = fact(reply, name);
+      return [
+        name,
+        typeof value === 'string' && typeof restated === 'string' && !isMasked(restated) ? restated : value,
+      ];
+    }),
+  );
+}
+
+function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Snapshot {
+  const { definition, form } = type;
+  const description = { ...found, ...asJson(definition.view?.(found, change.request) ?? {}) };
+  const skipped = [...keysOf(type), ...(definition.ignore ?? []), ...(definition.unwatched ?? [])];
+  const names = (input ? memberNames(input) : Object.keys(change.request)).filter((name) => !skipped.includes(name));
+  const isOverwritten = form === 'setting' || definition.onExisting === 'overwrites';
+  const settings = {
+    ...settingsIn(description, input, names),
+    ...pick(description, definition.watch ?? []),
+    ...(form === 'resource' && !isOverwritten && tagSettingIn(description)),
+  };
+  const revision = definition.revision?.(description);
+  return {
+    description,
+    id: String((definition.id && fact(description, definition.id)) ?? ''),
+    // A write may renew the time of what it overwrites.
+    createdAt: isOverwritten ? undefined : (timeOf(definition.createdAt?.(description)) ?? creationTimeIn(description)),
+    revision: revision === undefined ? undefined : (timeOf(revision) ?? String(revision)),
+    settings,
+    secrets:
+      aws.secrets.size > 0
+        ? [...aws.secrets].filter((secret) => JSON.stringify(settings).includes(JSON.stringify(secret).slice(1, -1)))
+        : undefined,
+    isPending: isPending(description) || undefined,
+    isBeingDeleted: isBeingDeleted(description, type.service),
+  };
+}
+
+function lookUps(bound: Bound): Pick<Resource, 'find' | 'findById' | 'findByMarker' | 'withDetails'> {
+  const { type, change, aws } = bound;
+  const { request } = change;
+  const { find, get, describe, details, match = [], marker } = type.definition;
+  const snapshots = (found: JsonObject[]): Snapshot[] => found.filter(isObject).map((one) => snapshotOf(bound, one));
+  const matches = ({ description }: Snapshot): boolean =>
+    match.every((key) => {
+      const [asked, actual] = [request[key], fact(description, key)];
+      if (isMasked(asked)) throw new UnknownStateError(`its ${key} is a secret that was not stored`);
+      return asked === undefined || (actual !== undefined && agrees(asked, actual, key));
+    });
+  const withDetails = async (found: Snapshot): Promise<Snapshot> =>
+    details
+      ? snapshotOf(bound, { ...found.description, ...asJson((await details(aws, found.description, request)) ?? {}) })
+      : found;
+  const getById =
+    get ?? (describe && ((_: unknown, id: string): Promise<JsonObject[]> => describe(aws, [id], undefined)));
+  return {
+    withDetails,
+    async find() {
+      if (!find) throw new UnknownStateError(marker ? 'it has no name to be found by' : NO_LOOK_UP);
+      return snapshots(await find(aws, request, change.evidence.token)).filter(matches);
+    },
+    findById: getById && (async (id) => snapshots(await getById(aws, id, request)).filter((found) => found.id === id)),
+    async findByMarker(value, skippedIds) {
+      const filter = { Name: `tag:${MARKER_TAG}`, Values: [value] };
+      const listed = snapshots(
+        (await (describe ? describe(aws, undefined, [filter]) : find?.(aws, request, undefined))) ?? [],
+      );
+      const marked: Snapshot[] = [];
+      for (const found of listed.filter(({ id }) => !skippedIds.includes(id))) {
+        const { description } = await withDetails(found);
+        if (stringsIn(description.Tags ?? description.TagSet).includes(value)) marked.push(found);
+      }
+      return marked;
+    },
+  };
+}
+
+function removalOf({ type: { definition }, change, aws }: Bound): Resource['remove'] {
+  const { remove, removalAlters: alters } = definition;
+  if (!remove) return undefined;
+  return async ({ description, settings }, backupName) => ({
+    ...asUndo(await remove(aws, description, { request: change.request, change, backupName })),
+    alters: alters === 'all' ? Object.keys(settings) : alters,
+  });
+}
+
+function restoreOf({ type, change: { request }, aws }: Bound, wanted: JsonObject): Resource['restore'] {
+  const { restore, empty = {} } = type.definition;
+  if (restore === undefined) return undefined;
+  const keys = pick(request, keysOf(type));
+  return async (target, changed, now) => {
+    const unreadable = Object.keys(wanted).filter(
+      (name) => !isBlank(wanted[name]) && !(name in { ...target, ...now?.settings }),
+    );
+    const unset = restore === 'changed' ? changed.filter((name) => (target[name] ?? empty[name]) === undefined) : [];
+    const lost = type.form === 'update' ? [...unreadable, ...unset] : [];
+    const left = lost.length > 0 ? `${lost.join(' and ')} had no earlier value to put back` : undefined;
+    const names = changed.filter((name) => !unset.includes(name));
+    if (names.length === 0) return { steps: [], left };
+    if (typeof restore === 'function')
+      return { ...asUndo(restore(aws, { request, target, changed, now: now?.description })), left };
+    const isEmptyList = (name: string): boolean => Array.isArray(target[name]) && isBlank(target[name]);
+    const settings =
+      restore === 'all'
+        ? omit(target, Object.keys(target).filter(isEmptyList))
+        : pick({ ...asJson(empty), ...target }, names);
+    const options = pick(request, ['ApplyImmediately']);
+    return { steps: [aws.stepByTitle(type.title, { ...keys, ...options, ...settings })], left };
+  };
+}

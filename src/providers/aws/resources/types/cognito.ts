@@ -1,0 +1,72 @@
+import { count } from '../../../../base/text.ts';
+import { known } from '../client.ts';
+import { resource } from '../definition.ts';
+
+const POOL = { noun: 'user-pool', key: 'UserPoolId' } as const;
+
+export const COGNITO = [
+  resource('cognito-idp', 'createUserPool', {
+    onExisting: 'duplicates',
+    match: ['PoolName'],
+    find: (aws) => aws.listPages('listUserPools', { MaxResults: 60 }, 'UserPools'),
+    get: (aws, UserPoolId) => aws.list('describeUserPool', { UserPoolId }, 'UserPool'),
+    details: async (aws, { Id }) => (await aws.list('describeUserPool', { UserPoolId: Id }, 'UserPool'))[0],
+    view: ({ Name }) => ({ PoolName: Name }),
+    id: 'Id',
+    ignore: ['Schema'],
+    parts: async (aws, { Id }) =>
+      (await aws.list('listUserPoolClients', { UserPoolId: Id }, 'UserPoolClients')).map(({ ClientId }) => ClientId),
+    data: async (_, { EstimatedNumberOfUsers: users }) => (users ? `about ${count(users, 'user')}` : undefined),
+    // An update resets each setting that it does not give.
+    removalAlters: 'all',
+    remove: (aws, { Id: UserPoolId, DeletionProtection }) => [
+      DeletionProtection === 'ACTIVE' && aws.step('updateUserPool', { UserPoolId, DeletionProtection: 'INACTIVE' }),
+      aws.step('deleteUserPool', { UserPoolId }),
+    ],
+  }),
+  resource('cognito-idp', 'createUserPoolClient', {
+    parent: POOL,
+    goesWithParent: true,
+    onExisting: 'duplicates',
+    match: ['ClientName'],
+    find: (aws, { UserPoolId }) => aws.list('listUserPoolClients', { UserPoolId }, 'UserPoolClients'),
+    details: async (aws, { ClientId }, { UserPoolId }) =>
+      (await aws.list('describeUserPoolClient', { UserPoolId, ClientId }, 'UserPoolClient'))[0],
+    id: 'ClientId',
+    remove: (aws, { ClientId }, { request: { UserPoolId } }) => [
+      aws.step('deleteUserPoolClient', { UserPoolId, ClientId }),
+    ],
+  }),
+  resource('cognito-idp', 'createUserPoolDomain', {
+    parent: POOL,
+    keys: ['Domain'],
+    find: async (aws, { Domain }) =>
+      (await aws.list('describeUserPoolDomain', { Domain }, 'DomainDescription')).filter((found) => found.Domain),
+    remove: (aws, _, { request: { Domain, UserPoolId } }) => [aws.step('deleteUserPoolDomain', { Domain, UserPoolId })],
+  }),
+  resource('cognito-idp', 'createGroup', {
+    parent: POOL,
+    goesWithParent: true,
+    keys: ['GroupName'],
+    find: (aws, { UserPoolId, GroupName }) => aws.list('getGroup', { UserPoolId, GroupName }, 'Group'),
+    remove: (aws, _, { request: { UserPoolId, GroupName } }) => [aws.step('deleteGroup', { UserPoolId, GroupName })],
+  }),
+  resource('cognito-idp', 'adminCreateUser', {
+    parent: POOL,
+    goesWithParent: true,
+    isData: true,
+    keys: ['Username'],
+    find: (aws, { UserPoolId, Username }) => aws.list('adminGetUser', { UserPoolId, Username }),
+    createdAt: ({ UserCreateDate }) => UserCreateDate,
+    ignore: ['UserAttributes', 'MessageAction'],
+    remove: (aws, _, { request: { UserPoolId, Username } }) => [aws.step('adminDeleteUser', { UserPoolId, Username })],
+  }),
+  resource('cognito-identity', 'createIdentityPool', {
+    onExisting: 'duplicates',
+    match: ['IdentityPoolName'],
+    find: (aws) => aws.listPages('listIdentityPools', { MaxResults: 60 }, 'IdentityPools'),
+    get: (aws, IdentityPoolId) => aws.list('describeIdentityPool', { IdentityPoolId }),
+    id: 'IdentityPoolId',
+    remove: (aws, { IdentityPoolId }) => [aws.step('deleteIdentityPool', { IdentityPoolId: known(IdentityPoolId) })],
+  }),
+];

@@ -1,0 +1,100 @@
+import { known } from '../client.ts';
+import { resource, update } from '../definition.ts';
+
+const EKS_CLUSTER = { noun: 'cluster', key: 'clusterName' } as const;
+
+/** A service's name is unique only within its cluster. */
+const clusterOf = ({ cluster = 'default' }: { cluster?: string }): string => cluster.replace(/.*\//, '');
+
+export const CONTAINERS = [
+  resource('ecs', 'createCluster', {
+    onExisting: 'returns',
+    keys: ['clusterName'],
+    find: (aws, { clusterName = 'default' }) => aws.list('describeClusters', { clusters: [clusterName] }, 'clusters'),
+    // A plain description leaves these out.
+    ignore: ['settings', 'configuration'],
+    parts: (aws, { clusterName }) => aws.list('listServices', { cluster: clusterName }, 'serviceArns'),
+    remove: (aws, _, { request: { clusterName = 'default' } }) => [aws.step('deleteCluster', { cluster: clusterName })],
+  }),
+  resource('ecs', 'registerTaskDefinition', {
+    onExisting: 'duplicates',
+    keys: ['family'],
+    find: async (aws, { family }) =>
+      (await aws.list('listTaskDefinitions', { familyPrefix: family }, 'taskDefinitionArns')).map(
+        (taskDefinitionArn) => ({ taskDefinitionArn }),
+      ),
+    get: async (_, taskDefinitionArn) => [{ taskDefinitionArn }],
+    details: async (aws, { taskDefinitionArn }) =>
+      (await aws.list('describeTaskDefinition', { taskDefinition: taskDefinitionArn }, 'taskDefinition'))[0] ?? {
+        status: 'INACTIVE',
+      },
+    id: 'taskDefinitionArn',
+    remove: (aws, { taskDefinitionArn }) => [
+      aws.step('deregisterTaskDefinition', { taskDefinition: taskDefinitionArn }),
+    ],
+  }),
+  resource('ecs', 'createService', {
+    parent: { noun: 'cluster', key: 'cluster' },
+    namespace: clusterOf,
+    keys: ['serviceName'],
+    find: (aws, { cluster, serviceName }) =>
+      aws.list('describeServices', { cluster, services: [known(serviceName)] }, 'services'),
+    ignore: ['desiredCount'],
+    unwatched: ['platformVersion'],
+    remove: (aws, _, { request: { cluster, serviceName } }) => [
+      aws.step('deleteService', { cluster, service: serviceName, force: true }),
+      aws.waitUntilGone(
+        'describeServices',
+        { cluster, services: [known(serviceName)] },
+        '$.services[0].status',
+        'INACTIVE',
+      ),
+    ],
+  }),
+  update('ecs', 'updateService', {
+    parent: { noun: 'service', key: 'service', namespace: clusterOf },
+    keys: ['cluster'],
+    find: (aws, { cluster, service }) =>
+      aws.list('describeServices', { cluster, services: [known(service)] }, 'services'),
+    ignore: ['forceNewDeployment'],
+    restore: 'changed',
+  }),
+  resource('eks', 'createCluster', {
+    keys: ['name'],
+    find: (aws, { name }) => aws.list('describeCluster', { name }, 'cluster'),
+    unwatched: ['version', 'kubernetesNetworkConfig'],
+    parts: (aws, { name }) => aws.list('listNodegroups', { clusterName: name }, 'nodegroups'),
+    remove: (aws, _, { request: { name } }) => [
+      aws.step('deleteCluster', { name }),
+      aws.waitUntilGone('describeCluster', { name }, '$.cluster.status'),
+    ],
+  }),
+  resource('eks', 'createNodegroup', {
+    parent: EKS_CLUSTER,
+    keys: ['nodegroupName'],
+    find: (aws, { clusterName, nodegroupName }) =>
+      aws.list('describeNodegroup', { clusterName, nodegroupName }, 'nodegroup'),
+    unwatched: ['scalingConfig', 'version', 'releaseVersion'],
+    remove: (aws, _, { request: { clusterName, nodegroupName } }) => [
+      aws.step('deleteNodegroup', { clusterName, nodegroupName }),
+      aws.waitUntilGone('describeNodegroup', { clusterName, nodegroupName }, '$.nodegroup.status'),
+    ],
+  }),
+  resource('eks', 'createFargateProfile', {
+    parent: EKS_CLUSTER,
+    keys: ['fargateProfileName'],
+    find: (aws, { clusterName, fargateProfileName }) =>
+      aws.list('describeFargateProfile', { clusterName, fargateProfileName }, 'fargateProfile'),
+    remove: (aws, _, { request: { clusterName, fargateProfileName } }) => [
+      aws.step('deleteFargateProfile', { clusterName, fargateProfileName }),
+      aws.waitUntilGone('describeFargateProfile', { clusterName, fargateProfileName }, '$.fargateProfile.status'),
+    ],
+  }),
+  resource('eks', 'createAddon', {
+    parent: EKS_CLUSTER,
+    goesWithParent: true,
+    keys: ['addonName'],
+    find: (aws, { clusterName, addonName }) => aws.list('describeAddon', { clusterName, addonName }, 'addon'),
+    remove: (aws, _, { request: { clusterName, addonName } }) => [aws.step('deleteAddon', { clusterName, addonName })],
+  }),
+];

@@ -1,0 +1,140 @@
+import { HIDDEN } from '../../../../base/secrets.ts';
+import { catchUnknown } from '../../../../resources/unknown.ts';
+import { known } from '../client.ts';
+import { resource, update } from '../definition.ts';
+
+const KEY = { noun: 'key', key: 'KeyId' } as const;
+
+const currentOf = (stages: Record<string, string[]> = {}): string | undefined =>
+  Object.entries(stages).find(([, names]) => names.includes('AWSCURRENT'))?.[0];
+
+export const SECRETS = [
+  resource('kms', 'createKey', {
+    marker: 'tags',
+    find: (aws) => aws.list('listKeys', {}, 'Keys'),
+    get: (aws, KeyId) => aws.list('describeKey', { KeyId }, 'KeyMetadata'),
+    async details(aws, { KeyId }) {
+      const [metadata] = await aws.list('describeKey', { KeyId }, 'KeyMetadata');
+      // The tags of the keys that AWS manages may not be read.
+      return {
+        ...metadata,
+        Tags: metadata?.KeyManager === 'AWS' ? [] : await aws.list('listResourceTags', { KeyId }, 'Tags'),
+      };
+    },
+    id: 'KeyId',
+    isRemovedLast: true,
+    data: async () => 'after 7 days, all that it encrypts',
+    remove: (aws, { KeyId }) => [aws.step('scheduleKeyDeletion', { KeyId, PendingWindowInDays: 7 })],
+  }),
+  resource('kms', 'createAlias', {
+    isLink: true,
+    match: ['AliasName'],
+    find: (aws) => aws.list('listAliases', {}, 'Aliases'),
+    remove: (aws, _, { request: { AliasName } }) => [aws.step('deleteAlias', { AliasName })],
+  }),
+  resource('kms', 'enableKeyRotation', {
+    parent: KEY,
+    goesWithParent: true,
+    onExisting: 'returns',
+    find: async (aws, { KeyId }) =>
+      (await aws.list('getKeyRotationStatus', { KeyId })).filter(({ KeyRotationEnabled }) => KeyRotationEnabled),
+    remove: (aws, _, { request: { KeyId } }) => [aws.step('disableKeyRotation', { KeyId })],
+  }),
+  update('kms', 'putKeyPolicy', {
+    parent: KEY,
+    find: (aws, { KeyId }) => aws.list('getKeyPolicy', { KeyId, PolicyName: 'default' }),
+    ignore: ['PolicyName', 'BypassPolicyLockoutSafetyCheck'],
+    restore: (aws, { request: { KeyId }, target: { Policy } }) => [
+      aws.step('putKeyPolicy', { KeyId, PolicyName: 'default', Policy }),
+    ],
+  }),
+  resource('secretsmanager', 'createSecret', {
+    keys: ['Name'],
+    find: (aws, { Name }) => aws.list('describeSecret', { SecretId: Name }),
+    id: 'ARN',
+    // Rotation writes new values by itself.
+    revision: ({ RotationEnabled, VersionIdsToStages }) =>
+      RotationEnabled ? undefined : `version ${currentOf(VersionIdsToStages)}`,
+    data: async (_, { VersionIdsToStages }) => currentOf(VersionIdsToStages) && 'its value, with no recovery window',
+    remove: (aws, { ARN: SecretId, ReplicationStatus = [] }) => [
+      ReplicationStatus.length > 0 &&
+        aws.step('removeRegionsFromReplication', {
+          SecretId,
+          RemoveReplicaRegions: ReplicationStatus.map(({ Region }) => known(Region)),
+        }),
+      // Its name would stay taken through a recovery window, and the plan could not be applied again.
+      aws.step('deleteSecret', { SecretId, ForceDeleteWithoutRecovery: true }),
+    ],
+  }),
+  // The earlier value is still there as a version, so it is put back without being read.
+  update('secretsmanager', 'putSecretValue', {
+    parent: { noun: 'secret', key: 'SecretId' },
+    find: async (aws, { SecretId }) =>
+      (await aws.list('describeSecret', { SecretId })).map(({ VersionIdsToStages }) => ({
+        CurrentVersion: currentOf(VersionIdsToStages),
+      })),
+    ignore: ['SecretString', 'SecretBinary', 'VersionStages'],
+    watch: ['CurrentVersion'],
+    restore: (aws, { request: { SecretId }, target, now }) => [
+      aws.step('updateSecretVersionStage', {
+        ...{ SecretId, VersionStage: 'AWSCURRENT' },
+        ...{ MoveToVersionId: known(target.CurrentVersion), RemoveFromVersionId: now?.CurrentVersion },
+      }),
+    ],
+  }),
+  resource('ssm', 'putParameter', {
+    onExisting: 'overwrites',
+    keys: ['Name'],
+    async find(aws, { Name }) {
+      const found = await aws.list('getParameter', { Name }, 'Parameter');
+      if (found[0]?.Type !== 'SecureString') return found;
+      // A caller who may not decrypt it can still tell that it is there.
+      return catchUnknown(
+        () => aws.list('getParameter', { Name, WithDecryption: true }, 'Parameter'),
+        () => found.map((parameter) => ({ ...parameter, Value: HIDDEN })),
+      );
+    },
+    revision: ({ LastModifiedDate }) => LastModifiedDate,
+    ignore: ['Overwrite', 'Description', 'Tier'],
+    restore: (aws, { request: { Name, KeyId }, target: { Value, Type } }) => [
+      aws.step('putParameter', {
+        Name,
+        Value,
+        Type,
+        KeyId: Type === 'SecureString' ? KeyId : undefined,
+        Overwrite: true,
+      }),
+    ],
+    remove: (aws, _, { request: { Name } }) => [aws.step('deleteParameter', { Name })],
+  }),
+  resource('ssm', 'sendCommand', {
+    noun: 'command',
+    parent: { service: 'ec2', noun: 'instance', key: 'InstanceIds' },
+    goesWithParent: true,
+    isData: true,
+    onExisting: 'duplicates',
+    find: (aws, { InstanceIds }) => aws.list('listCommands', { InstanceId: known(InstanceIds?.[0]) }, 'Commands'),
+    id: 'CommandId',
+    ignore: ['Parameters', 'TimeoutSeconds'],
+  }),
+  resource('acm', 'requestCertificate', {
+    onExisting: 'duplicates',
+    match: ['DomainName'],
+    // By default, the list has only RSA certificates.
+    find: (aws, { KeyAlgorithm }) =>
+      aws.list(
+        'listCertificates',
+        { Includes: KeyAlgorithm && { keyTypes: [KeyAlgorithm] } },
+        'CertificateSummaryList',
+      ),
+    get: async (aws, CertificateArn) =>
+      (await aws.list('describeCertificate', { CertificateArn }, 'Certificate')).map(({ DomainName }) => ({
+        CertificateArn,
+        DomainName,
+      })),
+    id: 'CertificateArn',
+    ignore: ['KeyAlgorithm'],
+    isRemovedLast: true,
+    remove: (aws, { CertificateArn }) => [aws.step('deleteCertificate', { CertificateArn })],
+  }),
+];

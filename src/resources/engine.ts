@@ -1,0 +1,70 @@
+import type { Expect } from '../plan/schema.ts';
+import type { Evidence, ResourceState } from '../runs/entries.ts';
+import type { ChangeRecord, OtherRunChange } from './change.ts';
+import { type Drift, driftOf } from './drift.ts';
+import { checkExpectation } from './expect.ts';
+import { linkChanges } from './graph.ts';
+import { isPriorStateOutdated, overwrites, readAfterState, readPriorState } from './observe.ts';
+import { isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
+import { type Adoption, adopt, reconcile } from './reconcile.ts';
+import type { Reconciliation, ResourceSource } from './resource.ts';
+import type { RollbackOptions } from './rollback/decision.ts';
+import { planRollback, type Rollback } from './rollback/plan.ts';
+
+/** Knows, for one run, what its commands leave behind. It can only read. */
+export interface ResourceEngine {
+  owned: OwnedResources;
+  /** Told of each finished change, in order. */
+  learn(change: ChangeRecord): void;
+  originOf(change: ChangeRecord): Origin;
+  /** Gathers, before a change is sent, what will later tell whether it took effect and what it replaced. */
+  readPriorState(change: ChangeRecord, marker: string): Promise<Evidence>;
+  isPriorStateOutdated(change: ChangeRecord): Promise<boolean>;
+  /** Whether a rollback of the change depends on the prior state. */
+  needsPriorState(change: ChangeRecord): boolean;
+  /** Whether a create must not be sent, given its evidence: this cloud would overwrite where others would refuse. */
+  wouldOverwrite(change: ChangeRecord): boolean;
+  hasAfterState(change: ChangeRecord): boolean;
+  readAfterState(change: ChangeRecord, isLate: boolean): Promise<ResourceState | undefined>;
+  reconcile(change: ChangeRecord): Promise<Reconciliation>;
+  adopt(change: ChangeRecord): Promise<Adoption>;
+  checkExpectation(expect: Expect): Promise<string | undefined>;
+  drift(changes: ChangeRecord[], others?: OtherRunChange[]): Promise<Drift[]>;
+  rollback(changes: ChangeRecord[], others: OtherRunChange[], options: RollbackOptions): Promise<Rollback>;
+}
+
+export function createEngine(source: ResourceSource, deployId: string): ResourceEngine {
+  const owned = new OwnedResources();
+  const track = (change: ChangeRecord): Tracked => ({ change, resource: source.resourceOf(change) });
+  return {
+    owned,
+    learn: (change) => owned.learn(track(change)),
+    originOf: (change) => originOf(track(change)),
+    async readPriorState(planned, marker) {
+      const token = source.tokenFor?.(planned);
+      const tracked = track({ ...planned, evidence: { token } });
+      if (!isDefined(tracked)) return { token };
+      const prior = await readPriorState(tracked, { owned, deployId });
+      return { token, ...(tracked.resource.marker && { marker }), ...prior };
+    },
+    async isPriorStateOutdated(change) {
+      const tracked = track(change);
+      return isDefined(tracked) && isPriorStateOutdated(tracked);
+    },
+    needsPriorState(change) {
+      const resource = source.resourceOf(change);
+      return resource !== undefined && (overwrites(resource) || resource.onExisting === 'returns');
+    },
+    wouldOverwrite: (change) => Boolean(source.resourceOf(change)?.mustNotExist && change.evidence.before?.length),
+    hasAfterState: (change) => (source.resourceOf(change)?.action ?? 'delete') !== 'delete',
+    async readAfterState(change, isLate) {
+      const tracked = track(change);
+      return isDefined(tracked) ? readAfterState(tracked, isLate) : undefined;
+    },
+    reconcile: (change) => reconcile(track(change), source, owned),
+    adopt: (change) => adopt(track(change), source, owned),
+    checkExpectation: (expect) => checkExpectation(expect, source),
+    drift: (changes, others) => driftOf(linkChanges(changes, source, others)),
+    rollback: (changes, others, options) => planRollback(linkChanges(changes, source, others), options),
+  };
+}

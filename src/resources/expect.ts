@@ -1,0 +1,47 @@
+import { scryptSync } from 'node:crypto';
+import { canonical, type JsonObject } from '../base/json.ts';
+import { clip, sha256 } from '../base/text.ts';
+import type { Expect } from '../plan/schema.ts';
+import type { ChangeRecord } from './change.ts';
+import { locate } from './locate.ts';
+import type { Defined } from './ownership.ts';
+import type { ResourceSource, Snapshot } from './resource.ts';
+import { normalize, omit, pick } from './settings.ts';
+import { NO_LOOK_UP, UnknownStateError } from './unknown.ts';
+
+/** A plan is not secret, so settings that may be get a hash that is slow to guess from. */
+export function hashOf(settings: JsonObject, resource: Expect['resource'], isSecret: boolean): string {
+  const text = canonical(normalize(settings));
+  return isSecret ? `scrypt:${scryptSync(text, canonical(resource), 8).toString('hex')}` : sha256(text).slice(0, 16);
+}
+
+export const addressOf = ({ change, resource }: Defined): Expect['resource'] => ({
+  command: change.title,
+  request: resource.locator,
+  ...(change.region !== undefined && { region: change.region }),
+});
+
+export const identityOf = ({ id, createdAt }: Snapshot): Pick<Expect, 'id' | 'createdAt'> =>
+  id === '' ? { ...(createdAt !== undefined && { createdAt }) } : { id };
+
+/** Why a resource is no longer as a step's author saw it, if it is not. Throws if that cannot be told. */
+export async function checkExpectation(expect: Expect, source: ResourceSource): Promise<string | undefined> {
+  const { id = '', createdAt, hashes, only, except = [], parts } = expect;
+  const { command: title, request, region } = expect.resource;
+  const change: ChangeRecord = {
+    ...{ step: 0, slot: 0, title, subject: '', effect: 'change', region, request, evidence: {}, at: '' },
+    after: { id, createdAt, settings: {} },
+  };
+  const resource = source.resourceOf(change);
+  if (!resource) throw new UnknownStateError(NO_LOOK_UP);
+  const { is, found } = await locate({ change, resource });
+  const [now] = found;
+  if (is === 'replaced') return 'it was removed, and made again';
+  if (!now && expect.mayBeGone) return undefined;
+  const settings = omit(pick(now?.settings ?? {}, only), except);
+  const hash = hashes && hashOf(settings, expect.resource, hashes[0]?.startsWith('scrypt:') ?? false);
+  if (hash && !hashes.includes(hash)) return now ? 'its settings have changed' : 'it is gone';
+  if (expect.revision !== undefined && expect.revision !== now?.revision) return 'it was written again';
+  const added = now && parts ? (await resource.parts?.(now))?.filter((part) => !parts.includes(part)) : undefined;
+  return added?.length ? `it has gained ${clip(added.join(', '), 200)}` : undefined;
+}
