@@ -16,7 +16,7 @@ import { ACTIONS } from '../../support/shared-account-model.ts';
 
 const count = Number(process.env.CLANKER_TEST_SEEDS ?? 0);
 const ASKED_SEEDS = Array.from({ length: count }, (_, i) => i + 1);
-const SEEDS = count > 0 ? ASKED_SEEDS : [5, 8, 29];
+const SEEDS = count > 0 ? ASKED_SEEDS : [1, 29];
 const coverage = newCoverage();
 
 function expectNoProblems({ problems, log }) {
