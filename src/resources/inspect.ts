@@ -82,7 +82,7 @@ function mayAlter({ change, resource, service }: Node, node: DefinedNode): boole
 }
 
 function setsPath({ change, resource }: Node, path: string): boolean {
-  if (resource?.scope?.some((name) => isWithin(path, name))) return true;
+  if ([resource?.scope ?? [], resource?.parentSetting ?? []].flat().some((name) => isWithin(path, name))) return true;
   const named = namesIn(change.request);
   const segments = path.toLowerCase().split('.');
   return named.includes(segments.at(-1) ?? '') || (!resource && named.includes(segments[0] ?? ''));

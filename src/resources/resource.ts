@@ -37,6 +37,13 @@ export interface Undo {
   alters?: string[];
 }
 
+export interface RemovalOptions {
+  /** Given when a final backup is to be taken. It is unique to the run, not to the resource. */
+  backupName?: string;
+  /** The run's later changes that name the resource. */
+  followers?: ChangeRecord[];
+}
+
 /** A name, an id or an address in a request, and the service that it is most likely a name in. */
 export interface Reference {
   text: string;
@@ -91,6 +98,8 @@ export interface Resource {
 
   /** The settings that the change is about, where that is not all of them. */
   scope?: string[];
+  /** The setting of its parent that it writes, where its request does not name that. */
+  parentSetting?: string;
   /** What the change asks for, in the form of `ResourceState.settings`. */
   wanted: JsonObject;
   /** Whether the keys at a path are the user's own, as those of tags and variables are. */
@@ -124,7 +133,7 @@ export interface Resource {
   backup?(found: Snapshot): 'supported' | 'unsupported' | undefined;
   /** Stands in for a resource that no look-up shows, from its id and the reply. */
   assume?(id: string): Snapshot;
-  remove?(found: Snapshot, backupName?: string): Promise<Undo>;
+  remove?(found: Snapshot, options?: RemovalOptions): Promise<Undo>;
   /** Sets the `changed` settings to what they are in `target`. `now` is absent if the resource is. */
   restore?(target: JsonObject, changed: string[], now: Snapshot | undefined): Promise<Undo>;
   isRemovedBy(later: ChangeRecord): boolean;

@@ -86,6 +86,9 @@ async function remake(w, records) {
     const reply = await w.aws(title.replace('s3api', 's3'), params);
     const noun = WITH_GENERATED_ID.find((name) => outcome.output?.[name]);
     if (noun) renamed.set(outcome.output[noun][`${noun}Id`], reply[noun][`${noun}Id`]);
+    const table = outcome.output?.TableDescription;
+    if (table)
+      renamed.set(String(table.CreationDateTime), String(Date.parse(reply.TableDescription.CreationDateTime) / 1000));
   }
   // A resource that is much younger than its step is taken for someone else's, so the run is dated now.
   const shift = Date.now() - Date.parse(records.at(-1).at);

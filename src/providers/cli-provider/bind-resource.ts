@@ -99,7 +99,7 @@ export function bindResource(defined: CliResource, { change, line, family, read 
       return backupFlags ? 'all its data' : undefined;
     },
     backup: backupFlags && (() => (backupFlags.length > 0 ? 'supported' : 'unsupported')),
-    async remove({ description }, backupName) {
+    async remove({ description }, { backupName } = {}) {
       const { commands, left } = defined.remove(description);
       return asUndo({ commands: commands.map((args) => [...args, ...(backupName ? (backupFlags ?? []) : [])]), left });
     },

@@ -65,7 +65,10 @@ export async function planRemoval(node: DefinedNode, members: Node[], options: R
     const backup = backupFor(node, found, options);
     if (backup === 'unsupported')
       return { ...keep('no way to take a final backup of it is known'), override: '--no-backup' };
-    const undo = await node.resource.remove(found, backup?.name);
+    const undo = await node.resource.remove(found, {
+      backupName: backup?.name,
+      followers: ownFollowers(node).map(({ change }) => change),
+    });
     decision.steps.push(...withExpectation(undo, expectationOf(node, found, undo, parts?.[at])));
     decision.loses?.push(...(await dataIn(node, found, backup?.name)));
     decision.left ??= undo.left;
@@ -146,7 +149,7 @@ async function removeUnread(
     const found = assume(id);
     const backup = backupFor(node, found, options);
     if (backup === 'unsupported') return keep(unread);
-    const undo = await node.resource.remove?.(found, backup?.name);
+    const undo = await node.resource.remove?.(found, { backupName: backup?.name });
     const isById = id !== '' && undo?.steps.some(({ args }) => args.includes(id));
     if (!undo || !(isById || hasNoLookUp || options.force)) return keep(unread);
     decision.steps.push(...withExpectation(undo, undefined));

@@ -24,10 +24,7 @@ function expectNoProblems({ problems, log }) {
 }
 
 test.each(ASKED_SEEDS)('with nobody else in the account, a rollback undoes the run: seed %i', async (seed) => {
-  // This checks the model itself, so it leaves out the one type whose earlier value is kept as a secret.
-  const scenario = scenarioFor(seed);
-  const order = scenario.order.filter((type) => type !== 'function variables');
-  expectNoProblems(await play({ ...scenario, order }, { alone: true }));
+  expectNoProblems(await play(scenarioFor(seed), { alone: true }));
 });
 
 test.each(SEEDS)(

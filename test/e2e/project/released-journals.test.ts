@@ -91,6 +91,11 @@ test.each(Object.entries(RUNS))(
       ...run.watched.slice(1).map((step) => ({ step, status: 'same' })),
     ]);
 
+    const cautious = await w.clanker(['rollback', id, ...endpoint]);
+    expect(JSON.parse(cautious.stdout).notes).toEqual([expect.stringMatching(/step 1 .*changed since/)]);
+    if (name === 'finished') expect(cautious.stderr).toContain('its state after the run was not recorded');
+    await w.aws('sqs set-queue-attributes', { QueueUrl, Attributes: { VisibilityTimeout: '90' } });
+
     expect(await parameter(w, '/older/mode')).toBe('new');
     expect((await rollBack(w, id)).notes).toBeUndefined();
     expect(await parameter(w, '/older/mode')).toBe('old');

@@ -3,6 +3,7 @@ import type { ChangeRecord } from '../../../resources/change.ts';
 import type { Resource } from '../../../resources/resource.ts';
 import { pick } from '../../../resources/settings.ts';
 import { verbOf } from '../command/effects.ts';
+import type { Account } from './client.ts';
 import type { ResourceType } from './definition.ts';
 import { flatten } from './facts.ts';
 import { removes } from './repeatable.ts';
@@ -40,20 +41,23 @@ export const namesOf = (type: ResourceType, request: JsonObject): string[] =>
 
 const withoutPrefix = (handle: string): string => handle.replace(/^\/hostedzone\//, '');
 
+/** A queue has several URLs, each of which ends in its account and its name. */
+const withoutHost = (name: string, { id }: Account): string => name.replace(new RegExp(`^https?://[^/]+/${id}/`), '');
+
 type Address = Pick<
   Resource,
   'noun' | 'service' | 'keys' | 'handles' | 'parents' | 'names' | 'addresses' | 'isRemovedBy'
 >;
 
-export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[], defaultRegion: string): Address {
-  const { request, output, region = defaultRegion } = change;
+export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[], account: Account): Address {
+  const { request, output, region = account.region } = change;
   const { parent } = type.definition;
   const noun = nounOf(type);
   const place = (service: string, name: string, namespace = ''): string =>
     `${service} ${name} ${GLOBAL_SERVICES.includes(service) ? '' : region} ${namespace}`;
   const own = type.form === 'resource' ? type.definition : undefined;
   const prefix = place(type.service, noun, own?.namespace?.(request));
-  const parentNames = stringsIn(parent && request[parent.key]).map(withoutPrefix);
+  const parentNames = stringsIn(parent && request[parent.key]).map((name) => withoutHost(withoutPrefix(name), account));
   const names = own ? namesOf(type, request) : parentNames.length > 0 ? parentNames : namesOf(type, request);
   const ownIds = own ? ids.flatMap((id) => [id, withoutPrefix(id)]) : [];
   const inReply = Object.values(own ? flatten(output, 1) : {}).filter(

@@ -34,7 +34,7 @@ export function bindEntries(type: EntriesType, change: ChangeRecord, aws: Client
     unseen: [],
   });
   return {
-    ...addressOf(type, change, [], aws.account.region),
+    ...addressOf(type, change, [], aws.account),
     action: 'update',
     onExisting: 'overwrites',
     isSetting: true,

@@ -47,7 +47,7 @@ export function bindResource(type: DefinedType, change: ChangeRecord, aws: Clien
   const findParent = parent?.find;
   return {
     ...pickTraits(definition),
-    ...addressOf(type, change, ids, aws.account.region),
+    ...addressOf(type, change, ids, aws.account),
     ...lookUps(bound),
     action: isDeletion ? 'delete' : form === 'update' ? 'update' : 'create',
     onExisting:
@@ -98,8 +98,9 @@ function pickTraits({
   hasOneTimeSecret,
   cleanupOrder,
   isImpliedPart,
+  parentSetting,
 }: AnyDefinition): Partial<Resource> {
-  return { isLink, isData, isRemovedLast, hasOneTimeSecret, cleanupOrder, isImpliedPart };
+  return { isLink, isData, isRemovedLast, hasOneTimeSecret, cleanupOrder, isImpliedPart, parentSetting };
 }
 
 function idsOf({ type: { definition, form }, change: { output, after } }: Bound): string[] {
@@ -157,7 +158,11 @@ function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Sna
     description,
     id: String((definition.id && fact(description, definition.id)) ?? ''),
     // A write may renew the time of what it overwrites.
-    createdAt: isOverwritten ? undefined : (timeOf(definition.createdAt?.(description)) ?? creationTimeIn(description)),
+    createdAt: isOverwritten
+      ? undefined
+      : definition.createdAt
+        ? timeOf(definition.createdAt(description))
+        : creationTimeIn(description),
     revision: revision === undefined ? undefined : (timeOf(revision) ?? String(revision)),
     settings,
     secrets:
@@ -211,8 +216,8 @@ function lookUps(bound: Bound): Pick<Resource, 'find' | 'findById' | 'findByMark
 function removalOf({ type: { definition }, change, aws }: Bound): Resource['remove'] {
   const { remove, removalAlters: alters } = definition;
   if (!remove) return undefined;
-  return async ({ description, settings }, backupName) => ({
-    ...asUndo(await remove(aws, description, { request: change.request, change, backupName })),
+  return async ({ description, settings }, options) => ({
+    ...asUndo(await remove(aws, description, { request: change.request, change, ...options })),
     alters: alters === 'all' ? Object.keys(settings) : alters,
   });
 }

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../../../base/json.ts';
 import type { ChangeRecord } from '../../../resources/change.ts';
-import type { Reconciliation, Resource, Undo, UndoStep } from '../../../resources/resource.ts';
+import type { Reconciliation, RemovalOptions, Resource, Undo, UndoStep } from '../../../resources/resource.ts';
 import { type Client, titleOf } from './client.ts';
 import type { Input, Operation, Output, Service } from './sdk.ts';
 
@@ -24,11 +24,9 @@ export interface Parent<S extends Service, Request> {
   find?(aws: Client<S>, name: string): Promise<unknown[]>;
 }
 
-export interface RemovalContext<Request> {
+export interface RemovalContext<Request> extends RemovalOptions {
   request: Request;
   change: ChangeRecord;
-  /** Given when a final backup is to be taken. It is unique to the run, not to the resource. */
-  backupName?: string;
 }
 
 export interface RestoreContext<Request, Found> {
@@ -43,7 +41,14 @@ export interface RestoreContext<Request, Found> {
 export interface Definition<S extends Service, Request, Reply, Found, Details>
   extends Pick<
     Resource,
-    'goesWithParent' | 'isLink' | 'isData' | 'isRemovedLast' | 'hasOneTimeSecret' | 'cleanupOrder' | 'isImpliedPart'
+    | 'goesWithParent'
+    | 'isLink'
+    | 'isData'
+    | 'isRemovedLast'
+    | 'hasOneTimeSecret'
+    | 'cleanupOrder'
+    | 'isImpliedPart'
+    | 'parentSetting'
   > {
   /** What it is called. By default, the operation without its verb. */
   noun?: string;
@@ -77,7 +82,7 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
   idsIn?(reply: Reply): (string | undefined)[];
   /** It is tagged when it is made: EC2's word for its type, or `tags` for KMS's list of tags. */
   marker?: string;
-  /** When it was made, where no member's name says so. */
+  /** When it was made, if that is not in a member with a name such as `CreationDate`. */
   createdAt?(found: Found & Partial<Details>): unknown;
   /** Changes at every write, so it shows a change that no setting does. */
   revision?(found: Found & Partial<Details>): unknown;

@@ -99,6 +99,8 @@ export const APPLICATIONS = [
   resource('athena', 'createWorkGroup', {
     keys: ['Name'],
     find: (aws, { Name }) => aws.list('getWorkGroup', { WorkGroup: Name }, 'WorkGroup'),
+    // The sandbox's emulator gives the time of the read as the time of creation.
+    createdAt: () => undefined,
     remove: (aws, _, { request: { Name } }) => [
       aws.step('deleteWorkGroup', { WorkGroup: Name, RecursiveDeleteOption: true }),
     ],

@@ -122,6 +122,7 @@ export const DATABASES = [
     find: (aws, { DBInstanceIdentifier }) => aws.list('describeDBInstances', { DBInstanceIdentifier }, 'DBInstances'),
     view: instanceSettings,
     id: 'DbiResourceId',
+    revision: ({ InstanceCreateTime }) => InstanceCreateTime,
     unwatched: [
       'EngineVersion',
       'AllocatedStorage',

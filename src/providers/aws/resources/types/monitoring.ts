@@ -26,6 +26,7 @@ export const MONITORING = [
   setting('logs', 'putRetentionPolicy', {
     parent: { ...LOG_GROUP, find: (aws, logGroupName) => logGroups(aws, { logGroupName }) },
     deletedBy: 'deleteRetentionPolicy',
+    parentSetting: 'retentionInDays',
     find: async (aws, request) => (await logGroups(aws, request)).filter(({ retentionInDays }) => retentionInDays),
     restore: 'all',
     remove: (aws, _, { request: { logGroupName } }) => [aws.step('deleteRetentionPolicy', { logGroupName })],

@@ -1,4 +1,7 @@
+import { dig, isObject } from '../../../../base/json.ts';
 import { count } from '../../../../base/text.ts';
+import { literal } from '../../../../plan/placeholders.ts';
+import type { ChangeRecord } from '../../../../resources/change.ts';
 import type { UndoStep } from '../../../../resources/resource.ts';
 import { isBlank, normalize } from '../../../../resources/settings.ts';
 import { catchUnknown } from '../../../../resources/unknown.ts';
@@ -72,6 +75,19 @@ async function emptying(aws: S3Client, Bucket: string | undefined): Promise<Undo
   });
 }
 
+/** Logs go on arriving after the plan is made, so they cannot be named. */
+function emptyingOfLogs({ request }: ChangeRecord, bucket: string | undefined): UndoStep[] {
+  const [logging] = dig(request, 'BucketLoggingStatus', 'LoggingEnabled');
+  if (!isObject(logging) || logging.TargetBucket !== bucket) return [];
+  const folder = String(logging.TargetPrefix ?? '').replace(/[^/]*$/, '');
+  return [
+    {
+      args: ['s3', 'rm', literal(`s3://${bucket}/${folder}`), '--recursive'],
+      reason: 'Delete the access logs that arrived since',
+    },
+  ];
+}
+
 /** The operations that take a bucket and nothing else. */
 type BucketOperation = {
   [O in Operation<'s3api'>]: { Bucket: string } extends Input<'s3api', O> ? O : never;
@@ -99,6 +115,16 @@ export const S3 = [
       const found = await aws.list('headBucket', { Bucket, ExpectedBucketOwner: aws.account.id });
       return found.length === 0 ? [] : [{ CreationDate: await creationDateOf(aws, known(Bucket)) }];
     },
+    // Every new bucket has these three, so only their values show a change.
+    details: async (aws, _, { Bucket }) => ({
+      ObjectOwnership: (await aws.list('getBucketOwnershipControls', { Bucket }, 'OwnershipControls'))[0]?.Rules?.[0]
+        ?.ObjectOwnership,
+      PublicAccessBlock: (await aws.list('getPublicAccessBlock', { Bucket }, 'PublicAccessBlockConfiguration'))[0],
+      Encryption: (
+        await aws.list('getBucketEncryption', { Bucket }, 'ServerSideEncryptionConfiguration')
+      )[0]?.Rules?.map((rule) => rule.ApplyServerSideEncryptionByDefault),
+    }),
+    watch: ['PublicAccessBlock', 'Encryption'],
     reply: (_, { Bucket }) => ({ Bucket, Location: `/${Bucket}` }),
     ignore: ['CreateBucketConfiguration'],
     parts: (aws, _, { Bucket }) => settingsOf(aws, Bucket),
@@ -109,8 +135,9 @@ export const S3 = [
       if (versions.length === 0) return undefined;
       return `${count(versions.length - older, 'object')}${older > 0 ? ` and ${count(older, 'older version')}` : ''}`;
     },
-    remove: async (aws, _, { request: { Bucket } }) => [
+    remove: async (aws, _, { request: { Bucket }, followers = [] }) => [
       ...(await emptying(aws, Bucket)),
+      ...followers.flatMap((later) => emptyingOfLogs(later, Bucket)),
       aws.step('deleteBucket', { Bucket }),
     ],
   }),
@@ -156,8 +183,14 @@ export const S3 = [
     },
   }),
   setting('s3api', 'putBucketPolicy', bucketSetting('getBucketPolicy', 'deleteBucketPolicy')),
-  setting('s3api', 'putPublicAccessBlock', bucketSetting('getPublicAccessBlock', 'deletePublicAccessBlock')),
-  setting('s3api', 'putBucketEncryption', bucketSetting('getBucketEncryption', 'deleteBucketEncryption')),
+  setting('s3api', 'putPublicAccessBlock', {
+    ...bucketSetting('getPublicAccessBlock', 'deletePublicAccessBlock'),
+    parentSetting: 'PublicAccessBlock',
+  }),
+  setting('s3api', 'putBucketEncryption', {
+    ...bucketSetting('getBucketEncryption', 'deleteBucketEncryption'),
+    parentSetting: 'Encryption',
+  }),
   setting(
     's3api',
     'putBucketLifecycleConfiguration',
@@ -167,11 +200,10 @@ export const S3 = [
   setting('s3api', 'putBucketWebsite', bucketSetting('getBucketWebsite', 'deleteBucketWebsite')),
   setting('s3api', 'putBucketTagging', bucketSetting('getBucketTagging', 'deleteBucketTagging')),
   setting('s3api', 'putBucketReplication', bucketSetting('getBucketReplication', 'deleteBucketReplication')),
-  setting(
-    's3api',
-    'putBucketOwnershipControls',
-    bucketSetting('getBucketOwnershipControls', 'deleteBucketOwnershipControls'),
-  ),
+  setting('s3api', 'putBucketOwnershipControls', {
+    ...bucketSetting('getBucketOwnershipControls', 'deleteBucketOwnershipControls'),
+    parentSetting: 'ObjectOwnership',
+  }),
   setting('s3api', 'putBucketVersioning', {
     parent: BUCKET,
     find: (aws, { Bucket }) => aws.list('getBucketVersioning', { Bucket }),
