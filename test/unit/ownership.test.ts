@@ -4,7 +4,18 @@ import { resourceProviderFor } from '../../src/providers/aws/resources/provider.
 const NOW = new Date().toISOString();
 
 const change = (title, request, rest = {}) => ({
-  ...{ step: 1, title, subject: '', effect: 'create', request, evidence: {}, at: NOW, how: 'ran', output: {} },
+  ...{
+    step: 1,
+    slot: rest.step ?? 1,
+    title,
+    subject: '',
+    effect: 'create',
+    request,
+    evidence: {},
+    at: NOW,
+    how: 'ran',
+    output: {},
+  },
   ...rest,
 });
 
@@ -20,10 +31,10 @@ function accountWith(answers) {
   return resourceProviderFor({ catalog: undefined, read, id: '111111111111', region: 'us-east-1' }, 'abc123');
 }
 
-async function rollbackOf(changes, answers) {
+async function rollbackOf(changes, answers, { others = [], ...flags } = {}) {
   const resources = accountWith(answers);
-  for (const one of changes) resources.learn(one);
-  const { steps, left } = await resources.undo(changes);
+  const options = { runId: 'run', force: false, backup: true, undone: new Set(), hideSecret: () => 'HIDDEN', ...flags };
+  const { steps, left } = await resources.rollback(changes, others, options);
   return { commands: steps.map(({ args }) => args.join(' ')), left };
 }
 
@@ -38,7 +49,7 @@ test.each([
   ['was seen there before', user({ evidence: { before: ['OURS'] } }), false],
   ['came from a create that also succeeds on an older one, with no look-up before', topic(), false],
 ])('whether a resource is owned when it %s', (_, record, isOwned) => {
-  expect(accountWith({}).isMaker(record)).toBe(isOwned);
+  expect(accountWith({}).originOf(record) === 'created').toBe(isOwned);
 });
 
 const vpc = change('ec2 create-vpc', {}, { output: { Vpc: { VpcId: 'vpc-1' } } });
@@ -85,4 +96,60 @@ test.each([
 ])('a create with no reply is reconciled as %s', async (is, answer) => {
   const lost = user({ how: undefined, output: undefined, evidence: { before: [] } });
   expect((await accountWith({ 'iam get-user': answer }).reconcile(lost)).is).toBe(is);
+});
+
+test('a lost create does not claim a resource of its name that has other settings', async () => {
+  const lost = change(
+    'iam create-role',
+    { RoleName: 'r', Description: 'ours' },
+    { how: undefined, output: undefined, evidence: { before: [] } },
+  );
+  const answers = { 'iam get-role': { Role: { RoleName: 'r', RoleId: 'NEW', Description: 'theirs' } } };
+  expect((await accountWith(answers).reconcile(lost)).is).toBe('unknown');
+});
+
+test('a rollback leaves a resource that only a name would remove when the look-up is denied', async () => {
+  expect(await rollbackOf([user()], { 'iam get-user': DENIED })).toEqual({
+    commands: [],
+    left: [expect.stringContaining('could not be looked up')],
+  });
+});
+
+test('a rollback removes a resource by its id when no list shows it', async () => {
+  expect((await rollbackOf([vpc], {})).commands).toEqual(['ec2 delete-vpc --vpc-id vpc-1']);
+});
+
+const LATER = new Date(Date.now() + 1000).toISOString();
+const usingSubnet = { ...change('ec2 run-instances', { SubnetId: 'subnet-1' }, { at: LATER }), run: 'later' };
+
+test("a later run's use of a subnet keeps the subnet and its VPC", async () => {
+  expect(await rollbackOf([vpc, subnet], NETWORK, { others: [usingSubnet] })).toEqual({
+    commands: [],
+    left: [expect.stringMatching(/step 1.*stays, and uses it/), expect.stringMatching(/step 2.*later run later/)],
+  });
+});
+
+test('a forced rollback removes what a later run uses', async () => {
+  expect((await rollbackOf([vpc, subnet], NETWORK, { others: [usingSubnet], force: true })).commands).toHaveLength(2);
+});
+
+test('a rollback skips the changes that an earlier one has undone', async () => {
+  expect((await rollbackOf([vpc, subnet], NETWORK, { undone: new Set([2]) })).commands).toEqual([
+    'ec2 delete-vpc --vpc-id vpc-1',
+  ]);
+});
+
+test('a bucket that logs to a later one is removed before that one', async () => {
+  const bucket = (step, Bucket) => change('s3api create-bucket', { Bucket }, { step, evidence: { before: [] } });
+  const logging = change(
+    's3api put-bucket-logging',
+    { Bucket: 'app', BucketLoggingStatus: { LoggingEnabled: { TargetBucket: 'logs', TargetPrefix: 'app/' } } },
+    { step: 3, effect: 'change', evidence: { inside: true } },
+  );
+  const answers = { 's3api get-bucket-logging': logging.request.BucketLoggingStatus };
+  expect((await rollbackOf([bucket(1, 'app'), bucket(2, 'logs'), logging], answers)).commands).toEqual([
+    's3api delete-bucket --bucket app',
+    's3 rm s3://logs/app/ --recursive',
+    's3api delete-bucket --bucket logs',
+  ]);
 });
