@@ -20,13 +20,13 @@ export const onCloud = (call: Call, name: string | undefined): Call => withFlags
 
 export const VERDICT = { ok: z.boolean(), findings: FINDINGS };
 
-export function verdictOn(checked: Checked): { ok: boolean; findings: unknown[] } {
+export function checkResultOf(checked: Checked): { ok: boolean; findings: unknown[] } {
   const { fixes, findings } = reviewOf(checked);
   return { ok: checked.ok, findings: byStep([...fixes, ...findings]) };
 }
 
 export const delivered = (checked: Checked): object => ({
-  ...verdictOn(checked),
+  ...checkResultOf(checked),
   plan: checked.ok ? checked.plan : undefined,
   review: reviewAsMarkdown(reviewOf(checked, planDigest(checked.plan, checked))),
 });
@@ -62,7 +62,7 @@ export const PLAN_TOOLS: Record<string, Tool> = {
     },
     async ({ plan, vars, fix }, call) => {
       const checked = await checkGiven(() => planIn(plan), withFlags(call, { fix }, vars), call.flags.destroyer);
-      return { ...verdictOn(checked), ...(fix && { plan: checked.plan }) };
+      return { ...checkResultOf(checked), ...(fix && { plan: checked.plan }) };
     },
   ),
   show_plan: tool(
@@ -98,7 +98,7 @@ export const PLAN_TOOLS: Record<string, Tool> = {
       const call = withFlags(outer, {}, vars);
       const checked = await checkGiven(() => planIn(plan), call, true);
       const remarks = checked.ok ? await rehearse(checked, await planningOn(checked.plan.provider, call)) : [];
-      return verdictOn({ ...checked, findings: [...checked.findings, ...remarks] });
+      return checkResultOf({ ...checked, findings: [...checked.findings, ...remarks] });
     },
   ),
 };

@@ -23,15 +23,15 @@ export const isBadReply = (error: unknown): error is ClankerError =>
   error instanceof ClankerError && /^(input\/|model\/(cut-off|unfit))/.test(error.code);
 
 /** Asks about the plan, with the request and the rules of plans at hand. */
-export const consult = (
+export const askModel = (
   job: Job,
   prompts: string[],
   sections: Record<string, string | undefined>,
   reply: z.ZodType,
 ): Promise<JsonObject> =>
-  consultAlone(job, [...prompts, 'plan-format', job.cloud.name], { ...job.sections, ...sections }, reply);
+  askModelAlone(job, [...prompts, 'plan-format', job.cloud.name], { ...job.sections, ...sections }, reply);
 
-export async function consultAlone(
+export async function askModelAlone(
   job: Job,
   prompts: string[],
   sections: Record<string, string | undefined>,

@@ -1,7 +1,7 @@
 import { rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
 import { asList } from '../base/json.ts';
-import { type Body, bodyOf, consult, isBadReply, isCutOff, type Job } from './conversation.ts';
+import { askModel, type Body, bodyOf, isBadReply, isCutOff, type Job } from './conversation.ts';
 import { inPages } from './pages.ts';
 import { Draft } from './replies.ts';
 import { fromSkeleton } from './skeleton.ts';
@@ -22,7 +22,7 @@ export async function draft(job: Job): Promise<Body> {
 
 async function inOneReply(job: Job, fault?: string): Promise<Body | undefined> {
   try {
-    const reply = await consult(job, ['planner', 'draft'], { 'fault-in-your-last-reply': fault }, Draft);
+    const reply = await askModel(job, ['planner', 'draft'], { 'fault-in-your-last-reply': fault }, Draft);
     if (asList(reply.commands).length > 0) return bodyOf(reply);
     if (reply.large === true) return undefined;
     if (typeof reply.summary !== 'string' || reply.commands === undefined)

@@ -1,7 +1,7 @@
 import { rejected } from '../base/errors.ts';
 import { asList, canonical, type JsonObject } from '../base/json.ts';
 import type { Step } from '../plan/schema.ts';
-import { type Body, bodyOf, consult, isCutOff, type Job, listSteps, stepsOf } from './conversation.ts';
+import { askModel, type Body, bodyOf, isCutOff, type Job, listSteps, stepsOf } from './conversation.ts';
 import { Page } from './replies.ts';
 
 const MOST_PAGES = 40;
@@ -16,7 +16,7 @@ export async function inPages(job: Job): Promise<Body> {
     job.host.notify({ type: 'activity', text: `Asking for page ${page}` });
     let reply: JsonObject;
     try {
-      reply = await consult(
+      reply = await askModel(
         job,
         ['planner', 'page'],
         { 'steps-so-far': listSteps(steps), 'page-size': String(size) },

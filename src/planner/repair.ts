@@ -6,9 +6,9 @@ import { count } from '../base/text.ts';
 import { type Checked, check, errorsIn } from '../check/check.ts';
 import type { Plan, Step } from '../plan/schema.ts';
 import {
+  askModel,
+  askModelAlone,
   bodyOf,
-  consult,
-  consultAlone,
   isBadReply,
   type Job,
   listSteps,
@@ -68,7 +68,7 @@ export async function repair(
 /** The model sees the script and nothing else, so it can damage nothing else. */
 async function repairScript({ plan, commands }: Checked, { step: number, message }: Finding, job: Job): Promise<Plan> {
   const index = (number ?? 0) - 1;
-  const { script } = await consultAlone(
+  const { script } = await askModelAlone(
     job,
     ['script-repairer'],
     { script: commands[index]?.script?.text, fault: message },
@@ -103,7 +103,7 @@ async function repairSteps(
     signatures: signaturesOf(job, meant),
     'why-your-last-repair-was-refused': refusal,
   };
-  const reply = await consult(job, ['repairer'], sections, Repair);
+  const reply = await askModel(job, ['repairer'], sections, Repair);
   const steps = editedSteps(plan.commands, reply);
   const { vars, outputs } = bodyOf({ ...reply, commands: JSON.parse(JSON.stringify(steps)) });
   return {

@@ -4,7 +4,7 @@ import type { Finding } from '../base/events.ts';
 import { count } from '../base/text.ts';
 import type { Checked } from '../check/check.ts';
 import { note, warning } from '../providers/cloud.ts';
-import { consult, type Job, listSteps } from './conversation.ts';
+import { askModel, type Job, listSteps } from './conversation.ts';
 import { repair } from './repair.ts';
 import { Opinion } from './replies.ts';
 
@@ -21,7 +21,7 @@ const Remarks = z.array(
 export async function secondOpinion(checked: Checked, job: Job): Promise<Checked> {
   job.host.notify({ type: 'activity', text: 'Asking for a second opinion' });
   try {
-    const reply = await consult(job, ['reviewer'], { plan: listSteps(checked.plan.commands) }, Opinion);
+    const reply = await askModel(job, ['reviewer'], { plan: listSteps(checked.plan.commands) }, Opinion);
     const remarks = Remarks.safeParse(reply.findings).data;
     return remarks ? await triage(checked, remarks, job) : unreviewed(checked, 'the reply has no findings');
   } catch (error) {

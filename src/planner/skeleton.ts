@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { rejected } from '../base/errors.ts';
 import { count } from '../base/text.ts';
 import { LIMITS, type Step } from '../plan/schema.ts';
-import { type Body, bodyOf, consult, isBadReply, isCutOff, type Job, signaturesOf, stepsOf } from './conversation.ts';
+import { askModel, type Body, bodyOf, isBadReply, isCutOff, type Job, signaturesOf, stepsOf } from './conversation.ts';
 import { Batch, OutlineEntry, Skeleton } from './replies.ts';
 
 type Entry = z.infer<typeof OutlineEntry>;
@@ -15,8 +15,8 @@ const Outline = z
   .min(1)
   .max(LIMITS.steps);
 
-export const outlineOf = (bones: Entry[]): string =>
-  bones
+export const outlineOf = (entries: Entry[]): string =>
+  entries
     .map(
       ({ operation, details, produces }, i) =>
         `${i + 1}. ${operation}: ${details}${produces.map((name) => ` → <${name}>`).join('')}`,
@@ -25,21 +25,21 @@ export const outlineOf = (bones: Entry[]): string =>
 
 export async function fromSkeleton(job: Job): Promise<Body> {
   job.host.notify({ type: 'activity', text: 'Outlining a large plan' });
-  const reply = await consult(job, ['planner', 'skeleton'], {}, Skeleton);
-  const bones = Outline.safeParse(reply.steps).data;
-  if (!bones) throw rejected('model/unfit', 'the reply has no outline');
-  job.host.notify({ type: 'activity', text: `Filling in ${count(bones.length, 'step')}` });
-  const outline = outlineOf(bones);
+  const reply = await askModel(job, ['planner', 'skeleton'], {}, Skeleton);
+  const entries = Outline.safeParse(reply.steps).data;
+  if (!entries) throw rejected('model/unfit', 'the reply has no outline');
+  job.host.notify({ type: 'activity', text: `Filling in ${count(entries.length, 'step')}` });
+  const outline = outlineOf(entries);
   const batches: Step[][] = [];
   let next = 0;
   const work = async (): Promise<void> => {
     try {
-      while (next * BATCH < bones.length) {
+      while (next * BATCH < entries.length) {
         const batch = next++;
         batches[batch] = await fillOutline(
           job,
           outline,
-          bones.slice(batch * BATCH, (batch + 1) * BATCH),
+          entries.slice(batch * BATCH, (batch + 1) * BATCH),
           batch * BATCH,
         );
       }
@@ -57,7 +57,7 @@ export async function fromSkeleton(job: Job): Promise<Body> {
 export async function fillOutline(
   job: Job,
   outline: string,
-  bones: Entry[],
+  entries: Entry[],
   offset: number,
   fault?: string,
 ): Promise<Step[]> {
@@ -65,25 +65,25 @@ export async function fillOutline(
     outline,
     signatures: signaturesOf(
       job,
-      bones.map(({ operation }) => operation.replace(/^aws /, '')),
+      entries.map(({ operation }) => operation.replace(/^aws /, '')),
     ),
-    'write-steps': `${offset + 1} to ${offset + bones.length}`,
+    'write-steps': `${offset + 1} to ${offset + entries.length}`,
     'fault-in-your-last-reply': fault,
   };
   try {
-    const steps = stepsOf((await consult(job, ['hydrate'], sections, Batch)).commands);
-    if (steps.length !== bones.length)
-      throw rejected('model/unfit', `${count(bones.length, 'step')} were asked for, and ${steps.length} came`);
+    const steps = stepsOf((await askModel(job, ['hydrate'], sections, Batch)).commands);
+    if (steps.length !== entries.length)
+      throw rejected('model/unfit', `${count(entries.length, 'step')} were asked for, and ${steps.length} came`);
     return steps;
   } catch (error) {
-    const half = Math.ceil(bones.length / 2);
-    if (isCutOff(error) && bones.length > 1) {
+    const half = Math.ceil(entries.length / 2);
+    if (isCutOff(error) && entries.length > 1) {
       return [
-        ...(await fillOutline(job, outline, bones.slice(0, half), offset)),
-        ...(await fillOutline(job, outline, bones.slice(half), offset + half)),
+        ...(await fillOutline(job, outline, entries.slice(0, half), offset)),
+        ...(await fillOutline(job, outline, entries.slice(half), offset + half)),
       ];
     }
     if (!isBadReply(error) || fault !== undefined) throw error;
-    return fillOutline(job, outline, bones, offset, error.message);
+    return fillOutline(job, outline, entries, offset, error.message);
   }
 }

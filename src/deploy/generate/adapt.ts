@@ -5,7 +5,7 @@ import { clip, oneLine } from '../../base/text.ts';
 import { type Checked, check, errorsIn } from '../../check/check.ts';
 import { literal } from '../../plan/placeholders.ts';
 import type { Step } from '../../plan/schema.ts';
-import { consult, type Job } from '../../planner/conversation.ts';
+import { askModel, type Job } from '../../planner/conversation.ts';
 import { repairErrors } from '../../planner/repair.ts';
 import { OutlineEntry } from '../../planner/replies.ts';
 import { fillOutline, outlineOf } from '../../planner/skeleton.ts';
@@ -33,13 +33,13 @@ export async function adapt(
   chosen: string[],
 ): Promise<{ checked: Checked; changesSteps: boolean }> {
   const { plan, commands } = base;
-  const bones = plan.commands.map((step, i) => ({
+  const entries = plan.commands.map((step, i) => ({
     operation: commands[i]?.title ?? '',
     details: clip(oneLine(step.args.slice(commands[i]?.title.split(' ').length).join(' ')), 700),
     produces: Object.keys(step.produces ?? {}),
   }));
-  const sections = { outline: outlineOf(bones), vars: JSON.stringify(plan.vars) };
-  const reply = Lenient.safeParse(await consult(job, ['adapter'], sections, Reply)).data;
+  const sections = { outline: outlineOf(entries), vars: JSON.stringify(plan.vars) };
+  const reply = Lenient.safeParse(await askModel(job, ['adapter'], sections, Reply)).data;
   if (!reply?.changes.every(({ step }) => plan.commands[step - 1]))
     throw rejected('model/unfit', 'its reply has the wrong shape');
   const defaults = reply.defaults.filter(
@@ -48,27 +48,27 @@ export async function adapt(
   );
   const skeleton = plan.commands.flatMap((step, i) => {
     const changes = reply.changes.filter((change) => change.step === i + 1);
-    const kept = changes.some(({ how }) => how === 'instead') ? [] : bones.slice(i, i + 1);
+    const kept = changes.some(({ how }) => how === 'instead') ? [] : entries.slice(i, i + 1);
     return [
-      ...changes.map((bone) => ({ bone, step, isNew: true })),
-      ...kept.map((bone) => ({ bone, step, isNew: false })),
+      ...changes.map((entry) => ({ entry, step, isNew: true })),
+      ...kept.map((entry) => ({ entry, step, isNew: false })),
     ];
   });
-  const outline = outlineOf(skeleton.map(({ bone }) => bone));
+  const outline = outlineOf(skeleton.map(({ entry }) => entry));
   const steps: Step[] = [];
   const notes = defaults.map(
     ({ name, value }) => `The model set <!${name}> to ${value}; the estimate does not count that.`,
   );
-  for (const [i, { bone, step, isNew }] of skeleton.entries()) {
-    const was = 'how' in bone && bone.how === 'instead' ? JSON.stringify(step) : '';
+  for (const [i, { entry, step, isNew }] of skeleton.entries()) {
+    const was = 'how' in entry && entry.how === 'instead' ? JSON.stringify(step) : '';
     const [written] = isNew
-      ? await fillOutline({ ...job, sections: { ...job.sections, 'step-to-rewrite': was } }, outline, [bone], i)
+      ? await fillOutline({ ...job, sections: { ...job.sections, 'step-to-rewrite': was } }, outline, [entry], i)
       : [];
     steps.push(written ? { ...written, groups: step.groups } : step);
     if (written)
       notes.push(
         literal(
-          `The model ${was ? 'rewrote' : 'added'} a step, ${bone.operation}: ${clip(oneLine(bone.details), 200)}`,
+          `The model ${was ? 'rewrote' : 'added'} a step, ${entry.operation}: ${clip(oneLine(entry.details), 200)}`,
         ),
       );
   }

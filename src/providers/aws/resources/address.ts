@@ -80,17 +80,20 @@ export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[
     names: [...names, ...(own ? [...parentNames.filter(() => names.length + ids.length === 0), ...ownIds] : [])],
     // A short id, such as a version's number, means nothing outside its service.
     addresses: [...new Set([...ownIds.filter((id) => id.length >= 8), ...inReply])],
-    isRemovedBy(later) {
-      const removed = later.title.replace(/^s3 rb$/, 's3 delete-bucket').replace(/(-deletion|e?s)$/, '');
-      const nouns = [noun, ...(parent ? [parent.noun] : [])].map((name) => name.replace(/e?s$/, ''));
-      const isPart = parent !== undefined && later.effect === 'destroy' && own !== undefined;
-      return (
-        removes(later) &&
-        serviceIn(later.title) === serviceIn(type.title) &&
-        (isPart || nouns.some((name) => removed.replace(/e$/, '').endsWith(name.replace(/e$/, ''))))
-      );
-    },
+    isRemovedBy: (later) => isRemovalOf(type, later),
   };
+}
+
+/** Whether a later change, which names a resource, removes it or its parent. That goes by the operation's noun. */
+function isRemovalOf(type: ResourceType, later: ChangeRecord): boolean {
+  if (!removes(later) || serviceIn(later.title) !== serviceIn(type.title)) return false;
+  const { parent } = type.definition;
+  // A part may be taken off its parent by an operation of any name, as a gateway is detached.
+  if (parent && type.form === 'resource' && later.effect === 'destroy') return true;
+  const title = later.title === 's3 rb' ? 's3 delete-bucket' : later.title;
+  return [nounOf(type), ...(parent ? [parent.noun] : [])].some((noun) =>
+    ['', 's', 'es', '-deletion'].some((ending) => title.endsWith(`-${noun}${ending}`)),
+  );
 }
 
 /** Whether an ARN or a URL is that of the named resource, and not of another that the reply also describes. */
