@@ -123,10 +123,25 @@ const LISTS = [
   ),
   named('elasticache describe-cache-clusters', "CacheClusters[?CacheClusterStatus=='available'].CacheClusterId"),
   named('efs describe-file-systems', 'FileSystems[].NumberOfMountTargets'),
+  named(
+    'efs describe-file-systems',
+    'FileSystems[].FileSystemId',
+    within('efs describe-file-system-policy', 'FileSystemId', 'Policy'),
+  ),
   named('stepfunctions list-state-machines', 'stateMachines[].name'),
   named('kinesis list-streams', 'StreamNames'),
   named('firehose list-delivery-streams', 'DeliveryStreamNames'),
   { ...named('cognito-idp list-user-pools', 'UserPools[].Name'), params: { MaxResults: 60 } },
+  {
+    ...named(
+      'cognito-idp list-user-pools',
+      'UserPools[].Id',
+      within('cognito-idp list-resource-servers', 'UserPoolId', 'ResourceServers[].[Identifier,Name,Scopes]', {
+        MaxResults: 50,
+      }),
+    ),
+    params: { MaxResults: 60 },
+  },
   named('glue get-databases', 'DatabaseList[].Name'),
   named('glue get-jobs', 'Jobs[].Name'),
   named('glue get-crawlers', 'Crawlers[].Name'),
@@ -138,7 +153,7 @@ const LISTS = [
 ];
 
 const RANDOM =
-  /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+|(?<=get-apis: ..|execute-api:[\w-]+:\d+:|distribution\/)\w+/g;
+  /\b(?:[a-z]+-)+[0-9a-f]{8,17}\b|\b[0-9a-f-]{36}\b|\b[0-9a-f]{8,12}(-\d+)?\b|\/hostedzone\/\w+|(?<=list-user-pools: ..[a-z\d-]+_)\w+|(?<=get-apis: ..|execute-api:[\w-]+:\d+:|distribution\/)\w+/g;
 const DEAD = /"(PendingDeletion|INACTIVE)"\]$/;
 
 /** All that is in the account for the services that a plan uses, with random ids masked, a thing a line. */

@@ -160,6 +160,15 @@ export const SURVEYS = {
     step('cognito-idp create-user-pool-client --user-pool-id <POOL> --client-name web', {
       CLIENT: '$.UserPoolClient.ClientId',
     }),
+    'cognito-idp create-resource-server --user-pool-id <POOL> --identifier orders --name Orders --scopes ScopeName=read,ScopeDescription=d',
+    step('efs create-file-system', { FILES: '$.FileSystemId' }),
+    step(
+      'efs put-file-system-policy --file-system-id <FILES> --policy',
+      json({
+        Version: '2012-10-17',
+        Statement: [{ Effect: 'Allow', Principal: { AWS: '<ROLE>' }, Action: 'elasticfilesystem:ClientMount' }],
+      }),
+    ),
     'codebuild create-project --name build --source type=S3,location=b/k --artifacts type=NO_ARTIFACTS --environment type=LINUX_CONTAINER,image=i,computeType=BUILD_GENERAL1_SMALL --service-role <ROLE>',
     `wafv2 create-web-acl --name wall --scope REGIONAL --default-action Allow={} --visibility-config ${VISIBILITY}`,
     'wafv2 create-ip-set --name office --scope REGIONAL --ip-address-version IPV4 --addresses 192.0.2.0/24',

@@ -14,8 +14,12 @@ export const COGNITO = [
     view: ({ Name }) => ({ PoolName: Name }),
     id: 'Id',
     ignore: ['Schema'],
-    parts: async (aws, { Id }) =>
-      (await aws.list('listUserPoolClients', { UserPoolId: Id }, 'UserPoolClients')).map(({ ClientId }) => ClientId),
+    parts: async (aws, { Id }) => [
+      ...(await aws.list('listUserPoolClients', { UserPoolId: Id }, 'UserPoolClients')).map(({ ClientId }) => ClientId),
+      ...(await aws.listPages('listResourceServers', { UserPoolId: Id, MaxResults: 50 }, 'ResourceServers')).map(
+        ({ Identifier }) => Identifier,
+      ),
+    ],
     data: async (_, { EstimatedNumberOfUsers: users }) => (users ? `about ${count(users, 'user')}` : undefined),
     // An update resets each setting that it does not give.
     removalAlters: 'all',
@@ -43,6 +47,16 @@ export const COGNITO = [
     find: async (aws, { Domain }) =>
       (await aws.list('describeUserPoolDomain', { Domain }, 'DomainDescription')).filter((found) => found.Domain),
     remove: (aws, _, { request: { Domain, UserPoolId } }) => [aws.step('deleteUserPoolDomain', { Domain, UserPoolId })],
+  }),
+  resource('cognito-idp', 'createResourceServer', {
+    parent: POOL,
+    goesWithParent: true,
+    keys: ['Identifier'],
+    find: (aws, { UserPoolId, Identifier }) =>
+      aws.list('describeResourceServer', { UserPoolId, Identifier }, 'ResourceServer'),
+    remove: (aws, _, { request: { UserPoolId, Identifier } }) => [
+      aws.step('deleteResourceServer', { UserPoolId, Identifier }),
+    ],
   }),
   resource('cognito-idp', 'createGroup', {
     parent: POOL,

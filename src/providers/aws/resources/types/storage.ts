@@ -108,12 +108,22 @@ export const STORAGE = [
     find: (aws, _, token) => aws.list('describeFileSystems', { CreationToken: known(token) }, 'FileSystems'),
     get: (aws, FileSystemId) => aws.list('describeFileSystems', { FileSystemId }, 'FileSystems'),
     id: 'FileSystemId',
+    parts: async (aws, { FileSystemId }) =>
+      (await aws.list('describeFileSystemPolicy', { FileSystemId })).map(() => 'file-system-policy'),
     data: async (_, { SizeInBytes }) => `about ${count(SizeInBytes?.Value ?? 0, 'byte')}`,
     hasBackup: () => true,
     remove: (aws, { FileSystemId }, { backupName }) => [
       ...(backupName ? backUpFileSystem(aws.in('backup'), known(FileSystemId)) : []),
       aws.step('deleteFileSystem', { FileSystemId }),
     ],
+  }),
+  setting('efs', 'putFileSystemPolicy', {
+    parent: FILE_SYSTEM,
+    deletedBy: 'deleteFileSystemPolicy',
+    find: (aws, { FileSystemId }) => aws.list('describeFileSystemPolicy', { FileSystemId }),
+    ignore: ['BypassPolicyLockoutSafetyCheck'],
+    restore: 'all',
+    remove: (aws, _, { request: { FileSystemId } }) => [aws.step('deleteFileSystemPolicy', { FileSystemId })],
   }),
   resource('efs', 'createMountTarget', {
     parent: FILE_SYSTEM,
