@@ -2,14 +2,14 @@ import type { SendContext } from '../apply/options.ts';
 import { reconcileStep } from '../apply/recovery/reconcile.ts';
 import { changeOf, changesIn } from '../apply/step/change-records.ts';
 import { retryingReaderFor } from '../apply/step/send.ts';
-import { ClankerError, rejected } from '../base/errors.ts';
+import { rejected } from '../base/errors.ts';
 import { describeTarget } from '../base/events.ts';
 import { canonical } from '../base/json.ts';
 import { memo } from '../base/memo.ts';
 import type { Cloud, Read } from '../providers/cloud.ts';
 import type { ResourceProvider } from '../providers/resource-provider.ts';
-import { type ChangeRecord, labelOf, type OtherRunChange } from '../resources/change.ts';
-import { mayHaveChanged, type RunState } from '../runs/state.ts';
+import { type ChangeRecord, labelOf } from '../resources/change.ts';
+import type { RunState } from '../runs/state.ts';
 import type { Store } from '../runs/store.ts';
 
 /** A run, and the means to look at its account. */
@@ -74,39 +74,4 @@ export async function loadChanges(access: RunAccess): Promise<LoadedChanges> {
   const answers = memo((args) => reader(JSON.parse(args)));
   const resources = sending.session.resources((args) => answers(JSON.stringify(args)), run.header.deployId);
   return { resources, changes, unknown, hasFailedRead };
-}
-
-/** What other runs on the same account have done since this one began, and has not been undone. */
-export async function otherRunsChanges(
-  { run, store }: RunAccess,
-  only: 'begun later' | 'all',
-): Promise<OtherRunChange[]> {
-  const { id: own, at: began, target } = run.header;
-  const accountOf = ({ region: _, ...account }: typeof target): string => canonical(account);
-  const others: RunState[] = [];
-  for (const { id, at, target: there } of await store.headers()) {
-    if (id === own || accountOf(there) !== accountOf(target) || (only === 'begun later' && at < began)) continue;
-    // Without the key, or with an altered journal, the part that is in clear still names the resources.
-    others.push(
-      await store
-        .read(id, true)
-        .catch((error) => (error instanceof ClankerError ? store.read(id) : Promise.reject(error))),
-    );
-  }
-  const rollbacks = new Set([run, ...others].flatMap(({ rollbacks: ids }) => ids));
-  return others
-    .filter(({ header, undo, updated }) => !rollbacks.has(header.id) && undo?.state !== 'done' && updated > began)
-    .flatMap((other) =>
-      changesIn(other)
-        .filter((slot) => mayHaveChanged(slot) && !other.undoneSlots.has(slot.intent.slot))
-        .map((slot) => {
-          const change = changeOf(slot);
-          const { region } = other.header.target;
-          return {
-            ...change,
-            region: change.region ?? (region === target.region ? undefined : region),
-            run: other.header.id,
-          };
-        }),
-    );
 }

@@ -1,3 +1,4 @@
+import { otherRunsChanges } from '../apply/identity/other-runs.ts';
 import { progressDigest } from '../apply/identity/rollback-tracking.ts';
 import { rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
@@ -8,7 +9,7 @@ import type { Plan } from '../plan/schema.ts';
 import { SEALED_SOURCE } from '../plan/vars.ts';
 import type { KeySource } from '../runs/backend.ts';
 import { encrypt } from '../runs/seal.ts';
-import { loadChanges, otherRunsChanges, type RunAccess } from './load.ts';
+import { loadChanges, type RunAccess } from './load.ts';
 
 export interface RollbackFlags {
   force: boolean;
@@ -44,9 +45,9 @@ export async function planRollback(access: RunAccess, { force, backup }: Rollbac
   const sealed = new SealedValues(await store.backend.keys());
   const { steps, stepsBySlot, left, isPartial, warnings, loses } = await resources.rollback(
     changes,
-    await otherRunsChanges(access, 'all'),
+    await otherRunsChanges(run, store),
     {
-      ...{ runId: id, force, backup, undone: run.undoneSlots },
+      ...{ runId: id, force, backup, undone: run.undoneSlots, hasBegun: run.rollbacks.length > 0 },
       hideSecret: (value) => sealed.nameFor(value),
     },
   );

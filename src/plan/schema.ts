@@ -38,7 +38,7 @@ const Loop = z
   .refine((loop) => (loop.in === undefined) !== (loop.count === undefined), 'a loop has either "in" or "count"');
 export type Loop = z.infer<typeof Loop>;
 
-const Expect = z.strictObject({
+const Expectation = z.strictObject({
   resource: z
     .strictObject({ command: z.string(), request: z.custom<JsonObject>(isObject), region: z.string().optional() })
     .describe('The resource to look up, named by the command that makes or sets it'),
@@ -50,6 +50,11 @@ const Expect = z.strictObject({
   except: z.array(z.string()).optional().describe('The settings that the hashes leave out'),
   parts: z.array(z.string()).optional().describe('What it held; it may have lost some of these, but not gained any'),
   mayBeGone: z.boolean().optional().describe('The step is also sent if the resource is not there'),
+});
+export type Expectation = z.infer<typeof Expectation>;
+
+const Expect = Expectation.extend({
+  members: z.array(Expectation).optional().describe('The settings and parts that go with it'),
 });
 export type Expect = z.infer<typeof Expect>;
 

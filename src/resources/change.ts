@@ -26,6 +26,8 @@ export interface ChangeRecord {
 /** A change that another run made. */
 export interface OtherRunChange extends ChangeRecord {
   run: string;
+  /** It has been rolled back. */
+  isUndone?: boolean;
 }
 
 export const nameOf = ({ title, subject }: ChangeRecord): string => `${title} ${subject}`.trim();

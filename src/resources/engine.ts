@@ -3,12 +3,13 @@ import type { Evidence, ResourceState } from '../runs/entries.ts';
 import type { ChangeRecord, OtherRunChange } from './change.ts';
 import { type Drift, driftOf } from './drift.ts';
 import { checkExpectation } from './expect.ts';
-import { linkChanges } from './graph.ts';
+import { isCreation, linkChanges } from './graph.ts';
 import { isPriorStateOutdated, overwrites, readAfterState, readPriorState } from './observe.ts';
 import { isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
 import { type Adoption, adopt, reconcile } from './reconcile.ts';
 import type { Reconciliation, ResourceSource } from './resource.ts';
 import type { RollbackOptions } from './rollback/decision.ts';
+import { laterUserOf } from './rollback/objections.ts';
 import { planRollback, type Rollback } from './rollback/plan.ts';
 
 /** Knows, for one run, what its commands leave behind. It can only read. */
@@ -29,6 +30,8 @@ export interface ResourceEngine {
   reconcile(change: ChangeRecord): Promise<Reconciliation>;
   adopt(change: ChangeRecord): Promise<Adoption>;
   checkExpectation(expect: Expect): Promise<string | undefined>;
+  /** By slot, the other run that uses what a change made. */
+  usersOf(changes: ChangeRecord[], others: OtherRunChange[]): Map<number, string>;
   drift(changes: ChangeRecord[], others?: OtherRunChange[]): Promise<Drift[]>;
   rollback(changes: ChangeRecord[], others: OtherRunChange[], options: RollbackOptions): Promise<Rollback>;
 }
@@ -64,6 +67,12 @@ export function createEngine(source: ResourceSource, deployId: string): Resource
     reconcile: (change) => reconcile(track(change), source, owned),
     adopt: (change) => adopt(track(change), source, owned),
     checkExpectation: (expect) => checkExpectation(expect, source),
+    usersOf: (changes, others) =>
+      new Map(
+        linkChanges(changes, source, others)
+          .filter(isCreation)
+          .flatMap((node) => (laterUserOf(node) ? [[node.change.slot, laterUserOf(node) ?? '']] : [])),
+      ),
     drift: (changes, others) => driftOf(linkChanges(changes, source, others)),
     rollback: (changes, others, options) => planRollback(linkChanges(changes, source, others), options),
   };

@@ -1,7 +1,7 @@
 import { scryptSync } from 'node:crypto';
 import { canonical, type JsonObject } from '../base/json.ts';
 import { clip, sha256 } from '../base/text.ts';
-import type { Expect } from '../plan/schema.ts';
+import type { Expect, Expectation } from '../plan/schema.ts';
 import type { ChangeRecord } from './change.ts';
 import { locate } from './locate.ts';
 import type { Defined } from './ownership.ts';
@@ -26,6 +26,14 @@ export const identityOf = ({ id, createdAt }: Snapshot): Pick<Expect, 'id' | 'cr
 
 /** Why a resource is no longer as a step's author saw it, if it is not. Throws if that cannot be told. */
 export async function checkExpectation(expect: Expect, source: ResourceSource): Promise<string | undefined> {
+  for (const one of [expect, ...(expect.members ?? [])]) {
+    const why = await check(one, source);
+    if (why) return why;
+  }
+  return undefined;
+}
+
+async function check(expect: Expectation, source: ResourceSource): Promise<string | undefined> {
   const { id = '', createdAt, hashes, only, except = [], parts } = expect;
   const { command: title, request, region } = expect.resource;
   const change: ChangeRecord = {

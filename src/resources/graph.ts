@@ -1,4 +1,4 @@
-import type { ChangeRecord } from './change.ts';
+import type { ChangeRecord, OtherRunChange } from './change.ts';
 import { type Defined, isDefined, OwnedResources, originOf, type Tracked } from './ownership.ts';
 import type { Reference, Resource, ResourceSource } from './resource.ts';
 
@@ -15,6 +15,12 @@ export interface Node extends Tracked {
   followers: Node[];
   /** The changes that made the run's own resources which it names. */
   uses: Node[];
+  /** The run's changes, before or after it, to the settings of older resources which it names. */
+  reliesOn: Node[];
+  /** The run's earlier changes to the same resource. */
+  predecessors: Node[];
+  /** Another run has written to its resource since, and has been rolled back. */
+  wasRewritten?: boolean;
 }
 
 export type DefinedNode = Node & Defined;
@@ -55,13 +61,22 @@ class NameIndex {
 }
 
 /** Links a run's changes. The changes of other runs join only as followers of those that came before them. */
-export function linkChanges(changes: ChangeRecord[], source: ResourceSource, others: ChangeRecord[] = []): Node[] {
+export function linkChanges(changes: ChangeRecord[], source: ResourceSource, others: OtherRunChange[] = []): Node[] {
   const owned = new OwnedResources();
   const index = new NameIndex();
   const nodeOf = new Map<ChangeRecord | undefined, Node>();
   const open = (change: ChangeRecord, at: number): [Node, Node[]] => {
     const resource = source.resourceOf(change);
-    const node: Node = { change, resource, index: at, service: source.serviceOf(change), followers: [], uses: [] };
+    const node: Node = {
+      change,
+      resource,
+      index: at,
+      service: source.serviceOf(change),
+      followers: [],
+      uses: [],
+      reliesOn: [],
+      predecessors: [],
+    };
     return [node, index.find(source.referencesIn(change), resource && [...resource.keys, ...resource.parents])];
   };
   const holderOf = (node: Node): Node | undefined => {
@@ -82,6 +97,7 @@ export function linkChanges(changes: ChangeRecord[], source: ResourceSource, oth
     const { resource } = node;
     for (const earlier of named) earlier.followers.push(node);
     node.uses = named.filter(isCreation);
+    node.predecessors = named.filter((earlier) => resource && sharesKey(resource, earlier.resource));
     node.parent = nodeOf.get(resource && owned.parentOf(resource)?.change);
     const holder = holderOf(node);
     node.owner = holder?.owner ?? holder;
@@ -90,9 +106,15 @@ export function linkChanges(changes: ChangeRecord[], source: ResourceSource, oth
     nodeOf.set(change, node);
     return node;
   });
+  for (const node of nodes.filter(isCreation))
+    node.reliesOn = index
+      .find(source.referencesIn(node.change))
+      .filter(({ resource, owner }) => resource?.isSetting && !owner);
   for (const [at, change] of others.entries()) {
     const [node, named] = open(change, changes.length + at);
-    for (const earlier of named) if (earlier.change.at < change.at) earlier.followers.push(node);
+    for (const earlier of named.filter((one) => one.change.at < change.at))
+      if (change.isUndone) earlier.wasRewritten = true;
+      else earlier.followers.push(node);
   }
   return nodes;
 }

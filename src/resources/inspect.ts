@@ -1,14 +1,18 @@
-import { isObject, type Json, own } from '../base/json.ts';
+import { isObject, type Json, own, stringsIn } from '../base/json.ts';
+import { HIDDEN } from '../base/secrets.ts';
 import { type DefinedNode, type Node, sharesKey } from './graph.ts';
 import { type Located, locate } from './locate.ts';
 import { overwrites } from './observe.ts';
 import { type Defined, originOf } from './ownership.ts';
 import type { Comparison, Difference, Snapshot } from './resource.ts';
+import { FORMER_SECRET, resolveHashes } from './secret-hashes.ts';
 import { differencesBetween, isBlank, isWithin, maskSecrets, pick } from './settings.ts';
 
 export interface Inspection extends Located, Comparison {
   /** The later change that has removed or rewritten all of it, and so speaks for it. */
   supersededBy?: Node;
+  /** A later change with no definition, after which the after-state says nothing. */
+  untracked?: Node;
 }
 
 /** How a resource differs now from what a change left, allowing for the `followers` that came after the change. */
@@ -20,24 +24,27 @@ export async function inspect(node: DefinedNode, followers: Node[]): Promise<Ins
     if (!other || !sharesKey(resource, other)) return isLost && resource.isRemovedBy(change);
     return change.how !== 'adopted' && other.scope === undefined && (overwrites(other) || isLost);
   });
-  const comparisons =
-    supersededBy || located.is !== 'there' ? [] : located.found.map((now) => compareWithAfter(node, now));
   const altering = followers.filter((later) => mayAlter(later, node));
-  const isOpaque = altering.some((later) => !later.resource && later.owner && resource.mayBeAlteredBy?.(later.change));
+  const untracked = altering.find((later) => !later.resource && resource.mayBeAlteredBy(later.change));
+  const comparisons =
+    supersededBy || located.is !== 'there'
+      ? []
+      : located.found.map((now) => compareWithAfter(node, now, untracked !== undefined));
   const counts = (path: string): boolean =>
-    path === REVISION ? altering.length === 0 : !isOpaque && !altering.some((later) => setsPath(later, path));
-  const secrets = [node.change.after, ...located.found].flatMap((state) => state?.secrets ?? []);
+    path === REVISION ? altering.length === 0 && !node.wasRewritten : !altering.some((later) => setsPath(later, path));
+  const secrets = [node.change.evidence, node.change.after, ...located.found].flatMap((state) => state?.secrets ?? []);
   const differences = comparisons
     .flatMap((comparison) => comparison.differences)
     .filter(({ path }) => counts(path))
     .map(({ path, wanted, actual }) => ({
       path,
       wanted: maskSecrets(wanted, secrets),
-      actual: maskSecrets(actual, secrets),
+      actual: stringsIn(wanted).includes(FORMER_SECRET) ? HIDDEN : maskSecrets(actual, secrets),
     }));
   return {
     ...located,
     supersededBy,
+    untracked,
     differences: differences.filter(({ path }) => path !== REVISION || differences.length === 1),
     unseen: [...new Set(comparisons.flatMap(({ unseen }) => unseen))].filter(counts),
   };
@@ -46,19 +53,23 @@ export async function inspect(node: DefinedNode, followers: Node[]): Promise<Ins
 const REVISION = 'revision';
 
 /** With no after-state to trust, what the request asked for stands in for it. */
-function compareWithAfter(tracked: Defined, now: Snapshot): Comparison {
+function compareWithAfter(tracked: Defined, now: Snapshot, isOutdated: boolean): Comparison {
   const { change, resource } = tracked;
   const asked = resource.compare(now);
   const after = change.after?.id === now.id ? change.after : undefined;
+  if (isOutdated) return asked;
   if (!after || change.how === 'adopted')
     return { ...asked, differences: [...asked.differences, ...addedProtection(tracked, now)] };
-  const found = differencesBetween(after.settings, pick(now.settings, resource.scope));
+  const found = differencesBetween(resolveHashes(after.settings, now.settings), pick(now.settings, resource.scope));
   // A resource that is still being made lacks some settings, and has not yet taken on others.
   const wasSettled = ({ path }: Difference): boolean =>
     Object.keys(after.settings).some((name) => isWithin(path, name) && own(resource.wanted, name) === undefined);
   const differences = after.isPending ? found.filter(wasSettled) : found;
-  if (after.isPending || after.isLate)
-    differences.push(...asked.differences.filter(({ path }) => !differences.some((other) => other.path === path)));
+  // What differs from the request just as it did then is the cloud's own spelling.
+  const hasMoved = ({ path }: Difference): boolean =>
+    found.some((other) => isWithin(path, other.path) || isWithin(other.path, path));
+  const unasked = after.isLate ? asked.differences : after.isPending ? asked.differences.filter(hasMoved) : [];
+  differences.push(...unasked.filter(({ path }) => !differences.some((other) => other.path === path)));
   if (resource.action === 'create' && !after.isPending && after.revision !== now.revision)
     differences.push({ path: REVISION, wanted: after.revision ?? null, actual: now.revision ?? null });
   return { differences, unseen: asked.unseen };
@@ -85,7 +96,12 @@ function setsPath({ change, resource }: Node, path: string): boolean {
   if ([resource?.scope ?? [], resource?.parentSetting ?? []].flat().some((name) => isWithin(path, name))) return true;
   const named = namesIn(change.request);
   const segments = path.toLowerCase().split('.');
-  return named.includes(segments.at(-1) ?? '') || (!resource && named.includes(segments[0] ?? ''));
+  if (named.includes(segments.at(-1) ?? '')) return true;
+  // With no definition, a like name must do: `TargetShardCount` sets `ShardCount`, and `Groups` sets `SecurityGroupIds`.
+  const [setting = ''] = segments;
+  const isAlike = (name: string): boolean =>
+    name.includes(setting.replace(/(es|s)$/, '')) || setting.includes(name.replace(/s$/, ''));
+  return !resource && Object.keys(change.request).some((name) => name.length > 4 && isAlike(name.toLowerCase()));
 }
 
 /** The names of the settings in a request, whether they are its keys, its values or its flags. */

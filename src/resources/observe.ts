@@ -71,14 +71,10 @@ export async function readAfterState(tracked: Defined, isLate: boolean): Promise
   const state = stateOf(found, resource.scope);
   const was = change.evidence.state?.settings;
   // A read may still show the old value.
-  const isStale =
-    was !== undefined &&
-    resource
-      .compare(found)
-      .differences.some(({ path }) =>
-        Object.keys({ ...was, ...resource.wanted }).some(
-          (name) => isWithin(path, name) && isSame(was[name], state.settings[name], [name]),
-        ),
-      );
+  const differing = resource.isSetting || was ? resource.compare(found).differences : [];
+  const isOldValue = (name: string): boolean => !was || isSame(was[name], state.settings[name], [name]);
+  const isStale = differing.some(({ path }) =>
+    Object.keys({ ...was, ...resource.wanted }).some((name) => isWithin(path, name) && isOldValue(name)),
+  );
   return { ...state, ...(isStale && { isPending: true }), ...(isLate && { isLate }) };
 }

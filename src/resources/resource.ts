@@ -137,8 +137,8 @@ export interface Resource {
   /** Sets the `changed` settings to what they are in `target`. `now` is absent if the resource is. */
   restore?(target: JsonObject, changed: string[], now: Snapshot | undefined): Promise<Undo>;
   isRemovedBy(later: ChangeRecord): boolean;
-  /** Whether a command with no definition, which acts inside it, may have changed any of its settings. */
-  mayBeAlteredBy?(later: ChangeRecord): boolean;
+  /** Whether a command with no definition, which names it, may have changed any of its settings. */
+  mayBeAlteredBy(later: ChangeRecord): boolean;
   /** Of the resources that it uses, those of type `last` must outlast those of the types in `first`. */
   cleanupOrder?: { first: string[]; last: string };
 }

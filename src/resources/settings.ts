@@ -78,7 +78,7 @@ export function differencesBetween(was: Json | undefined, now: Json | undefined,
 /** Whether a path is that of a setting, or of something inside it. */
 export const isWithin = (path: string, name: string): boolean => path === name || path.startsWith(`${name}.`);
 
-export const pick = (settings: JsonObject, names: string[] | undefined): JsonObject =>
+export const pick = <T>(settings: Record<string, T>, names: string[] | undefined): Record<string, T> =>
   names ? Object.fromEntries(Object.entries(settings).filter(([name]) => names.includes(name))) : settings;
 
 export const omit = (settings: JsonObject, names: string[]): JsonObject =>

@@ -60,7 +60,9 @@ const Evidence = z.object({
   marker: z.string().optional(),
   /** The ids of the resources that already answered to its name. Absent when they could not be read. */
   before: z.array(z.string()).optional(),
-  /** Why they could not be read. */
+  /** The names in the request that hold a secret. */
+  secrets: z.array(z.string()).optional(),
+  /** Why the prior state could not be read. */
   unread: z.string().optional(),
   /** The resource or the setting that it overwrites. */
   state: ResourceState.optional(),

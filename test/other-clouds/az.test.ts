@@ -74,7 +74,10 @@ test('plan, apply with a kill at every change, drift and rollback', async () => 
     'same',
     'gone',
   ]);
-  expect((await rollBack(w)).commands.at(-1).reason).toContain('with all that is in it (now web, web-guard');
+  expect((await w.json('rollback', 'last')).notes[0]).toMatch(/step 1 .*changed since the run/);
+  const { commands, undoes } = await rollBack(w, 'last', '--force');
+  expect(commands.map(({ args }) => args.slice(0, 2).join(' '))).toEqual(['group delete']);
+  expect(undoes.loses[0]).toContain('all that is in it (now web, web-guard');
   expect(w.names()).toEqual(['older']);
 });
 

@@ -99,7 +99,8 @@ test('plan, apply with a kill at every change, drift and rollback, on the Pub/Su
     { status: 'gone' },
     { status: 'changed', differences: [{ path: 'ackDeadlineSeconds', wanted: 60, actual: 20 }] },
   ]);
-  await rollBack(w);
+  expect((await w.json('rollback', 'last')).notes.at(-1)).toContain('changed since the run (ackDeadlineSeconds)');
+  await rollBack(w, 'last', '--force');
   expect([await w.names('topics'), await w.names('subscriptions')]).toEqual([['older'], []]);
 });
 

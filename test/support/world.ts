@@ -70,8 +70,8 @@ export const queueNames = async ({ aws }) =>
 export const ownVpcs = async ({ aws }) => (await aws('ec2 describe-vpcs')).Vpcs.filter((vpc) => !vpc.IsDefault);
 
 /** Makes the plan that undoes the last run, and applies it. */
-export async function rollBack(w, run = 'last') {
-  const { stdout, stderr, exitCode } = await w.clanker(['rollback', run]);
+export async function rollBack(w, run = 'last', ...flags) {
+  const { stdout, stderr, exitCode } = await w.clanker(['rollback', run, ...flags]);
   expect(exitCode, stderr).toBe(0);
   const { result } = await w.apply(stdout, '--destroyer');
   expect(result.error).toBeUndefined();

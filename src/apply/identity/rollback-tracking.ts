@@ -6,7 +6,9 @@ import type { Plan } from '../../plan/schema.ts';
 import type { RunState } from '../../runs/state.ts';
 import type { PreparedApply } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
-import { changesIn } from '../step/change-records.ts';
+import { changeOf, changesIn } from '../step/change-records.ts';
+import { readerFor } from '../step/send.ts';
+import { ifShared, otherRunsChanges } from './other-runs.ts';
 
 /** Changes whenever a run has done more. */
 export const progressDigest = (run: RunState): string =>
@@ -20,10 +22,11 @@ export function refusePartlyRolledBack({ undo, header }: RunState): void {
 
 /** Applies a plan. If it is a rollback, the run that it undoes is held meanwhile, and is told how it went. */
 export async function trackingRollback(
-  { undoes }: Plan,
-  { store, secrets, session, host }: PreparedApply,
+  { undoes, createdAt = '' }: Plan,
+  prepared: PreparedApply,
   apply: (begin: (id: string, tasks: Task[]) => Promise<void>) => Promise<Result>,
 ): Promise<Result> {
+  const { store, secrets, session, host } = prepared;
   if (!undoes || !(await store.backend.ids()).includes(undoes.run)) {
     if (undoes)
       say(host, 'warning', `run ${undoes.run} is not in ${store.backend.location}, so it will not be marked as undone`);
@@ -44,9 +47,19 @@ export async function trackingRollback(
         `run ${undoes.run} has gone on since this plan was made`,
         `make it again: clanker rollback ${undoes.run}`,
       );
+    // A run that began to use a resource after this plan was reviewed.
+    const since = undoes.slots
+      ? (await otherRunsChanges(state, store, ifShared(store, createdAt))).filter(({ at }) => at > createdAt)
+      : [];
+    const engine = session.resources(readerFor(prepared), state.header.deployId);
+    const users = since.length > 0 ? [...engine.usersOf(changesIn(state).map(changeOf), since)] : [];
     let tasks: Task[] = [];
     const result = await apply((by, all) => {
       tasks = all;
+      for (const [slot, run] of users)
+        for (const task of all)
+          if (undoes.slots?.[slot]?.includes(task.step.id ?? '') && task.step.expect)
+            task.objection = `run ${run} has come to use it`;
       journal.append({ type: 'undo', state: 'begun', by });
       return journal.writer.flush();
     });

@@ -5,6 +5,7 @@ import type { RunState, StepRecord } from '../../runs/state.ts';
 import type { RunContext } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
 import { changeOf, changesIn } from '../step/change-records.ts';
+import { ifShared } from './other-runs.ts';
 
 const finishedChanges = (run: RunState): StepRecord[] => changesIn(run).filter(({ done }) => done);
 
@@ -29,8 +30,7 @@ export async function refuseSuperseded(
 ): Promise<void> {
   if (state.status !== 'done' || !tasks.every((task) => task.finished || task.isLeftOut || task.isVolatile)) return;
   const ours = finishedChanges(state).filter(({ intent }) => !intent.step.always);
-  // In a bucket each journal costs a call, so there only the runs that began later are read.
-  const earliest = store.backend.location.startsWith('s3://') ? state.header.at : '';
+  const earliest = ifShared(store, state.header.at);
   const touched: { own: StepRecord; later: StepRecord; by: string }[] = [];
   for (const { id, at, target } of ours.length > 0 ? await store.headers() : []) {
     if (id === state.header.id || at < earliest || canonical(target) !== canonical(state.header.target)) continue;

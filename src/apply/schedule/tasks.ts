@@ -27,6 +27,8 @@ export interface Task {
   sources: Task[];
   /** It is not among the steps that this apply is to run. */
   isLeftOut?: boolean;
+  /** For a step of a rollback: what has happened since the plan was made that keeps it from being sent. */
+  objection?: string;
   /** What it produces may differ from one apply to the next. */
   isVolatile?: boolean;
   /** The names, in the whole plan, that are lists however few items they have. */

@@ -1,6 +1,6 @@
 import { ClankerError } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
-import { canonical, type Json, type JsonObject } from '../../base/json.ts';
+import { canonical, type Json, type JsonObject, stringsIn } from '../../base/json.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Failure, Reply } from '../../providers/cloud.ts';
 import { type ChangeRecord, nameOf } from '../../resources/change.ts';
@@ -14,7 +14,7 @@ import { changeOf, plannedChange } from './change-records.ts';
 import { type Job, type Outcome, recordOf, reportRecovery, throwIfAborted } from './job.ts';
 import { produce, unproduced } from './produce.ts';
 import { readerFor, send, withRetry } from './send.ts';
-import { concealState, requireExpected, withKnownSecrets, withoutStoredSecrets } from './states.ts';
+import { concealState, requireExpected, storedSecretsOf, withKnownSecrets } from './states.ts';
 import { readUntil } from './until.ts';
 
 /** Sends a job's command once, unless an earlier sending turns out to have done the work. */
@@ -82,7 +82,7 @@ async function dispatch(job: Job, doubted: StepRecord | undefined, instead: Evid
   const { title, subject, effect, region } = call.command;
   const change = plannedChange(task.ref.step, call);
   const { request } = change;
-  if (task.step.expect) await requireExpected(task.step.expect, nameOf(change), resources);
+  await requireExpected(task, nameOf(change), resources);
   const gathered = effect === 'read' ? {} : await gatherEvidence(job, change, doubted, instead);
   const evidence = job.isUnmarked ? { ...gathered, marker: undefined } : gathered;
   throwIfAborted(running.abort);
@@ -131,7 +131,12 @@ async function gatherEvidence(
       'warning',
       `step ${change.step}: what is there now could not be read, so a rollback will not undo this step: ${evidence.unread}`,
     );
-  return { ...evidence, state: withKnownSecrets(evidence.state, secrets) };
+  const secretNames = stringsIn(change.request).filter((text) => secrets.redact(text) !== text);
+  return {
+    ...evidence,
+    secrets: secretNames.length > 0 ? secretNames : undefined,
+    state: withKnownSecrets(evidence.state, secrets),
+  };
 }
 
 /** Waits out any work that goes on after the cloud has taken the command, and reads the resource back. */
@@ -141,7 +146,7 @@ export async function finish(job: Job, output: Json, how: Done['how'], isLate = 
   const sent = call.command.effect === 'read' ? undefined : recordOf(job);
   const isReadBack = sent !== undefined && resources.hasAfterState(changeOf(sent));
   if ((call.finish || (isReadBack && how === 'ran')) && how !== 'adopted' && recordOf(job)?.state !== 'accepted') {
-    const kept = withoutStoredSecrets(output, task.step, sent?.intent.request ?? {}, inputs);
+    const kept = storedSecretsOf(task.step, sent?.intent.request ?? {}, inputs).redactJson(output);
     journal.append({ type: 'accepted', slot, output: kept }, { output: call.conceal(kept) });
   }
   const failure = await call.finish?.(output, readerFor(running), {

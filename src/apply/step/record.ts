@@ -1,9 +1,10 @@
+import { mapValues } from '../../base/json.ts';
 import type { RunContext } from '../options.ts';
 import { shownValues, type Task } from '../schedule/tasks.ts';
 import { changeOf } from './change-records.ts';
 import { recordOf, type Success } from './job.ts';
 import { produce, unproduced } from './produce.ts';
-import { concealState, withoutStoredSecrets } from './states.ts';
+import { concealState, storedSecretsOf, withSecretsHashed } from './states.ts';
 
 /** Binds what a task produces, and journals that it is done. */
 export function record(task: Task, slot: number, { call, output, how, seen }: Success, running: RunContext): void {
@@ -13,8 +14,12 @@ export function record(task: Task, slot: number, { call, output, how, seen }: Su
   const keeps = isChange || unproduced(task).length > 0 || task.helps !== undefined;
   const { secret, step } = task;
   const request = recordOf({ slot, running })?.intent.request ?? {};
-  const kept = withoutStoredSecrets({ output, values: task.values }, step, request, running.inputs);
-  const after = withoutStoredSecrets(seen, step, request, running.inputs);
+  const stored = storedSecretsOf(step, request, running.inputs);
+  const kept = {
+    output: stored.redactJson(output),
+    values: mapValues(task.values, (value) => stored.redactJson(value)),
+  };
+  const after = seen && withSecretsHashed(seen, stored);
   running.journal.append(
     {
       type: 'done',

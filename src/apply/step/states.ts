@@ -1,20 +1,27 @@
 import { undecided } from '../../base/errors.ts';
-import { type Json, type JsonObject, mapStrings, own, stringsIn } from '../../base/json.ts';
+import { type JsonObject, mapStrings, mapValues, own, stringsIn } from '../../base/json.ts';
 import { Secrets } from '../../base/secrets.ts';
 import { namesUsedBy } from '../../plan/placeholders.ts';
-import type { Expect, Step } from '../../plan/schema.ts';
+import type { Step } from '../../plan/schema.ts';
 import type { ResourceEngine } from '../../resources/engine.ts';
+import { hashSecret } from '../../resources/secret-hashes.ts';
 import { maskSecrets } from '../../resources/settings.ts';
 import { catchUnknown } from '../../resources/unknown.ts';
 import type { ResourceState } from '../../runs/entries.ts';
 import type { Inputs } from '../inputs.ts';
+import type { Task } from '../schedule/tasks.ts';
 
 // The states of a resource around a step: what was expected, and what the journal keeps.
 
 /** Throws unless the resource is as the step's author saw it. */
-export async function requireExpected(expect: Expect, what: string, resources: ResourceEngine): Promise<void> {
+export async function requireExpected(
+  { step: { expect }, objection }: Task,
+  what: string,
+  resources: ResourceEngine,
+): Promise<void> {
+  if (!expect) return;
   const why = await catchUnknown(
-    () => resources.checkExpectation(expect),
+    async () => objection ?? resources.checkExpectation(expect),
     ({ message }) => {
       throw undecided(
         'step/unchecked',
@@ -44,21 +51,28 @@ export function concealState(state: ResourceState): JsonObject {
 }
 
 /**
- * Takes out of what a step got back the secrets that it read from a secret store, which are kept nowhere else. One
- * that the step also spells out, as part of a name, stays: look-ups need that name.
+ * The secrets that a step read from a secret store, which are not kept with it. One that the step also spells out, as
+ * part of a name, is not among them: look-ups need that name.
  */
-export function withoutStoredSecrets<T extends Json | ResourceState | undefined>(
-  value: T,
-  step: Step,
-  request: JsonObject,
-  { values, sources }: Inputs,
-): T {
+export function storedSecretsOf(step: Step, request: JsonObject, { values, sources }: Inputs): Secrets {
   const stored = namesUsedBy(step).flatMap((name) =>
     own(sources, name) === undefined ? [] : stringsIn(own(values, name)),
   );
-  const spelledOut = stringsIn(request);
-  const dropped = new Secrets();
-  for (const text of stored) if (!spelledOut.some((other) => other.includes(text))) dropped.add(text);
-  if (value === undefined || stored.length === 0) return value;
-  return JSON.parse(JSON.stringify(mapStrings(JSON.parse(JSON.stringify(value)), (text) => dropped.redact(text))));
+  const spelledOut = stored.length > 0 ? stringsIn(request) : [];
+  const secrets = new Secrets();
+  for (const text of stored) if (!spelledOut.some((other) => other.includes(text))) secrets.add(text);
+  return secrets;
+}
+
+/** A state with a hash in the place of each value that holds one of some secrets. */
+export function withSecretsHashed(state: ResourceState, stored: Secrets): ResourceState {
+  const isStored = (text: string): boolean => stored.redact(text) !== text;
+  const secrets = state.secrets?.filter((text) => !isStored(text));
+  return {
+    ...state,
+    settings: mapValues(state.settings, (value) =>
+      mapStrings(value, (text) => (isStored(text) ? hashSecret(text) : text)),
+    ),
+    secrets: secrets?.length ? secrets : undefined,
+  };
 }

@@ -108,6 +108,7 @@ export function bindResource(defined: CliResource, { change, line, family, read 
         ? async (target, _, now) => asUndo(restore(target, now?.description ?? {}))
         : undefined,
     isRemovedBy: () => false,
-    mayBeAlteredBy: ({ effect }) => effect === 'change',
+    mayBeAlteredBy: ({ effect, subject }) =>
+      effect === 'change' && tokensOf(subject).some((token) => names.includes(token)),
   };
 }

@@ -1,4 +1,5 @@
 import type { Expect, Step } from '../../plan/schema.ts';
+import type { Node } from '../graph.ts';
 import type { Undo } from '../resource.ts';
 
 export interface RollbackOptions {
@@ -8,6 +9,8 @@ export interface RollbackOptions {
   backup: boolean;
   /** The slots that an earlier rollback has undone. */
   undone: ReadonlySet<number>;
+  /** An earlier rollback has been applied, if only in part. */
+  hasBegun?: boolean;
   /** Gives the name of a placeholder for a secret value, or undefined if there is no key to encrypt it with. */
   hideSecret(value: string): string | undefined;
 }
@@ -19,6 +22,8 @@ export interface Decision {
   steps: PlannedStep[];
   /** The steps remove a resource, and do not put back a setting. */
   isRemoval?: boolean;
+  /** The earlier changes whose steps undo this one too. */
+  undoneWith?: Node[];
   /** What is not undone, and why. */
   left?: string;
   /** `kept`: it stays for now, with all that it needs. `replaced`: its name is now another resource's. */

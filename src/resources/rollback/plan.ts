@@ -1,5 +1,6 @@
 import { canonical, stringsIn } from '../../base/json.ts';
 import { literal } from '../../plan/placeholders.ts';
+import type { Expectation } from '../../plan/schema.ts';
 import { labelOf } from '../change.ts';
 import { isCreation, type Node } from '../graph.ts';
 import { overwrites } from '../observe.ts';
@@ -16,8 +17,9 @@ import {
   type RollbackOptions,
   UNREAD,
 } from './decision.ts';
+import { NO_AFTER_STATE } from './objections.ts';
 import { orderOf } from './order.ts';
-import { NO_AFTER_STATE, planRemoval } from './remove.ts';
+import { planRemoval } from './remove.ts';
 import { planRestore, type Restored } from './restore.ts';
 
 export interface Rollback {
@@ -69,13 +71,18 @@ async function decide(node: Node, members: Node[], restored: Restored, options: 
 function keepWhatIsNeeded(nodes: Node[], decisions: Decisions, members: Members): void {
   const attached = new Map<Node, Node[]>(nodes.map((node) => [node, []]));
   for (const node of decisions.keys())
-    for (const holder of node.resource?.isLink ? node.uses : node.parent ? [node.parent] : [])
+    for (const holder of node.resource?.isLink || node.resource?.isSetting
+      ? node.uses
+      : node.parent
+        ? [node.parent]
+        : [])
       attached.get(holder.owner ?? holder)?.push(node);
   const staying = [...decisions].flatMap(([node, { hold }]) => (hold ? [node] : []));
   for (const node of staying) {
     const { hold, override } = decisions.get(node) ?? NOTHING;
     const all = [node, ...(members.get(node) ?? [])];
-    const used = hold === 'kept' ? all.flatMap(({ uses }) => uses.map((one) => one.owner ?? one)) : [];
+    const used =
+      hold === 'kept' ? all.flatMap(({ uses, reliesOn }) => [...uses, ...reliesOn].map((one) => one.owner ?? one)) : [];
     const reasons: [Node[], string][] = [
       [used, `${labelOf(node.change)} stays, and uses it`],
       [
@@ -94,16 +101,20 @@ function keepWhatIsNeeded(nodes: Node[], decisions: Decisions, members: Members)
 }
 
 /** A plan is not secret, so it goes without a check that would spell out a secret which the step itself does not. */
-function withSafeExpectation(step: PlannedStep, { change }: Node): PlannedStep {
-  const secrets = (change.after?.secrets ?? []).filter((secret) => !step.args.some((arg) => arg.includes(secret)));
-  const leaks = stringsIn(step.expect?.resource.request).some((text) => holdsSecret(text, secrets));
-  return leaks ? { ...step, expect: undefined } : step;
+function withSafeExpectation(step: PlannedStep, secrets: string[]): PlannedStep {
+  if (!step.expect) return step;
+  const unspoken = secrets.filter((secret) => !step.args.some((arg) => arg.includes(secret)));
+  const isSafe = ({ resource, parts = [] }: Expectation): boolean =>
+    !stringsIn([resource.request, parts]).some((text) => holdsSecret(text, unspoken));
+  const expect = { ...step.expect, members: step.expect.members?.filter(isSafe) };
+  return { ...step, expect: isSafe(expect) ? expect : undefined };
 }
 
 /** Each step lists in `after` those that it depends on, so that a failure holds up only them. */
 function stepsOf(nodes: Node[], decisions: Decisions): Pick<Rollback, 'steps' | 'stepsBySlot'> {
   const steps: PlannedStep[] = [];
   const stepsBySlot: Rollback['stepsBySlot'] = {};
+  const secrets = [...new Set(nodes.flatMap(({ change }) => change.evidence.secrets ?? []))];
   const lastIds = new Map<Node, string[]>();
   const removals = new Map<string, string>();
   for (const [node, needs] of orderOf(nodes)) {
@@ -117,11 +128,17 @@ function stepsOf(nodes: Node[], decisions: Decisions): Pick<Rollback, 'steps' | 
       ids.push(id);
       if (isRemoval && !step.produces) removals.set(canonical(step.args), id);
       const reason = literal(`Undo ${labelOf(node.change)}`);
-      if (!twin) steps.push({ id, reason, ...withSafeExpectation(step, node), ...(after.length > 0 && { after }) });
+      if (!twin) steps.push({ id, reason, ...withSafeExpectation(step, secrets), ...(after.length > 0 && { after }) });
       after = twin ? [...new Set([...after, twin])] : [id];
     }
     lastIds.set(node, after);
     if (!hold && ids.length > 0) stepsBySlot[node.change.slot] = ids;
+  }
+  for (const [node, { undoneWith = [], hold }] of decisions) {
+    if (hold || undoneWith.length === 0) continue;
+    const ids = [node, ...undoneWith].flatMap(({ change }) => stepsBySlot[change.slot] ?? []);
+    if (undoneWith.some((earlier) => decisions.get(earlier)?.hold)) delete stepsBySlot[node.change.slot];
+    else if (ids.length > 0) stepsBySlot[node.change.slot] = [...new Set(ids)];
   }
   return { steps, stepsBySlot };
 }

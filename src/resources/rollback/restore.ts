@@ -3,9 +3,10 @@ import { clip } from '../../base/text.ts';
 import type { Expect } from '../../plan/schema.ts';
 import type { ResourceState } from '../../runs/entries.ts';
 import { addressOf, hashOf, identityOf } from '../expect.ts';
-import { type DefinedNode, otherRunOf, sharesKey } from '../graph.ts';
+import { type DefinedNode, type Node, otherRunOf, sharesKey } from '../graph.ts';
 import { locate } from '../locate.ts';
 import type { Resource, Snapshot, Undo } from '../resource.ts';
+import { resolveHashes } from '../secret-hashes.ts';
 import { holdsSecret, isBlank, isMasked, isSame, isWithin, keysIn, omit, pick } from '../settings.ts';
 import { UnknownStateError } from '../unknown.ts';
 import {
@@ -21,7 +22,7 @@ import {
 } from './decision.ts';
 import { revert } from './revert.ts';
 
-/** By key, the settings that the rollback will already have put back when it reaches an earlier change. */
+/** By key, the values that undoing later changes gives to settings which earlier changes wrote too. */
 export type Restored = Map<string, Record<string, Json | undefined>>;
 
 /** The state before a change; null if the setting or the resource was not there. */
@@ -44,7 +45,7 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
   if (!snapshot && (await isParentGone(node))) return NOTHING;
 
   const [key = ''] = resource.keys;
-  const pending = Object.entries({ ...snapshot?.settings, ...restored.get(key) });
+  const pending = Object.entries({ ...snapshot?.settings, ...pick(restored.get(key) ?? {}, resource.scope) });
   const now = Object.fromEntries(pending.flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])));
   const before = pick(prior?.settings ?? {}, resource.scope);
   const after = afterStateOf(node, before, snapshot, now);
@@ -53,13 +54,18 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
   const forced = { ...omit(now, written), ...pick(before, written) };
   const masked = written.filter((name) => isMasked(before[name]));
   const target = { ...omit(options.force ? forced : merged.settings, masked), ...pick(now, masked) };
-  const changed = keysIn(target, now).filter((name) => !isSame(target[name], now[name], [name]));
+  // A setting that the run wrote twice goes straight back to its first value: the one between may be unsafe.
+  const deferred = keysIn(target, now).filter((name) => earlierWriterOf(node, name, options));
+  const live = snapshot?.settings ?? {};
+  const changed = keysIn(target, live).filter(
+    (name) => !deferred.includes(name) && !isSame(target[name], live[name], [name]),
+  );
 
   const laterRun = laterRunSetting(node, written);
   const conflict = merged.conflicts.length > 0 && `${clip(merged.conflicts.join(', '), 200)} has changed since the run`;
   const objection = laterRun ? `the later run ${laterRun} has set it too` : conflict;
   // Half of a setting that someone has removed would be of no use to anyone.
-  if (objection && !options.force && (laterRun || !snapshot) && (changed.length > 0 || conflict))
+  if (objection && !options.force && (laterRun || Object.keys(now).length === 0) && (!isSame(target, now) || conflict))
     return keep(objection);
 
   const secrets = [prior, change.after, snapshot].flatMap((state) => state?.secrets ?? []);
@@ -68,7 +74,7 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
     ? await resource.remove?.(snapshot)
     : await withSecretsHidden(target, secrets, options, (safe) => resource.restore?.(safe, changed, snapshot));
   if (!undo) return changed.length > 0 || !prior ? cannotUndo(NO_INVERSE) : NOTHING;
-  restored.set(key, { ...restored.get(key), ...Object.fromEntries(changed.map((name) => [name, target[name]])) });
+  restored.set(key, { ...restored.get(key), ...Object.fromEntries(deferred.map((name) => [name, target[name]])) });
 
   const isKept = Boolean(conflict) && !options.force;
   const left = [
@@ -78,12 +84,22 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
   ].filter(Boolean);
   const only = resource.scope && changed;
   return {
-    steps: withExpectation(undo, expectationOf(node, snapshot, only, [now, target], secrets.length > 0)),
+    steps: withExpectation(undo, expectationOf(node, snapshot, only, [live, target], secrets.length > 0)),
+    undoneWith: deferred.flatMap((name) => (written.includes(name) && earlierWriterOf(node, name, options)) || []),
     left: left.join('; ') || undefined,
     hold: isKept ? 'kept' : undefined,
     warnings: options.force && objection ? [`${objection}, and --force puts the older value back`] : [],
   };
 }
+
+/** The first of the run's earlier changes that wrote the same setting, and can be undone. */
+const earlierWriterOf = ({ predecessors }: DefinedNode, name: string, { undone }: RollbackOptions): Node | undefined =>
+  predecessors.find(({ change, resource, owner }) => {
+    const { state, prior, before } = change.evidence;
+    const hasPrior = state !== undefined || prior !== undefined || before?.length === 0;
+    const isOpen = !owner && !undone.has(change.slot) && change.how !== 'adopted' && change.how !== 'gone';
+    return hasPrior && isOpen && resource?.restore && (resource.scope?.includes(name) ?? true);
+  });
 
 async function isParentGone({ resource, followers }: DefinedNode): Promise<boolean> {
   if (resource.action === 'update' || followers.some((later) => !later.resource && resource.isRemovedBy(later.change)))
@@ -110,7 +126,7 @@ function afterStateOf(
   const { change, resource } = node;
   if (resource.action === 'delete') return {};
   const { after } = change;
-  if (after && !after.isPending && !after.isLate) return after.settings;
+  if (after && !after.isPending && !after.isLate) return resolveHashes(after.settings, now);
   const differing = snapshot
     ? resource.compare({ ...snapshot, settings: now }).differences.map(({ path }) => path)
     : [];

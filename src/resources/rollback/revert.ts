@@ -1,5 +1,5 @@
 import { asList, canonical, isObject, type Json, type JsonObject, own } from '../../base/json.ts';
-import { isBlank, isMasked, isOrdered, isSame, keysIn, normalize, parseDocument } from '../settings.ts';
+import { isBlank, isOrdered, isSame, keysIn, normalize, parseDocument } from '../settings.ts';
 
 export interface Reverted {
   settings: JsonObject;
@@ -40,7 +40,7 @@ function revertMembers({ before, after, now }: Versions<JsonObject>, path: strin
 function revertValue(versions: Versions, path: string[], merge: Merge): Value {
   const { before, after, now } = versions;
   if (isSame(before, after, path) || isSame(before, now, path)) return now;
-  if (isSame(after, now, path) || (typeof after === 'string' && isMasked(after))) return before;
+  if (isSame(after, now, path)) return before;
   const merged = revertInside(versions, path, merge);
   if (merged !== undefined) return merged;
   merge.conflicts.push(path.join('.'));

@@ -138,7 +138,8 @@ test('credentials that end while a lost call is looked up are exit 3, and the ne
   expect((await w.apply(plan)).exitCode).toBe(3);
   w.proxy.fault = undefined;
   expect([(await w.apply(plan)).exitCode, (await ownVpcs(w)).length]).toEqual([0, 1]);
-  expect(w.proxy.calls.findLast(({ action }) => action === 'DescribeVpcs').body).toContain('Name=tag%3Aclanker%3Astep');
+  const [lookUp] = w.proxy.calls.filter(({ action }) => action === 'DescribeVpcs').slice(-2);
+  expect(lookUp.body).toContain('Name=tag%3Aclanker%3Astep');
 });
 
 test("a function's own talk of permissions does not get it invoked again", async () => {

@@ -50,7 +50,9 @@ test('every known type is made once across kills, shows drift, and rolls back to
     { step: 3, status: 'gone' },
     { step: 13, status: 'changed', differences: [{ path: 'content', wanted: '192.0.2.1', actual: '192.0.2.2' }] },
   ]);
-  expect((await rollBack(w)).notes).toBeUndefined();
+  expect((await rollBack(w)).notes).toEqual([expect.stringMatching(/step 13 .*changed since/)]);
+  const [run] = (await w.json('runs')).filter(({ status }) => status === 'undoing');
+  expect((await rollBack(w, run.id, '--force')).notes).toBeUndefined();
   expect(w.snapshot()).toEqual(before);
 });
 
@@ -94,7 +96,7 @@ test('what is there as asked is adopted and left by a rollback; what differs is 
   await rollBack(w);
   expect(w.under(RECORDS)).toHaveLength(2);
   const proxied = rest(`POST ${RECORDS}`, { type: 'A', name: 'a', content: '192.0.2.1', proxied: true });
-  expect((await w.apply(plan(proxied))).result.error.hint).toContain('its proxied differs');
+  expect((await w.apply(plan(proxied))).result.error.hint).toContain('differs in proxied');
 });
 
 test('the token reaches no other server, and a change no other account', async () => {

@@ -62,7 +62,8 @@ test('a stack is awaited before the next step', async () => {
     actions
       .slice(actions.indexOf('CreateStack'), actions.indexOf('CreateQueue'))
       .filter((action) => action === 'DescribeStacks'),
-  ).toHaveLength(2);
+    // Two polls, and the read of its after-state.
+  ).toHaveLength(3);
 });
 
 test('a failed stack shows the event that caused it', async () => {

@@ -17,6 +17,8 @@ const CONTEXT_KEYS = new Set([
   ...['Protocol', 'Endpoint', 'Path', 'Type', 'PeerVpcId', 'Description', 'description', 'IntegrationType'],
 ]);
 
+const RECONFIGURES = / (update(?!-item)|modify|increase|decrease|enable|disable|start-stream|stop-stream|split|merge)-/;
+
 /** `s3` and `s3api` are two spellings of one service. */
 export const serviceIn = (title: string): string => title.replace(/ .*/, '').replace(/^s3api$/, 's3');
 
@@ -46,7 +48,7 @@ const withoutHost = (name: string, { id }: Account): string => name.replace(new 
 
 type Address = Pick<
   Resource,
-  'noun' | 'service' | 'keys' | 'handles' | 'parents' | 'names' | 'addresses' | 'isRemovedBy'
+  'noun' | 'service' | 'keys' | 'handles' | 'parents' | 'names' | 'addresses' | 'isRemovedBy' | 'mayBeAlteredBy'
 >;
 
 export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[], account: Account): Address {
@@ -80,6 +82,7 @@ export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[
     names: [...names, ...(own ? [...parentNames.filter(() => names.length + ids.length === 0), ...ownIds] : [])],
     // A short id, such as a version's number, means nothing outside its service.
     addresses: [...new Set([...ownIds.filter((id) => id.length >= 8), ...inReply])],
+    mayBeAlteredBy: ({ title }) => RECONFIGURES.test(title),
     isRemovedBy: (later) => isRemovalOf(type, later),
   };
 }

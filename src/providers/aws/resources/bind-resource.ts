@@ -165,13 +165,19 @@ function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Sna
         : creationTimeIn(description),
     revision: revision === undefined ? undefined : (timeOf(revision) ?? String(revision)),
     settings,
-    secrets:
-      aws.secrets.size > 0
-        ? [...aws.secrets].filter((secret) => JSON.stringify(settings).includes(JSON.stringify(secret).slice(1, -1)))
-        : undefined,
+    secrets: secretsIn(settings, aws.secrets, change.request),
     isPending: isPending(description) || undefined,
     isBeingDeleted: isBeingDeleted(description, type.service),
   };
+}
+
+/** The models mark much as sensitive. What the step itself gives in clear is no secret. */
+function secretsIn(settings: JsonObject, sensitive: ReadonlySet<string>, request: JsonObject): string[] | undefined {
+  if (sensitive.size === 0) return undefined;
+  const [text, given] = [JSON.stringify(settings), stringsIn(request)];
+  return [...sensitive].filter(
+    (secret) => !given.includes(secret) && text.includes(JSON.stringify(secret).slice(1, -1)),
+  );
 }
 
 function lookUps(bound: Bound): Pick<Resource, 'find' | 'findById' | 'findByMarker' | 'withDetails'> {

@@ -1,7 +1,7 @@
 import { asList, dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
 import { HIDDEN } from '../../../base/secrets.ts';
 import type { UndoStep } from '../../../resources/resource.ts';
-import { UnknownStateError } from '../../../resources/unknown.ts';
+import { catchUnknown, UnknownStateError } from '../../../resources/unknown.ts';
 import type { Read } from '../../cloud.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { kebab, memberOf } from '../cli/shapes.ts';
@@ -25,6 +25,13 @@ export function known<T>(value: T | undefined | null): T {
 
 /** Stands for a value that an earlier step produces. Any other text in an input means itself. */
 export const placeholder = (name: string): string => `CLANKER_PLACEHOLDER_${name}`;
+
+/** For a further read that a caller may well be denied, and without which the rest is still of use. */
+export const optional = <T>(read: Promise<T[]>): Promise<T[]> =>
+  catchUnknown(
+    () => read,
+    () => [],
+  );
 
 export const titleOf = (service: string, operation: string): string =>
   `${service} ${kebab(operation.replace(/^./, (first) => first.toUpperCase()))}`;

@@ -1,5 +1,5 @@
 import { count } from '../../../../base/text.ts';
-import { known } from '../client.ts';
+import { known, optional } from '../client.ts';
 import { type Definition, resource } from '../definition.ts';
 import type { Input, Item, Output } from '../sdk.ts';
 
@@ -36,6 +36,9 @@ export const APPLICATIONS = [
     keys: ['name'],
     find: (aws, { name }) =>
       aws.list('describeStateMachine', { stateMachineArn: aws.arn('states', `stateMachine:${known(name)}`) }),
+    details: async (aws, { stateMachineArn }) => ({
+      tags: await optional(aws.list('listTagsForResource', { resourceArn: stateMachineArn }, 'tags')),
+    }),
     remove: (aws, { stateMachineArn }) => [aws.step('deleteStateMachine', { stateMachineArn })],
   }),
   resource('stepfunctions', 'createActivity', {
@@ -101,6 +104,7 @@ export const APPLICATIONS = [
     find: (aws, { Name }) => aws.list('getWorkGroup', { WorkGroup: Name }, 'WorkGroup'),
     // The sandbox's emulator gives the time of the read as the time of creation.
     createdAt: () => undefined,
+    parts: (aws, _, { Name }) => aws.list('listNamedQueries', { WorkGroup: known(Name) }, 'NamedQueryIds'),
     remove: (aws, _, { request: { Name } }) => [
       aws.step('deleteWorkGroup', { WorkGroup: Name, RecursiveDeleteOption: true }),
     ],

@@ -1,7 +1,7 @@
 import type { CreateDBInstanceMessage, DBInstance } from '@aws-sdk/client-rds';
 import { count } from '../../../../base/text.ts';
 import type { UndoStep } from '../../../../resources/resource.ts';
-import { type Client, known, placeholder } from '../client.ts';
+import { type Client, known, optional, placeholder } from '../client.ts';
 import { resource, update } from '../definition.ts';
 
 const TABLE = { noun: 'table', key: 'TableName' } as const;
@@ -41,7 +41,8 @@ export const DATABASES = [
     keys: ['TableName'],
     find: (aws, { TableName }) => aws.list('describeTable', { TableName }, 'Table'),
     // Auto scaling changes an index's throughput, so only the names are watched.
-    details: async (_, { GlobalSecondaryIndexes }) => ({
+    details: async (aws, { GlobalSecondaryIndexes, TableArn }) => ({
+      Tags: await optional(aws.list('listTagsOfResource', { ResourceArn: TableArn }, 'Tags')),
       Indexes: GlobalSecondaryIndexes?.map(({ IndexName }) => IndexName),
     }),
     view: ({ BillingModeSummary }) => ({ BillingMode: BillingModeSummary?.BillingMode ?? 'PROVISIONED' }),

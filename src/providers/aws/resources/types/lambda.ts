@@ -1,6 +1,6 @@
 import type { AddPermissionRequest } from '@aws-sdk/client-lambda';
 import { dig, isObject, stringsIn, tryJson } from '../../../../base/json.ts';
-import { type Client, known } from '../client.ts';
+import { type Client, known, optional } from '../client.ts';
 import { resource, setting, update } from '../definition.ts';
 import { fact } from '../facts.ts';
 
@@ -39,6 +39,9 @@ export const LAMBDA = [
   resource('lambda', 'createFunction', {
     keys: ['FunctionName'],
     find: (aws, { FunctionName }) => aws.list('getFunctionConfiguration', { FunctionName }),
+    details: async (aws, { FunctionArn }) => ({
+      Tags: (await optional(aws.list('listTags', { Resource: FunctionArn }, 'Tags')))[0],
+    }),
     view: (found) => layersOf(found),
     ignore: ['Publish'],
     watch: ['CodeSha256'],
@@ -47,6 +50,7 @@ export const LAMBDA = [
     cleanupOrder: { first: ['security-group', 'subnet'], last: 'role' },
     parts: async (aws, _, { FunctionName }) => [
       ...(await permissionsOf(aws, { FunctionName })).map(({ StatementId }) => StatementId),
+      ...(await aws.list('getFunctionUrlConfig', { FunctionName })).map(() => 'function-url-config'),
       ...(await aws.list('listAliases', { FunctionName }, 'Aliases')).map(({ Name }) => Name),
       ...(await aws.list('listEventSourceMappings', { FunctionName }, 'EventSourceMappings')).map(({ UUID }) => UUID),
     ],

@@ -1,7 +1,7 @@
 import type { QueueAttributeName } from '@aws-sdk/client-sqs';
 import { dig, isObject, type Json } from '../../../../base/json.ts';
-import { count } from '../../../../base/text.ts';
-import { type Client, known } from '../client.ts';
+import { count, sha256 } from '../../../../base/text.ts';
+import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, ifAny, resource } from '../definition.ts';
 
 type Attributes = Partial<Record<string, string>>;
@@ -37,6 +37,9 @@ const queueAttributes = (
 ): Promise<{ Attributes?: Partial<Record<QueueAttributeName, string>> }[]> =>
   aws.list('getQueueAttributes', { QueueUrl, AttributeNames: ['All'] });
 
+/** An endpoint may be a secret, as a webhook's address is. */
+const fingerprint = (endpoint: string): string => sha256(endpoint).slice(0, 12);
+
 const busOf = ({ EventBusName = 'default' }: { EventBusName?: string }): string =>
   EventBusName.replace(/^arn:.*?\//, '');
 
@@ -60,7 +63,7 @@ export const MESSAGING = [
     find: (aws, { QueueName }) => aws.list('getQueueUrl', { QueueName }),
     async details(aws, { QueueUrl }) {
       const [{ Attributes: all } = {}] = await queueAttributes(aws, QueueUrl);
-      return { all, Tags: (await aws.list('listQueueTags', { QueueUrl }, 'Tags'))[0] };
+      return { all, Tags: (await optional(aws.list('listQueueTags', { QueueUrl }, 'Tags')))[0] };
     },
     view: ({ all }) => ({ Attributes: all && writable(all) }),
     createdAt: ({ all }) => all?.CreatedTimestamp,
@@ -92,7 +95,13 @@ export const MESSAGING = [
       }));
     },
     parts: async (aws, { TopicArn }) =>
-      (await aws.list('listSubscriptionsByTopic', { TopicArn }, 'Subscriptions')).map(({ Endpoint }) => Endpoint),
+      (await aws.list('listSubscriptionsByTopic', { TopicArn }, 'Subscriptions')).map(
+        ({ Protocol, Endpoint = '' }) => `${Protocol} subscription ${fingerprint(Endpoint)}`,
+      ),
+    isImpliedPart: (part, named) => [...named].some((text) => part.endsWith(fingerprint(text))),
+    details: async (aws, { TopicArn }) => ({
+      Tags: await optional(aws.list('listTagsForResource', { ResourceArn: TopicArn }, 'Tags')),
+    }),
     remove: (aws, { TopicArn }) => [aws.step('deleteTopic', { TopicArn })],
   }),
   entries('sns', 'setTopicAttributes', {

@@ -1,6 +1,6 @@
 import type { LogGroup } from '@aws-sdk/client-cloudwatch-logs';
 import { count } from '../../../../base/text.ts';
-import { type Client, known } from '../client.ts';
+import { type Client, known, optional } from '../client.ts';
 import { resource, setting } from '../definition.ts';
 
 const LOG_GROUP = { noun: 'log-group', key: 'logGroupName' } as const;
@@ -14,6 +14,9 @@ export const MONITORING = [
   resource('logs', 'createLogGroup', {
     keys: ['logGroupName'],
     find: logGroups,
+    details: async (aws, { arn }) => ({
+      tags: (await optional(aws.list('listTagsForResource', { resourceArn: arn?.replace(/:\*$/, '') }, 'tags')))[0],
+    }),
     watch: ['retentionInDays'],
     parts: async (aws, { logGroupName }) =>
       [

@@ -5,7 +5,7 @@ import type { ChangeRecord } from '../../../../resources/change.ts';
 import type { UndoStep } from '../../../../resources/resource.ts';
 import { isBlank, normalize } from '../../../../resources/settings.ts';
 import { catchUnknown } from '../../../../resources/unknown.ts';
-import { asJson, type Client, known } from '../client.ts';
+import { asJson, type Client, known, optional } from '../client.ts';
 import { type Definition, type Parent, resource, setting } from '../definition.ts';
 import type { Input, Operation } from '../sdk.ts';
 
@@ -117,11 +117,13 @@ export const S3 = [
     },
     // Every new bucket has these three, so only their values show a change.
     details: async (aws, _, { Bucket }) => ({
-      ObjectOwnership: (await aws.list('getBucketOwnershipControls', { Bucket }, 'OwnershipControls'))[0]?.Rules?.[0]
-        ?.ObjectOwnership,
-      PublicAccessBlock: (await aws.list('getPublicAccessBlock', { Bucket }, 'PublicAccessBlockConfiguration'))[0],
+      ObjectOwnership: (await optional(aws.list('getBucketOwnershipControls', { Bucket }, 'OwnershipControls')))[0]
+        ?.Rules?.[0]?.ObjectOwnership,
+      PublicAccessBlock: (
+        await optional(aws.list('getPublicAccessBlock', { Bucket }, 'PublicAccessBlockConfiguration'))
+      )[0],
       Encryption: (
-        await aws.list('getBucketEncryption', { Bucket }, 'ServerSideEncryptionConfiguration')
+        await optional(aws.list('getBucketEncryption', { Bucket }, 'ServerSideEncryptionConfiguration'))
       )[0]?.Rules?.map((rule) => rule.ApplyServerSideEncryptionByDefault),
     }),
     watch: ['PublicAccessBlock', 'Encryption'],

@@ -1,6 +1,6 @@
 import { HIDDEN } from '../../../../base/secrets.ts';
 import { catchUnknown } from '../../../../resources/unknown.ts';
-import { known } from '../client.ts';
+import { known, optional } from '../client.ts';
 import { resource, update } from '../definition.ts';
 
 const KEY = { noun: 'key', key: 'KeyId' } as const;
@@ -23,6 +23,10 @@ export const SECRETS = [
     },
     id: 'KeyId',
     isRemovedLast: true,
+    parts: async (aws, { KeyId }) =>
+      (await aws.list('listAliases', { KeyId }, 'Aliases'))
+        .filter(({ TargetKeyId }) => TargetKeyId === KeyId)
+        .map(({ AliasName }) => AliasName),
     data: async () => 'after 7 days, all that it encrypts',
     remove: (aws, { KeyId }) => [aws.step('scheduleKeyDeletion', { KeyId, PendingWindowInDays: 7 })],
   }),
@@ -94,14 +98,26 @@ export const SECRETS = [
         () => found.map((parameter) => ({ ...parameter, Value: HIDDEN })),
       );
     },
+    keepsInLocator: ['Description'],
+    // That list is slow, and allows few calls a second.
+    async details(aws, { Name, Type }, request) {
+      if (Type !== 'SecureString' && request.Description === undefined) return {};
+      const ParameterFilters = [{ Key: 'Name', Option: 'Equals', Values: [known(Name)] }];
+      const [{ KeyId, Description } = {}] = await optional(
+        aws.list('describeParameters', { ParameterFilters }, 'Parameters'),
+      );
+      return { KeyId, Description };
+    },
+    wanted: ({ Value, Type, DataType }) => ({ Value, Type, DataType }),
     revision: ({ LastModifiedDate }) => LastModifiedDate,
-    ignore: ['Overwrite', 'Description', 'Tier'],
-    restore: (aws, { request: { Name, KeyId }, target: { Value, Type } }) => [
+    ignore: ['Overwrite', 'Tier'],
+    restore: (aws, { request: { Name }, target: { Value, Type, KeyId, Description = '' }, changed }) => [
       aws.step('putParameter', {
         Name,
         Value,
         Type,
         KeyId: Type === 'SecureString' ? KeyId : undefined,
+        Description: changed.includes('Description') ? Description : undefined,
         Overwrite: true,
       }),
     ],

@@ -68,7 +68,7 @@ type Rules = Omit<EntriesDefinition<'ec2', RulesRequest, IpPermission, IpPermiss
 
 /** Rules of a security group, added or taken away. */
 const rules = (direction: Direction, adds: boolean): Rules => ({
-  noun: 'security-group-rules',
+  noun: `${direction}-rules`,
   parent: { noun: 'security-group', key: 'GroupId' },
   async find(aws, { GroupId, GroupName }) {
     const input = GroupId ? { GroupIds: [GroupId] } : { GroupNames: [known(GroupName)] };

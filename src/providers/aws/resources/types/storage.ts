@@ -1,6 +1,6 @@
 import { count } from '../../../../base/text.ts';
 import type { UndoStep } from '../../../../resources/resource.ts';
-import { type Client, known, placeholder } from '../client.ts';
+import { type Client, known, optional, placeholder } from '../client.ts';
 import { resource, setting } from '../definition.ts';
 
 const REPOSITORY = { noun: 'repository', key: 'repositoryName' } as const;
@@ -74,6 +74,9 @@ export const STORAGE = [
     keys: ['repositoryName'],
     find: (aws, { repositoryName }) =>
       aws.list('describeRepositories', { repositoryNames: [known(repositoryName)] }, 'repositories'),
+    details: async (aws, { repositoryArn }) => ({
+      tags: await optional(aws.list('listTagsForResource', { resourceArn: repositoryArn }, 'tags')),
+    }),
     parts: async (aws, { repositoryName }) => [
       ...(await aws.list('getRepositoryPolicy', { repositoryName })).map(() => 'repository-policy'),
       ...(await aws.list('getLifecyclePolicy', { repositoryName })).map(() => 'lifecycle-policy'),

@@ -100,6 +100,11 @@ export const VPC = [
     marker: 'network-acl',
     id: 'NetworkAclId',
     isRemovedLast: true,
+    // Numbers from 32767 up are those of the rules that every list has.
+    parts: async (_, { Entries = [], Associations = [] }) => [
+      ...Entries.filter(({ RuleNumber = 0 }) => RuleNumber < 32767).map(({ RuleNumber }) => String(RuleNumber)),
+      ...Associations.map(({ NetworkAclAssociationId }) => NetworkAclAssociationId),
+    ],
     async remove(aws, { NetworkAclId, VpcId, Associations = [] }) {
       const all =
         Associations.length === 0
