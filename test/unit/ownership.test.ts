@@ -153,3 +153,42 @@ test('a bucket that logs to a later one is removed before that one', async () =>
     's3api delete-bucket --bucket logs',
   ]);
 });
+
+test('a resource that stays keeps the policy that the run attached to its older role', async () => {
+  const PolicyArn = 'arn:aws:iam::aws:policy/ReadOnlyAccess';
+  const attach = change(
+    'iam attach-role-policy',
+    { RoleName: 'old', PolicyArn },
+    { effect: 'change', evidence: { before: [] } },
+  );
+  const request = { FunctionName: 'f', Role: 'arn:aws:iam::111111111111:role/old', Timeout: 3 };
+  const answers = {
+    'iam list-attached-role-policies': { AttachedPolicies: [{ PolicyArn }] },
+    'lambda get-function-configuration': { ...request, Timeout: 60 },
+  };
+  const changes = [attach, change('lambda create-function', request, { step: 2 })];
+  expect((await rollbackOf(changes, answers)).commands).toEqual([]);
+  expect(
+    (await rollbackOf(changes, { ...answers, 'lambda get-function-configuration': request })).commands,
+  ).toHaveLength(2);
+});
+
+test('a read-back that lags does not make a setting look changed later', async () => {
+  const request = { QueueUrl: 'q', Attributes: { DelaySeconds: '5' } };
+  const set = change('sqs set-queue-attributes', request, { effect: 'change', evidence: { inside: true } });
+  const showing = (DelaySeconds) => accountWith({ 'sqs get-queue-attributes': { Attributes: { DelaySeconds } } });
+  const after = await showing('0').readAfterState(set, false);
+  expect(await showing('5').drift([{ ...set, after }])).toMatchObject([{ status: 'same' }]);
+  expect(await showing('9').drift([{ ...set, after }])).toMatchObject([{ status: 'changed' }]);
+});
+
+test('protection that a half-finished rollback turned off is not taken for a change', async () => {
+  const table = (isProtected) => ({ id: '', settings: { DeletionProtectionEnabled: isProtected } });
+  const request = { TableName: 't', DeletionProtectionEnabled: true };
+  const made = [change('dynamodb create-table', request, { after: table(true) })];
+  const answers = { 'dynamodb describe-table': { Table: { TableName: 't', DeletionProtectionEnabled: false } } };
+  expect((await rollbackOf(made, answers)).commands).toEqual([]);
+  expect((await rollbackOf(made, answers, { hasBegun: true })).commands[0]).toBe(
+    'dynamodb delete-table --table-name t',
+  );
+});

@@ -38,7 +38,7 @@ export async function dataIn(node: DefinedNode, found: Snapshot, backupName: str
     : resource.backup?.(found)
       ? '; no backup is taken'
       : '';
-  const name = change.subject || found.id;
+  const name = resource.marker ? found.id : change.subject || found.id;
   return data === undefined
     ? []
     : [`${resource.noun} ${name}: ${data}, ${describeAge(ageOf(node, found))} old${backup}`];

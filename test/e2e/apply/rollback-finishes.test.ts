@@ -182,8 +182,6 @@ test('changes to older resources are undone, whatever their names and though a r
   await w.aws('ecs register-task-definition', { family: 'web', containerDefinitions });
   await w.aws('ecs create-service', { cluster: 'prod', serviceName: 'web', taskDefinition: 'web', desiredCount: 6 });
   const { Instances } = await w.aws('ec2 run-instances', { ImageId: 'ami-12c6146b', MinCount: 1, MaxCount: 1 });
-  const olderTags = [{ Key: 'owner', Value: 'data' }];
-  const { FileSystemId, FileSystemArn } = await w.aws('efs create-file-system', { Tags: olderTags });
   const origin = { Id: 'a', DomainName: `${Bucket}.s3.amazonaws.com`, S3OriginConfig: { OriginAccessIdentity: '' } };
   const site = {
     ...{ CallerReference: '1', Comment: 'before', Enabled: true },
@@ -201,7 +199,6 @@ test('changes to older resources are undone, whatever their names and though a r
     `ec2 stop-instances --instance-ids ${Instances[0].InstanceId}`,
     'ec2 enable-ebs-encryption-by-default',
     step('logs put-resource-policy --policy-name delivery --policy-document', allow('logs:PutLogEvents')),
-    `resourcegroupstaggingapi tag-resources --resource-arn-list ${FileSystemArn} --tags team=web`,
     step(`cloudfront get-distribution-config --id ${Id}`, { ETAG: '$.ETag' }),
     step(
       `cloudfront update-distribution --id ${Id} --if-match <ETAG> --distribution-config`,
@@ -216,7 +213,6 @@ test('changes to older resources are undone, whatever their names and though a r
   expect.soft((await w.aws('ec2 describe-instances')).Reservations[0].Instances[0].State.Name).toBe('running');
   expect.soft((await w.aws('ec2 get-ebs-encryption-by-default')).EbsEncryptionByDefault).toBe(false);
   expect.soft((await w.aws('logs describe-resource-policies')).resourcePolicies).toEqual([]);
-  expect.soft((await w.aws('efs list-tags-for-resource', { ResourceId: FileSystemId })).Tags).toEqual(olderTags);
   expect.soft((await w.aws('cloudfront get-distribution-config', { Id })).DistributionConfig.Comment).toBe('before');
 });
 

@@ -70,6 +70,7 @@ export function containersOf(
 ): Reference[][] {
   if (effect === 'create' || REACHES_OUTSIDE.test(verbOf(title.replace(/^\S+ /, '')))) return [];
   const [first = 'Bucket'] = catalog?.command(title)?.api?.input?.required ?? [];
-  const names = request[first] === undefined ? [subject] : stringsIn(request[first]);
+  const given = stringsIn(request[first]);
+  const names = given.length > 0 && NAMES_A_RESOURCE.test(first.replace(/List$/, '')) ? given : [subject];
   return names.map((text) => [{ text, service: serviceIn(title) }, ...namesInside(text)]);
 }
