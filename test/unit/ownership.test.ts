@@ -164,6 +164,7 @@ test('a resource that stays keeps the policy that the run attached to its older 
   const request = { FunctionName: 'f', Role: 'arn:aws:iam::111111111111:role/old', Timeout: 3 };
   const answers = {
     'iam list-attached-role-policies': { AttachedPolicies: [{ PolicyArn }] },
+    'lambda get-function-url-config': NOT_FOUND,
     'lambda get-function-configuration': { ...request, Timeout: 60 },
   };
   const changes = [attach, change('lambda create-function', request, { step: 2 })];
@@ -191,4 +192,12 @@ test('protection that a half-finished rollback turned off is not taken for a cha
   expect((await rollbackOf(made, answers, { hasBegun: true })).commands[0]).toBe(
     'dynamodb delete-table --table-name t',
   );
+});
+
+test('a setting with no after-state, as in a released journal, is put back', async () => {
+  const prior = { AlarmName: 'a', Threshold: 1 };
+  const request = { AlarmName: 'a', Threshold: 5 };
+  const put = change('cloudwatch put-metric-alarm', request, { evidence: { before: [''], prior } });
+  const { commands } = await rollbackOf([put], { 'cloudwatch describe-alarms': { MetricAlarms: [request] } });
+  expect(commands).toEqual([expect.stringMatching(/^cloudwatch put-metric-alarm --alarm-name a --threshold 1/)]);
 });

@@ -20,6 +20,7 @@ import {
   UNREAD,
   withExpectation,
 } from './decision.ts';
+import { NO_AFTER_STATE } from './objections.ts';
 import { revert } from './revert.ts';
 
 /** By key, the values that undoing later changes gives to settings which earlier changes wrote too. */
@@ -69,7 +70,7 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
     return keep(objection);
 
   const secrets = [prior, change.after, snapshot].flatMap((state) => state?.secrets ?? []);
-  const isCleared = snapshot && !prior && changed.length > 0 && Object.values(target).every(isBlank);
+  const isCleared = snapshot && resource.remove && !prior && changed.length > 0 && Object.values(target).every(isBlank);
   const undo = isCleared
     ? await resource.remove?.(snapshot)
     : await withSecretsHidden(target, secrets, options, (safe) => resource.restore?.(safe, changed, snapshot));
@@ -88,7 +89,10 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
     undoneWith: deferred.flatMap((name) => (written.includes(name) && earlierWriterOf(node, name, options)) || []),
     left: left.join('; ') || undefined,
     hold: isKept ? 'kept' : undefined,
-    warnings: options.force && objection ? [`${objection}, and --force puts the older value back`] : [],
+    warnings: [
+      ...(options.force && objection ? [`${objection}, and --force puts the older value back`] : []),
+      ...(!change.after && resource.action !== 'delete' && undo.steps.length > 0 ? [NO_AFTER_STATE] : []),
+    ],
   };
 }
 
@@ -134,8 +138,10 @@ function afterStateOf(
     const isAsAsked = name in now && !differing.some((path) => isWithin(path, name));
     return isAsAsked ? withoutOtherKeys(now[name] ?? null, wanted, [name], resource) : wanted;
   });
-  // A setting that the request leaves out may have been reset by it, or set by others. It stays as it is.
-  return { ...before, ...asked };
+  // An update leaves alone what it does not name. Any other write decides all that is in its scope.
+  const isPatch = resource.action === 'update' && resource.scope === undefined;
+  const rest = isPatch ? before : after?.isLate ? resolveHashes(after.settings, now) : pick(now, resource.scope);
+  return { ...rest, ...asked };
 }
 
 /** A value as the cloud spells it, without the entries of its maps that were not asked for. */
