@@ -48,6 +48,7 @@ export async function planRollback(access: RunAccess, { force, backup }: Rollbac
     await otherRunsChanges(run, store),
     {
       ...{ runId: id, force, backup, undone: run.undoneSlots, hasBegun: run.rollbacks.length > 0 },
+      problemIn: (step) => cloud.describe(step).problems.find(({ severity }) => severity === 'error')?.message,
       hideSecret: (value) => sealed.nameFor(value),
     },
   );

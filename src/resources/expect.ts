@@ -1,18 +1,27 @@
 import { scryptSync } from 'node:crypto';
-import { canonical, type JsonObject } from '../base/json.ts';
+import { canonical, type JsonObject, own } from '../base/json.ts';
 import { clip, sha256 } from '../base/text.ts';
 import type { Expect, Expectation } from '../plan/schema.ts';
 import type { ChangeRecord } from './change.ts';
 import { locate } from './locate.ts';
 import type { Defined } from './ownership.ts';
 import type { ResourceSource, Snapshot } from './resource.ts';
-import { normalize, omit, pick } from './settings.ts';
+import { normalize, omit } from './settings.ts';
 import { NO_LOOK_UP, UnknownStateError } from './unknown.ts';
 
-/** A plan is not secret, so settings that may be get a hash that is slow to guess from. */
-export function hashOf(settings: JsonObject, resource: Expect['resource'], isSecret: boolean): string {
-  const text = canonical(normalize(settings));
-  return isSecret ? `scrypt:${scryptSync(text, canonical(resource), 8).toString('hex')}` : sha256(text).slice(0, 16);
+interface Hashing extends Pick<Expectation, 'resource' | 'only'> {
+  /** A plan is not secret, so settings that may be get a hash that is slow to guess from. */
+  isSecret: boolean;
+}
+
+/** One hash of all the settings, or one of each of `only`, since several steps may each put back some of those. */
+export function hashesOf(settings: JsonObject, { resource, only, isSecret }: Hashing): string[] {
+  const values = only ? only.map((name) => [name, normalize(own(settings, name), [name])]) : [normalize(settings)];
+  return values
+    .map(canonical)
+    .map((text) =>
+      isSecret ? `scrypt:${scryptSync(text, canonical(resource), 8).toString('hex')}` : sha256(text).slice(0, 16),
+    );
 }
 
 export const addressOf = ({ change, resource }: Defined): Expect['resource'] => ({
@@ -46,9 +55,11 @@ async function check(expect: Expectation, source: ResourceSource): Promise<strin
   const [now] = found;
   if (is === 'replaced') return 'it was removed, and made again';
   if (!now && expect.mayBeGone) return undefined;
-  const settings = omit(pick(now?.settings ?? {}, only), except);
-  const hash = hashes && hashOf(settings, expect.resource, hashes[0]?.startsWith('scrypt:') ?? false);
-  if (hash && !hashes.includes(hash)) return now ? 'its settings have changed' : 'it is gone';
+  const isSecret = hashes?.[0]?.startsWith('scrypt:') ?? false;
+  const actual = hashes
+    ? hashesOf(omit(now?.settings ?? {}, except), { resource: expect.resource, only, isSecret })
+    : [];
+  if (actual.some((hash) => !hashes?.includes(hash))) return now ? 'its settings have changed' : 'it is gone';
   if (expect.revision !== undefined && expect.revision !== now?.revision) return 'it was written again';
   const added = now && parts ? (await resource.parts?.(now))?.filter((part) => !parts.includes(part)) : undefined;
   return added?.length ? `it has gained ${clip(added.join(', '), 200)}` : undefined;

@@ -88,7 +88,9 @@ function addedProtection(tracked: Defined, { settings }: Snapshot): Difference[]
 
 function mayAlter({ change, resource, service }: Node, node: DefinedNode): boolean {
   if (change.how === 'adopted' || service !== node.service) return false;
-  if (change.title === node.change.title) return sharesKey(node.resource, resource);
+  // A sibling may take something over from it, as a policy's new version becomes the default.
+  if (change.title === node.change.title)
+    return sharesKey(node.resource, resource) || resource?.readDisplaced !== undefined;
   return change.effect !== 'create' || change.title.endsWith('-version') || sharesKey(node.resource, resource);
 }
 

@@ -11,6 +11,8 @@ export interface RollbackOptions {
   undone: ReadonlySet<number>;
   /** An earlier rollback has been applied, if only in part. */
   hasBegun?: boolean;
+  /** Why the CLI would refuse a step, if it would. */
+  problemIn?(step: Step): string | undefined;
   /** Gives the name of a placeholder for a secret value, or undefined if there is no key to encrypt it with. */
   hideSecret(value: string): string | undefined;
 }
@@ -44,6 +46,7 @@ export const keep = (left: string): Decision => ({ steps: [], left, hold: 'kept'
 
 export const NO_INVERSE = 'no way to undo it is known';
 export const UNREAD = 'what was there before could not be read';
+export const WAS_THERE = 'it was there before the run, and stays as the step left it';
 export const REPLACED = 'it was removed, and what has its name now is not what the run left';
 
 export const withExpectation = ({ steps }: Undo, expect: Expect | undefined): PlannedStep[] =>

@@ -1,12 +1,12 @@
 import { stringsIn } from '../../base/json.ts';
 import { clip } from '../../base/text.ts';
 import type { Expectation } from '../../plan/schema.ts';
-import { addressOf, hashOf, identityOf } from '../expect.ts';
+import { addressOf, hashesOf, identityOf } from '../expect.ts';
 import { type DefinedNode, isCreation, type Node, otherRunOf, sharesKey } from '../graph.ts';
 import { type Inspection, inspect } from '../inspect.ts';
 import { isDefined } from '../ownership.ts';
 import type { Difference, Snapshot } from '../resource.ts';
-import { isBlank, pick } from '../settings.ts';
+import { isBlank } from '../settings.ts';
 import { catchUnknown } from '../unknown.ts';
 import type { RollbackOptions } from './decision.ts';
 
@@ -72,9 +72,9 @@ export async function changesSince(
 
 function expectationOfMember(member: DefinedNode, now: Snapshot): Expectation {
   const [resource, only] = [addressOf(member), member.resource.scope];
-  const hashes = [pick(now.settings, only), {}].map((settings) =>
-    hashOf(settings, resource, Boolean(now.secrets?.length)),
-  );
+  const hashing = { resource, only, isSecret: Boolean(now.secrets?.length) };
+  // An entry that is gone cannot be lost.
+  const hashes = [now.settings, {}].flatMap((settings) => hashesOf(settings, hashing));
   return { resource, ...identityOf(now), mayBeGone: true, only, hashes };
 }
 

@@ -16,6 +16,7 @@ import {
   type PlannedStep,
   type RollbackOptions,
   UNREAD,
+  WAS_THERE,
 } from './decision.ts';
 import { NO_AFTER_STATE } from './objections.ts';
 import { orderOf } from './order.ts';
@@ -48,7 +49,9 @@ export async function planRollback(nodes: Node[], options: RollbackOptions): Pro
       () => decide(node, members.get(node) ?? [], restored, options),
       ({ message, isReadFailure }) => (isReadFailure ? { ...keep(message), override: '' } : cannotUndo(message)),
     );
-    decisions.set(node, decision);
+    // One step that is not valid would get the whole plan refused.
+    const problem = decision.steps.map((step) => options.problemIn?.(step)).find(Boolean);
+    decisions.set(node, problem ? cannotUndo(`the step that would undo it is not valid: ${problem}`) : decision);
   }
   keepWhatIsNeeded(nodes, decisions, members);
   return { ...stepsOf(nodes, decisions), ...reportOf(nodes, decisions) };
@@ -64,7 +67,7 @@ async function decide(node: Node, members: Node[], restored: Restored, options: 
   if (overwrites(node.resource) && node.resource.restore) return planRestore(node, restored, options);
   if (originOf(node) === 'unknown') return cannotUndo(UNREAD);
   if (node.resource.action !== 'create') return cannotUndo(NO_INVERSE);
-  return cannotUndo('it was there before the run, and stays as the step left it');
+  return cannotUndo(WAS_THERE);
 }
 
 /** A resource that stays must go on working, so what it uses, holds or is linked by stays too. */

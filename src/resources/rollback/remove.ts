@@ -1,5 +1,5 @@
 import type { Expect } from '../../plan/schema.ts';
-import { addressOf, hashOf, identityOf } from '../expect.ts';
+import { addressOf, hashesOf, identityOf } from '../expect.ts';
 import type { DefinedNode, Node } from '../graph.ts';
 import { type Inspection, inspect } from '../inspect.ts';
 import type { Snapshot, Undo } from '../resource.ts';
@@ -140,7 +140,7 @@ function expectationOf(node: DefinedNode, found: Snapshot, undo: Undo, parts: st
     resource,
     ...identityOf(found),
     mayBeGone: true,
-    hashes: [hashOf(omit(found.settings, alters ?? []), resource, Boolean(found.secrets?.length))],
+    hashes: hashesOf(omit(found.settings, alters ?? []), { resource, isSecret: Boolean(found.secrets?.length) }),
     ...(alters ? { except: alters } : found.revision !== undefined && { revision: found.revision }),
     ...(parts && { parts }),
   };

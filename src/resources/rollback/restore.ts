@@ -2,7 +2,7 @@ import { isObject, type Json, type JsonObject, mapStrings, mapValues, own } from
 import { clip } from '../../base/text.ts';
 import type { Expect } from '../../plan/schema.ts';
 import type { ResourceState } from '../../runs/entries.ts';
-import { addressOf, hashOf, identityOf } from '../expect.ts';
+import { addressOf, hashesOf, identityOf } from '../expect.ts';
 import { type DefinedNode, type Node, otherRunOf, sharesKey } from '../graph.ts';
 import { locate } from '../locate.ts';
 import type { Resource, Snapshot, Undo } from '../resource.ts';
@@ -18,6 +18,7 @@ import {
   REPLACED,
   type RollbackOptions,
   UNREAD,
+  WAS_THERE,
   withExpectation,
 } from './decision.ts';
 import { NO_AFTER_STATE } from './objections.ts';
@@ -32,7 +33,7 @@ function priorStateOf({ change, resource }: DefinedNode): ResourceState | null {
   if (state) return state;
   if (prior !== undefined) return resource.stateFromPrior(prior);
   if (before?.length === 0) return null;
-  throw new UnknownStateError(UNREAD);
+  throw new UnknownStateError(before ? WAS_THERE : UNREAD);
 }
 
 /** Puts back what a change overwrote or took away, and leaves what others have done since. */
@@ -54,6 +55,8 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
   const merged = revert({ before, after, now }, resource.isMap);
   const forced = { ...omit(now, written), ...pick(before, written) };
   const masked = written.filter((name) => isMasked(before[name]));
+  const unstored = `the earlier value of ${masked.join(' and ')} is a secret that was not stored`;
+  if (masked.length > 0 && !resource.scope && resource.action !== 'update') return cannotUndo(unstored);
   const target = { ...omit(options.force ? forced : merged.settings, masked), ...pick(now, masked) };
   // A setting that the run wrote twice goes straight back to its first value: the one between may be unsafe.
   const deferred = keysIn(target, now).filter((name) => earlierWriterOf(node, name, options));
@@ -78,11 +81,7 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
   restored.set(key, { ...restored.get(key), ...Object.fromEntries(deferred.map((name) => [name, target[name]])) });
 
   const isKept = Boolean(conflict) && !options.force;
-  const left = [
-    isKept && conflict,
-    masked.length > 0 && `the earlier value of ${masked.join(' and ')} is a secret that was not stored`,
-    undo.left,
-  ].filter(Boolean);
+  const left = [isKept && conflict, masked.length > 0 && unstored, undo.left].filter(Boolean);
   const only = resource.scope && changed;
   return {
     steps: withExpectation(undo, expectationOf(node, snapshot, only, [live, target], secrets.length > 0)),
@@ -184,6 +183,6 @@ function expectationOf(
   isSecret: boolean,
 ): Expect {
   const resource = addressOf(node);
-  const hashes = allowed.map((settings) => hashOf(pick(settings, only), resource, isSecret));
+  const hashes = [...new Set(allowed.flatMap((settings) => hashesOf(settings, { resource, only, isSecret })))];
   return { resource, ...(snapshot && identityOf(snapshot)), only, hashes };
 }

@@ -82,3 +82,23 @@ test('a part that changes, or a run that comes, after the review keeps its resou
   expect((await w.aws('sqs list-queues')).QueueUrls).toHaveLength(1);
   expect((await w.aws('sns list-topics')).Topics).toEqual([]);
 });
+
+test("a change that takes several steps to undo, and a run's own later changes, are undone in one rollback", async () => {
+  const w = await world();
+  const { Vpc } = await w.aws('ec2 create-vpc', { CidrBlock: '10.0.0.0/16' });
+  const { Policy } = await w.aws('iam create-policy', { PolicyName: 'old', PolicyDocument: allow('s3:GetObject') });
+  const version = `iam create-policy-version --policy-arn ${Policy.Arn} --set-as-default --policy-document`;
+  await applied(w, [
+    `ec2 create-tags --resources ${Vpc.VpcId} --tags Key=a,Value=1 Key=b,Value=2`,
+    step('iam create-role --role-name app --assume-role-policy-document', trustPolicy('ec2')),
+    step('iam update-assume-role-policy --role-name app --policy-document', trustPolicy('lambda')),
+    step(version, allow('s3:PutObject')),
+    step(version, allow('s3:DeleteObject')),
+  ]);
+  expect((await rollBack(w)).notes).toBeUndefined();
+  expect((await w.aws('ec2 describe-vpcs', { VpcIds: [Vpc.VpcId] })).Vpcs[0].Tags ?? []).toEqual([]);
+  expect((await w.aws('iam list-roles')).Roles).toEqual([]);
+  expect((await w.aws('iam list-policy-versions', { PolicyArn: Policy.Arn })).Versions).toMatchObject([
+    { VersionId: 'v1' },
+  ]);
+});

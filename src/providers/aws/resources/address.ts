@@ -79,7 +79,10 @@ export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[
       parent && parentNames.length === 1
         ? [`${place(parent.service ?? type.service, parent.noun, parent.namespace?.(request))} ${parentNames[0]}`]
         : [],
-    names: [...names, ...(own ? [...parentNames.filter(() => names.length + ids.length === 0), ...ownIds] : [])],
+    names: [
+      ...names,
+      ...(own ? [...parentNames.filter(() => names.length + ids.length === 0 || own.displaces), ...ownIds] : []),
+    ],
     // A short id, such as a version's number, means nothing outside its service.
     addresses: [...new Set([...ownIds.filter((id) => id.length >= 8), ...inReply])],
     mayBeAlteredBy: ({ title }) => RECONFIGURES.test(title),

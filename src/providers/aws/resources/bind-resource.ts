@@ -1,7 +1,7 @@
 import { dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
 import type { ChangeRecord } from '../../../resources/change.ts';
 import type { Resource, Snapshot, Undo, UndoStep } from '../../../resources/resource.ts';
-import { isBlank, isMasked, omit, pick } from '../../../resources/settings.ts';
+import { isBlank, isMasked, normalize, omit, pick } from '../../../resources/settings.ts';
 import { NO_LOOK_UP, UnknownStateError } from '../../../resources/unknown.ts';
 import { fieldOf, memberNames, type Shape } from '../cli/shapes.ts';
 import { addressOf, keysOf } from './address.ts';
@@ -228,7 +228,7 @@ function removalOf({ type: { definition }, change, aws }: Bound): Resource['remo
   });
 }
 
-function restoreOf({ type, change: { request }, aws }: Bound, wanted: JsonObject): Resource['restore'] {
+function restoreOf({ type, change: { request }, aws, input }: Bound, wanted: JsonObject): Resource['restore'] {
   const { restore, empty = {} } = type.definition;
   if (restore === undefined) return undefined;
   const keys = pick(request, keysOf(type));
@@ -243,10 +243,12 @@ function restoreOf({ type, change: { request }, aws }: Bound, wanted: JsonObject
     if (names.length === 0) return { steps: [], left };
     if (typeof restore === 'function')
       return { ...asUndo(restore(aws, { request, target, changed, now: now?.description })), left };
-    const isEmptyList = (name: string): boolean => Array.isArray(target[name]) && isBlank(target[name]);
+    // A description may hold an empty list or structure that the operation would refuse.
+    const isEmpty = (name: string): boolean =>
+      typeof target[name] === 'object' && normalize(target[name]) === null && !input?.required?.includes(name);
     const settings =
       restore === 'all'
-        ? omit(target, Object.keys(target).filter(isEmptyList))
+        ? omit(target, Object.keys(target).filter(isEmpty))
         : pick({ ...asJson(empty), ...target }, names);
     const options = pick(request, ['ApplyImmediately']);
     return { steps: [aws.stepByTitle(type.title, { ...keys, ...options, ...settings })], left };

@@ -39,7 +39,7 @@ function walk(wanted: Json, actual: Json | undefined, path: string, into: Compar
   } else if (Array.isArray(wanted)) {
     const items = asList(actual);
     // The cloud adds tags and attributes of its own.
-    const isWhole = items.length === wanted.length || /(tags|TagSet|Attributes)$/i.test(path);
+    const isWhole = items.length === wanted.length || /(tags|Attributes)$/i.test(path);
     const isThere = (item: Json, at: number): boolean =>
       (isOrdered(path.split('.')) ? items.slice(at, at + 1) : items).some((other) => agrees(item, other, path));
     if (!isWhole || !wanted.every(isThere)) differ();

@@ -87,6 +87,7 @@ export const IAM = [
   update('iam', 'updateAssumeRolePolicy', {
     parent: ROLE,
     find: (aws, { RoleName }) => aws.list('getRole', { RoleName }, 'Role'),
+    parentSetting: 'AssumeRolePolicyDocument',
     view: ({ AssumeRolePolicyDocument }) => ({ PolicyDocument: AssumeRolePolicyDocument }),
     restore: 'changed',
   }),

@@ -103,7 +103,7 @@ export const SECRETS = [
     async details(aws, { Name, Type }, request) {
       if (Type !== 'SecureString' && request.Description === undefined) return {};
       const ParameterFilters = [{ Key: 'Name', Option: 'Equals', Values: [known(Name)] }];
-      const [{ KeyId, Description } = {}] = await optional(
+      const [{ KeyId, Description = '' } = {}] = await optional(
         aws.list('describeParameters', { ParameterFilters }, 'Parameters'),
       );
       return { KeyId, Description };
@@ -111,7 +111,7 @@ export const SECRETS = [
     wanted: ({ Value, Type, DataType }) => ({ Value, Type, DataType }),
     revision: ({ LastModifiedDate }) => LastModifiedDate,
     ignore: ['Overwrite', 'Tier'],
-    restore: (aws, { request: { Name }, target: { Value, Type, KeyId, Description = '' }, changed }) => [
+    restore: (aws, { request: { Name }, target: { Value, Type, KeyId, Description }, changed }) => [
       aws.step('putParameter', {
         Name,
         Value,
