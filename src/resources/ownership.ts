@@ -64,7 +64,8 @@ export class OwnedResources {
     return parents.map((handle) => this.#byHandle.get(handle)).find(Boolean);
   }
 
-  hasId({ noun }: Resource, id: string): boolean {
-    return this.#ids.has(`${noun} ${id}`);
+  /** Whether an earlier change made it. A name that can be taken only once already tells that. */
+  hasId({ noun, onExisting }: Resource, id: string): boolean {
+    return onExisting !== 'fails' && this.#ids.has(`${noun} ${id}`);
   }
 }
