@@ -201,3 +201,11 @@ test('a setting with no after-state, as in a released journal, is put back', asy
   const { commands } = await rollbackOf([put], { 'cloudwatch describe-alarms': { MetricAlarms: [request] } });
   expect(commands).toEqual([expect.stringMatching(/^cloudwatch put-metric-alarm --alarm-name a --threshold 1/)]);
 });
+
+test('each old table is deleted only once its own backup is complete', async () => {
+  const at = new Date(Date.now() - 2 * 3_600_000).toISOString();
+  const table = (step, TableName) => change('dynamodb create-table', { TableName }, { step, at });
+  const { commands } = await rollbackOf([table(1, 'a'), table(2, 'b')], { 'dynamodb describe-table': { Table: {} } });
+  const each = ['create-backup', 'describe-backup', 'delete-table', 'wait'];
+  expect(commands.map((command) => command.split(' ')[1])).toEqual([...each, ...each]);
+});

@@ -1,5 +1,5 @@
 import { canonical, stringsIn } from '../../base/json.ts';
-import { literal } from '../../plan/placeholders.ts';
+import { hasPlaceholder, literal } from '../../plan/placeholders.ts';
 import type { Expectation } from '../../plan/schema.ts';
 import { labelOf } from '../change.ts';
 import { isCreation, type Node } from '../graph.ts';
@@ -126,10 +126,11 @@ function stepsOf(nodes: Node[], decisions: Decisions): Pick<Rollback, 'steps' | 
     const ids: string[] = [];
     for (const step of own) {
       // Two resources may each need the same link taken away.
-      const twin = isRemoval ? removals.get(canonical(step.args)) : undefined;
+      const isShareable = isRemoval && !step.produces && !step.args.some(hasPlaceholder);
+      const twin = isShareable ? removals.get(canonical(step.args)) : undefined;
       const id = twin ?? `undo-${node.change.slot}-${ids.length + 1}`;
       ids.push(id);
-      if (isRemoval && !step.produces) removals.set(canonical(step.args), id);
+      if (isShareable) removals.set(canonical(step.args), id);
       const reason = literal(`Undo ${labelOf(node.change)}`);
       if (!twin) steps.push({ id, reason, ...withSafeExpectation(step, secrets), ...(after.length > 0 && { after }) });
       after = twin ? [...new Set([...after, twin])] : [id];
