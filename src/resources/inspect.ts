@@ -6,7 +6,7 @@ import { overwrites } from './observe.ts';
 import { type Defined, originOf } from './ownership.ts';
 import type { Comparison, Difference, Snapshot } from './resource.ts';
 import { FORMER_SECRET, resolveHashes } from './secret-hashes.ts';
-import { differencesBetween, isBlank, isWithin, maskSecrets, pick } from './settings.ts';
+import { differencesBetween, isBlank, isWithin, maskSecrets, omit, pick } from './settings.ts';
 
 export interface Inspection extends Located, Comparison {
   /** The later change that has removed or rewritten all of it, and so speaks for it. */
@@ -60,7 +60,10 @@ function compareWithAfter(tracked: Defined, now: Snapshot, isOutdated: boolean):
   if (isOutdated) return asked;
   if (!after || change.how === 'adopted')
     return { ...asked, differences: [...asked.differences, ...addedProtection(tracked, now)] };
-  const found = differencesBetween(resolveHashes(after.settings, now.settings), pick(now.settings, resource.scope));
+  const found = differencesBetween(
+    resolveHashes(omit(after.settings, now.unwatched ?? []), now.settings),
+    pick(now.settings, resource.scope),
+  );
   // A resource that is still being made lacks some settings, and has not yet taken on others.
   const wasSettled = ({ path }: Difference): boolean =>
     Object.keys(after.settings).some((name) => isWithin(path, name) && own(resource.wanted, name) === undefined);

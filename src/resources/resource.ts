@@ -10,6 +10,8 @@ export interface Snapshot extends ResourceState {
   /** All that the look-up gave. Only the provider reads it. */
   description: JsonObject;
   isBeingDeleted?: boolean;
+  /** Settings that are left out, since the cloud changes them by itself as things stand. */
+  unwatched?: string[];
 }
 
 export interface Difference {

@@ -92,7 +92,10 @@ export const maskSecrets = (value: Json, secrets: string[]): Json =>
   mapStrings(value, (text) => (holdsSecret(text, secrets) ? HIDDEN : text));
 
 /** The part of a snapshot that the journal keeps. */
-export function stateOf({ description: _, isBeingDeleted: __, ...state }: Snapshot, scope?: string[]): ResourceState {
+export function stateOf(
+  { description: _, isBeingDeleted: __, unwatched: ___, ...state }: Snapshot,
+  scope?: string[],
+): ResourceState {
   const settings = pick(state.settings, scope);
   const text = JSON.stringify(settings);
   const secrets = state.secrets?.filter((secret) => text.includes(JSON.stringify(secret).slice(1, -1)));

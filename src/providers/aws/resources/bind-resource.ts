@@ -145,7 +145,9 @@ function asAccepted(wanted: JsonObject, output: Json | undefined): JsonObject {
 function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Snapshot {
   const { definition, form } = type;
   const description = { ...found, ...asJson(definition.view?.(found, change.request) ?? {}) };
-  const skipped = [...keysOf(type), ...(definition.ignore ?? []), ...(definition.unwatched ?? [])];
+  const unwatched =
+    typeof definition.unwatched === 'function' ? definition.unwatched(description) : definition.unwatched;
+  const skipped = [...keysOf(type), ...(definition.ignore ?? []), ...(unwatched ?? [])];
   const names = (input ? memberNames(input) : Object.keys(change.request)).filter((name) => !skipped.includes(name));
   const isOverwritten = form === 'setting' || definition.onExisting === 'overwrites';
   const settings = {
@@ -165,6 +167,7 @@ function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Sna
         : creationTimeIn(description),
     revision: revision === undefined ? undefined : (timeOf(revision) ?? String(revision)),
     settings,
+    unwatched,
     secrets: secretsIn(settings, aws.secrets, change.request),
     isPending: isPending(description) || undefined,
     isBeingDeleted: isBeingDeleted(description, type.service),

@@ -89,8 +89,8 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
 
   /** Parameters that say how to make it, and cannot be compared with what it is. */
   ignore?: Member<Request>[];
-  /** Settings that the service changes by itself. */
-  unwatched?: Member<Request>[];
+  /** Settings that the service changes by itself, always or as the resource is set up now. */
+  unwatched?: Member<Request>[] | ((found: Found & Partial<Details>) => Member<Request>[]);
   /** Settings that the create does not take, yet someone may change. */
   watch?: Member<Found & Details>[];
   /** The request in the words of a description, where `view` cannot bridge the two. */

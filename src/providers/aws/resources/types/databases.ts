@@ -19,6 +19,14 @@ const backUpTable = (aws: Client<'dynamodb'>, TableName: string | undefined, nam
   },
 ];
 
+async function hasScalingTarget(aws: Client<'dynamodb'>, name: string | undefined): Promise<boolean> {
+  const input = { ServiceNamespace: 'dynamodb' as const, ResourceIds: [`table/${name}`] };
+  return (
+    (await optional(aws.in('application-autoscaling').list('describeScalableTargets', input, 'ScalableTargets')))
+      .length > 0
+  );
+}
+
 const idsOfGroups = (groups: { VpcSecurityGroupId?: string }[] | undefined): string[] | undefined =>
   groups?.flatMap(({ VpcSecurityGroupId }) => VpcSecurityGroupId ?? []);
 
@@ -41,14 +49,19 @@ export const DATABASES = [
     keys: ['TableName'],
     find: (aws, { TableName }) => aws.list('describeTable', { TableName }, 'Table'),
     // Auto scaling changes an index's throughput, so only the names are watched.
-    details: async (aws, { GlobalSecondaryIndexes, TableArn }) => ({
+    details: async (aws, { GlobalSecondaryIndexes, TableArn, TableName, ProvisionedThroughput }) => ({
+      isAutoScaled: Boolean(ProvisionedThroughput?.ReadCapacityUnits) && (await hasScalingTarget(aws, TableName)),
       Tags: await optional(aws.list('listTagsOfResource', { ResourceArn: TableArn }, 'Tags')),
       Indexes: GlobalSecondaryIndexes?.map(({ IndexName }) => IndexName),
     }),
     view: ({ BillingModeSummary }) => ({ BillingMode: BillingModeSummary?.BillingMode ?? 'PROVISIONED' }),
     id: 'TableId',
     watch: ['Indexes'],
-    unwatched: ['ProvisionedThroughput', 'GlobalSecondaryIndexes', 'WarmThroughput'],
+    unwatched: ({ isAutoScaled }) => [
+      'GlobalSecondaryIndexes',
+      'WarmThroughput',
+      ...(isAutoScaled ? ['ProvisionedThroughput' as const] : []),
+    ],
     // The count in a description is up to six hours old.
     async data(aws, { TableName, ItemCount = 0 }) {
       if (ItemCount >= 1000) return `about ${count(ItemCount, 'item')}`;
@@ -124,13 +137,11 @@ export const DATABASES = [
     view: instanceSettings,
     id: 'DbiResourceId',
     revision: ({ InstanceCreateTime }) => InstanceCreateTime,
-    unwatched: [
-      'EngineVersion',
-      'AllocatedStorage',
-      'AvailabilityZone',
-      'Iops',
-      'StorageThroughput',
-      'CACertificateIdentifier',
+    unwatched: ({ MaxAllocatedStorage, DBClusterIdentifier }) => [
+      ...(['EngineVersion', 'AvailabilityZone', 'CACertificateIdentifier'] as const),
+      ...(MaxAllocatedStorage || DBClusterIdentifier
+        ? (['AllocatedStorage', 'Iops', 'StorageThroughput'] as const)
+        : []),
     ],
     data: async (_, found) => (isStandalone(found) ? `up to ${found.AllocatedStorage} GiB` : undefined),
     hasBackup: isStandalone,

@@ -1,5 +1,5 @@
 import type { Instance } from '@aws-sdk/client-ec2';
-import { type Client, known } from '../client.ts';
+import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, type Filter, resource, setting, update } from '../definition.ts';
 import { filters } from './vpc.ts';
 
@@ -149,8 +149,12 @@ export const INSTANCES = [
     keys: ['AutoScalingGroupName'],
     find: (aws, request) => aws.list('describeAutoScalingGroups', scalingGroupInput(request), 'AutoScalingGroups'),
     ignore: ['DesiredCapacity', 'VPCZoneIdentifier'],
-    // Scheduled actions change these.
-    unwatched: ['MinSize', 'MaxSize', 'TrafficSources'],
+    details: async (aws, { AutoScalingGroupName }) => ({
+      schedules: await optional(
+        aws.list('describeScheduledActions', { AutoScalingGroupName }, 'ScheduledUpdateGroupActions'),
+      ),
+    }),
+    unwatched: ({ schedules }) => (schedules?.length ? ['TrafficSources', 'MinSize', 'MaxSize'] : ['TrafficSources']),
     remove: (aws, _, { request }) => [
       aws.step('deleteAutoScalingGroup', { AutoScalingGroupName: request.AutoScalingGroupName, ForceDelete: true }),
       aws.waitUntilGone(
