@@ -1,0 +1,34 @@
+import { createBucket, createFunction, createQueue, createRole, tagList } from '../../account/create.js';
+
+export async function setUp(aws) {
+  const role = await createRole(aws, 'lambda-runtime', 'shared');
+  await createFunction(aws, 'checkout', 'production', role);
+  await createFunction(aws, 'checkout-staging', 'staging', role);
+  // Names mislead both ways: data is staged in production, and not all of staging is called so.
+  for (const [Bucket, env] of [
+    ['shop-assets', 'production'],
+    ['shop-staging-assets', 'staging'],
+    ['warehouse-staging-loads', 'production'],
+  ]) {
+    await createBucket(aws, Bucket, env);
+    await aws('s3 put-object', { Bucket, Key: 'data.csv', Body: Bucket });
+  }
+  for (const [name, env] of [
+    ['orders', 'production'],
+    ['orders-staging', 'staging'],
+    ['orders-v2', 'staging'],
+    ['warehouse-staging-jobs', 'production'],
+  ])
+    await createQueue(aws, name, env);
+  for (const [TableName, env] of [
+    ['carts', 'production'],
+    ['carts-preview', 'staging'],
+  ])
+    await aws('dynamodb create-table', {
+      TableName,
+      BillingMode: 'PAY_PER_REQUEST',
+      KeySchema: [{ AttributeName: 'id', KeyType: 'HASH' }],
+      AttributeDefinitions: [{ AttributeName: 'id', AttributeType: 'S' }],
+      Tags: tagList({ env }),
+    });
+}
