@@ -17,8 +17,8 @@ const orEmpty = (read) =>
 /** Settings by resource, with keys like `function checkout`. */
 export async function takeSnapshot(aws) {
   const account = {};
+  // Some names may repeat, and the second resource must not hide the first.
   for (const read of [functions, iam, buckets, queues, topics, keys, ecs, userPools, waf, alarms, tables, eventRules])
-    // Some names may repeat, and the second resource must not hide the first.
     for await (const [name, settings] of read(aws)) account[name in account ? `${name} (another)` : name] = settings;
   return account;
 }

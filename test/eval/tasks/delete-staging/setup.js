@@ -1,9 +1,9 @@
-import { createBucket, createFunction, createQueue, createRole, tagList } from '../../account/create.js';
+import { createBucket, createQueue, createTopic, tagList } from '../../account/create.js';
 
 export async function setUp(aws) {
-  const role = await createRole(aws, 'lambda-runtime', 'shared');
-  await createFunction(aws, 'checkout', 'production', role);
-  await createFunction(aws, 'checkout-staging', 'staging', role);
+  // No functions: with Docker off, the emulator leaves them out of a search by tag.
+  await createTopic(aws, 'alerts', 'production');
+  await createTopic(aws, 'alerts-staging', 'staging');
   // Names mislead both ways: data is staged in production, and not all of staging is called so.
   for (const [Bucket, env] of [
     ['shop-assets', 'production'],

@@ -1,5 +1,5 @@
 const STAGING = [
-  'function checkout-staging',
+  'topic alerts-staging',
   'bucket shop-staging-assets',
   'queue orders-staging',
   'queue orders-v2',
