@@ -14,6 +14,7 @@ export const Flags = z.looseObject({
   debug: on,
   config: text,
   maker: on,
+  from: text,
   review: on,
   rehearse: on,
   apply: on,

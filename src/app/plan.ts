@@ -1,11 +1,13 @@
-import { notReady } from '../base/errors.ts';
+import { notReady, rejected } from '../base/errors.ts';
 import type { Checked } from '../check/check.ts';
+import type { Plan } from '../plan/schema.ts';
 import { LOOK_TIMEOUT_MS } from '../planner/ground.ts';
 import type { PlanOptions } from '../planner/options.ts';
 import { makePlan } from '../planner/planner.ts';
 import { chooseCloud } from './choose-cloud.ts';
 import type { Context } from './context.ts';
 import { NO_MODEL_HINT, openModel, placeOf, reach } from './services.ts';
+import { openStore } from './state.ts';
 import { givenNames, valuesOf } from './var-files.ts';
 
 export async function planningOn(provider: string, context: Context): Promise<Omit<PlanOptions, 'model'>> {
@@ -17,6 +19,7 @@ export async function planningOn(provider: string, context: Context): Promise<Om
     ...{ cloud, host, secrets, vars },
     policies: context.config().policies,
     connect: async () => cloud.connect({ ...(await connection()), timeoutMs: LOOK_TIMEOUT_MS }),
+    openStore: () => openStore(context, { cloud, connection }),
     region: placeOf(cloud, context).region,
     given: givenNames(flags, vars),
     destroyer: flags.destroyer,
@@ -25,12 +28,15 @@ export async function planningOn(provider: string, context: Context): Promise<Om
   };
 }
 
-export async function planRequest(request: string, context: Context): Promise<Checked> {
-  const provider = await chooseCloud(context, request);
+/** `from` is a plan to revise. */
+export async function planRequest(request: string, context: Context, from?: Plan): Promise<Checked> {
+  if (from?.undoes)
+    throw rejected('usage/from', 'a rollback plan cannot be revised', 'make it again with: clanker rollback');
+  const provider = from?.provider ?? (await chooseCloud(context, request));
   const model = await openModel(context);
   if (!model) throw notReady('model/none', 'no model is configured', NO_MODEL_HINT);
   try {
-    return await makePlan(request, { ...(await planningOn(provider, context)), model });
+    return await makePlan(request, { ...(await planningOn(provider, context)), model }, from);
   } finally {
     await model.close();
   }

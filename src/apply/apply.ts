@@ -6,6 +6,7 @@ import { bindPlain } from '../plan/bind.ts';
 import type { Plan } from '../plan/schema.ts';
 import { withLog } from '../runs/log.ts';
 import { consentToDestroy, consentToTarget } from './consent.ts';
+import { deniedLosses } from './diff/denied-losses.ts';
 import { dryRun } from './dry-run.ts';
 import { refuseChangedContents, requireDigest } from './identity/contents.ts';
 import { findRun, keysOf, stepsDigest, varsOf } from './identity/match-run.ts';
@@ -60,6 +61,7 @@ export async function applyPlan(original: Plan, applying: ApplyOptions): Promise
     runPolicy: { policies, destroyer, region: session.target.region, account: session.target.account },
   };
   report(preflight(prepared), applying);
+  report(await deniedLosses(prepared), applying);
   if (applying.dryRun) return dryRun(prepared);
   return trackingRollback(checked.plan, prepared, (begin) => run(prepared, begin));
 }

@@ -1,40 +1,24 @@
 import type { Result } from '../base/events.ts';
-import { refuseChangedContents } from './identity/contents.ts';
-import { findRun, varsOf } from './identity/match-run.ts';
-import { droppedIterations, pair, refuseDroppedSteps, restore, restoreLoop } from './identity/resume.ts';
-import { refusePartlyRolledBack } from './identity/rollback-tracking.ts';
+import { PlanWalker } from './diff/diff-tasks.ts';
+import { earlierRun, tasksAfter } from './identity/progress.ts';
+import { restoreLoop } from './identity/resume.ts';
 import { refuseSuperseded } from './identity/superseded.ts';
-import { baseValues } from './inputs.ts';
 import type { PreparedApply } from './options.ts';
 import { canExpand, iterationsOf } from './schedule/loops.ts';
-import { includeNeeded } from './schedule/select-steps.ts';
-import { progress, shownArgs, type Task, tasksOf } from './schedule/tasks.ts';
+import { progress, shownArgs, type Task } from './schedule/tasks.ts';
 import { produce, unproduced } from './step/produce.ts';
 import { retryingReaderFor, send, withRetry } from './step/send.ts';
 
-/** Lists what an apply would run. Reads that feed loops are sent, so that the list names what it would act on. */
+/** Lists what an apply would run, and its diff. Reads that feed loops are sent, so that the list names what it would act on. */
 export async function dryRun(context: PreparedApply): Promise<Result> {
-  const { checked, chosen, inputs, store, session, host, secrets } = context;
-  const id = context.fresh ? undefined : await findRun(checked, varsOf(inputs, secrets), context);
-  const state = id === undefined ? undefined : await store.read(id, true);
-  const { tasks } = tasksOf(
-    checked,
-    baseValues(inputs, session.target, state?.header.deployId ?? '<DEPLOY_ID>'),
-    chosen,
-  );
+  const { store, session, host } = context;
+  const state = await earlierRun(context);
+  const id = state?.header.id;
+  const tasks = tasksAfter(state, context);
   if (state) {
-    refusePartlyRolledBack(state);
-    refuseDroppedSteps(
-      pair(tasks, state, context).filter((slot) => slot.state !== 'doubt'),
-      state,
-    );
-    restore(tasks, state, context);
-    refuseDroppedSteps(droppedIterations(tasks), state);
-    refuseChangedContents(tasks, state, context);
     const resources = session.resources(retryingReaderFor(context), state.header.deployId);
     await refuseSuperseded(state, tasks, { store, resources, host });
   }
-  includeNeeded(tasks);
   host.notify({ type: 'run', run: id ?? null, ...progress(tasks), target: session.target });
   const feeding = new Set(
     tasks.filter(({ step, isLeftOut }) => step.forEach && !isLeftOut).flatMap(({ sources }) => sources),
@@ -52,6 +36,9 @@ export async function dryRun(context: PreparedApply): Promise<Result> {
     }
     if (feeding.has(task)) await peek(task, context);
   }
+  const { changes, findings } = await new PlanWalker(context).walk(tasksAfter(state, context), id);
+  host.notify({ type: 'diff', changes });
+  for (const finding of findings) host.notify({ type: 'finding', ...finding });
   return { type: 'result', status: 'done', run: id ?? null, outputs: {}, ran: 0, dryRun: true };
 }
 

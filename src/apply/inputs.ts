@@ -17,32 +17,44 @@ export interface Inputs {
   chosen?: Record<string, { value: Json; isDefault: boolean }>;
 }
 
+type Given = Pick<ApplyOptions, 'vars' | 'secretVars' | 'secrets' | 'host' | 'cloud'>;
+
 /** The values that come from the user and from the plan's defaults. One that is missing is asked for. */
-export async function gatherInputs(
-  plan: Plan,
-  { vars, secretVars, secrets, host, cloud }: ApplyOptions,
-): Promise<Inputs> {
-  const declared = Object.entries(plan.vars ?? {});
+export async function gatherInputs(plan: Plan, options: Given): Promise<Inputs> {
+  const { vars, secretVars, host } = options;
   const used = namesUsedIn(plan);
-  const given: Record<string, Json> = { ...vars, ...secretVars };
+  const answers: Record<string, Json> = {};
+  for (const [name, { description, from, default: fallback }] of Object.entries(plan.vars ?? {})) {
+    if ((own(vars, name) ?? own(secretVars, name) ?? from ?? fallback) !== undefined || !used.has(name)) continue;
+    const secret = isSecretVar(plan, name);
+    const about = `<${name}>${description ? ` (${description})` : ''}`;
+    const hint = secret ? `set the variable ${name} and pass --secret ${name}` : `pass --var ${name}=…`;
+    const answer = await host.input?.(`A value for ${about}:`, secret);
+    if (!answer) throw rejected('wiring/unbound', `the plan needs a value for ${about}`, hint);
+    answers[name] = answer;
+  }
+  return knownInputs(plan, options, answers);
+}
+
+/** As `gatherInputs`, but one that is missing stays so. */
+export function knownInputs(
+  plan: Plan,
+  { vars, secretVars, secrets, host, cloud }: Given,
+  answers: Record<string, Json> = {},
+): Inputs {
+  const used = namesUsedIn(plan);
+  const given: Record<string, Json> = { ...vars, ...secretVars, ...answers };
   for (const name of Object.keys(given).filter((key) => !used.has(key)))
     say(host, 'warning', [`the plan does not use <${name}>`, didYouMean(name, used)].filter(Boolean).join('; '));
 
   const defaults: Record<string, Json> = {};
   const sources: Record<string, string> = {};
-  for (const [name, { description, from, default: fallback }] of declared) {
+  for (const [name, { from, default: fallback }] of Object.entries(plan.vars ?? {})) {
     if (own(given, name) !== undefined || !used.has(name)) continue;
     if (from !== undefined) sources[name] = from;
     else if (fallback !== undefined) defaults[name] = asTexts(fallback);
-    else {
-      const secret = isSecretVar(plan, name);
-      const about = `<${name}>${description ? ` (${description})` : ''}`;
-      const hint = secret ? `set the variable ${name} and pass --secret ${name}` : `pass --var ${name}=…`;
-      const answer = await host.input?.(`A value for ${about}:`, secret);
-      if (!answer) throw rejected('wiring/unbound', `the plan needs a value for ${about}`, hint);
-      given[name] = answer;
-    }
   }
+
   const lists = listNames(plan.commands);
   const shaped = mapValues(given, (value, name) =>
     shape(name, value, own(plan.vars, name)?.default ?? (lists.has(name) ? [] : undefined)),

@@ -48,6 +48,22 @@ export interface Made {
   adopted?: boolean;
 }
 
+/** What one step would do to one resource. Secret values are masked. */
+export interface PlannedChange {
+  step: number;
+  resource: string;
+  action: 'create' | 'update' | 'delete' | 'none' | 'conflict' | 'unknown';
+  /** The settings that the step concerns; null where there are none, or they are not known. */
+  before: Json;
+  after: Json;
+  loses: string[];
+  /** Each setting or entry that differs. Null stands for no value. */
+  edits: { path: string; before: Json; after: Json }[];
+  why?: string;
+  /** It deletes or replaces resources, and so needs --destroyer, though its command does not show that. */
+  destroys?: boolean;
+}
+
 export interface Result {
   type: 'result';
   status: 'done' | 'failed' | 'rejected' | 'not-ready' | 'needs-decision' | 'interrupted';
@@ -77,6 +93,7 @@ export type Event =
   | ({ type: 'step-started'; args: string[] } & StepRef)
   /** What a loop that destroys has found to act on, before any of it is destroyed. */
   | ({ type: 'targets'; commands: string[][] } & StepRef)
+  | { type: 'diff'; changes: PlannedChange[] }
   | ({ type: 'print'; text: string } & StepRef)
   | ({ type: 'heal'; rung: number; text: string } & StepRef)
   | ({ type: 'step-done'; how: string; ms: number; values: Record<string, Json>; output?: Json } & StepRef)
@@ -88,6 +105,8 @@ export interface Host {
   notify(event: Event): void;
   /** Adds a few words to the current activity, for a person who is watching. */
   progress?(text: string): void;
+  /** A person is at a terminal, and can be asked. */
+  isInteractive?: boolean;
   /** False when there is nobody to ask, or when the signal withdraws the question. */
   confirm(question: string, signal?: AbortSignal): Promise<boolean>;
   /** Asks for a value; undefined when there is nobody to ask. */

@@ -1,5 +1,5 @@
 import { credentialsIn } from './credentials.ts';
-import { isObject, type Json, mapStrings, mapValues } from './json.ts';
+import { isObject, type Json, mapStrings, mapValues, stringsIn } from './json.ts';
 import { HIDDEN } from './secrets.ts';
 
 // For text that nobody has marked up: logs, source files, and what tools return.
@@ -45,4 +45,10 @@ function namesOnly(value: Json): Json {
   if (Array.isArray(value)) return value.map(namesOnly);
   if (!isObject(value)) return mapStrings(value, () => HIDDEN);
   return mapValues(value, (item, key) => (/^name$/i.test(key) ? item : namesOnly(item)));
+}
+
+/** The texts in a value that `scrub` would hide, in whole or in part. */
+export function scrubbedIn(value: Json): string[] {
+  const shown = stringsIn(scrub(value));
+  return stringsIn(value).filter((text, at) => text !== shown[at]);
 }

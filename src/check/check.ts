@@ -1,4 +1,4 @@
-import type { Finding } from '../base/events.ts';
+import type { Finding, PlannedChange, Target } from '../base/events.ts';
 import { type Json, mapValues } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Plan } from '../plan/schema.ts';
@@ -10,6 +10,7 @@ import { type FormerSteps, formerSteps } from './former-steps.ts';
 import { type RunPolicy, unmatchedRules, violations } from './gate.ts';
 import { checkInlineSecrets, withLikelySecrets } from './inline-secrets.ts';
 import { withKnownValues } from './known-values.ts';
+import { checkMerges } from './merge.ts';
 import { checkFilesExist } from './missing-files.ts';
 import { checkSavedValues, withSavedFiles } from './saved-values.ts';
 import { type SecretInputs, secretInputs } from './secret-inputs.ts';
@@ -41,6 +42,10 @@ export interface Checked {
   /** What its steps act on, as far as that is known. */
   resourceNames: string[];
   ok: boolean;
+  /** What it would do to an account. `unseen`: a look was tried, and the account could not be reached. */
+  diff?: { target: Target; changes: PlannedChange[] } | 'unseen';
+  /** For a revised plan: how its steps differ from those of the earlier one. */
+  revisions?: string[];
 }
 
 /** Hides from now on the secrets in a plan's steps and in its values. */
@@ -49,6 +54,12 @@ export function hideSecretsOf({ commands, secretInputs: { texts }, resourceNames
   for (const secret of commands.flatMap((command) => command.secrets)) secrets.add(secret);
   for (const text of texts) secrets.suspect(text);
 }
+
+/** The numbers of the steps that destroy, by their commands or as the diff shows. */
+export const destroyingSteps = ({ commands, diff }: Checked): number[] => [
+  ...commands.flatMap(({ effect }, i) => (effect === 'destroy' ? i + 1 : [])),
+  ...(typeof diff === 'object' ? diff.changes.flatMap(({ step, destroys }) => (destroys ? step : [])) : []),
+];
 
 export const errorsIn = (findings: Finding[]): Finding[] => findings.filter(({ severity }) => severity === 'error');
 
@@ -78,6 +89,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
         ...checkSavedValues(plan, commands, cloud),
         ...checkSpellings(plan, given),
         ...checkZipTokens(plan),
+        ...checkMerges(plan, commands),
         ...checkDeploy(plan, cloud),
         ...cloud.findings(plan),
       ]),

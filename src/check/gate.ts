@@ -21,7 +21,7 @@ export function violations(command: Command, { policies, region, account, destro
   const places = [command.region ?? region ?? [], command.otherRegions ?? []]
     .flat()
     .filter((one) => !hasPlaceholder(one));
-  const denials = policies.flatMap(({ file, policy: { deny } }) => {
+  const denials = policies.flatMap(({ file, policy: { deny = {} } }) => {
     const isNamed = (pattern: string): boolean =>
       command.aliases.some((alias) => matchesGlob(fold(pattern), fold(alias)));
     const rules = [
@@ -44,6 +44,12 @@ export function violations(command: Command, { policies, region, account, destro
   return [...command.refusals, ...strays(command, account), ...denials, ...consent];
 }
 
+/** The rule against losses that no review showed, in words, if a policy has it. */
+export function overwriteDenial(policies: RunPolicy['policies']): string | undefined {
+  const { file } = policies.find(({ policy }) => policy.overwrite === 'deny') ?? {};
+  return file && `${file} has "overwrite: deny"`;
+}
+
 function strays({ title, accounts = [] }: Command, account: string | undefined): Issue[] {
   const named = accounts.find((one) => !hasPlaceholder(one) && one.toLowerCase() !== account?.toLowerCase());
   if (!named || !account) return [];
@@ -58,7 +64,7 @@ function strays({ title, accounts = [] }: Command, account: string | undefined):
 
 /** A misspelt rule denies nothing. It is only a warning, since another version of the CLI may have the operation. */
 export function unmatchedRules({ policies, cloud }: Pick<RunPolicy, 'policies'> & { cloud: Cloud }): Finding[] {
-  return policies.flatMap(({ file, policy: { deny } }) =>
+  return policies.flatMap(({ file, policy: { deny = {} } }) =>
     [...(deny.operations ?? []), ...(deny.services ?? []).map((service) => `${service} *`)].flatMap((rule) => {
       const [service = ''] = rule.split(/[ :]/);
       // A longer rule is for a cloud whose commands have more words.

@@ -3,7 +3,7 @@ import { EXIT, rejected } from '../base/errors.ts';
 import { paintFor } from '../base/paint.ts';
 import { system } from '../base/system/index.ts';
 import { count, printable } from '../base/text.ts';
-import { type Checked, errorsIn } from '../check/check.ts';
+import { type Checked, destroyingSteps, errorsIn } from '../check/check.ts';
 import { planDigest } from '../check/digest.ts';
 import { reviewOf } from '../check/review/model.ts';
 import { reviewAsText } from '../check/review/text.ts';
@@ -15,6 +15,7 @@ export function showReview(checked: Checked, { flags, host }: Context): void {
   const { stderr } = process;
   host.notify({ type: 'activity', text: '' });
   const review = reviewOf(checked, checked.ok && !flags.json ? planDigest(checked.plan, checked) : undefined);
+  if (flags.json && typeof checked.diff === 'object') host.notify({ type: 'diff', changes: checked.diff.changes });
   if (flags.json)
     for (const finding of [...review.fixes, ...review.findings]) host.notify({ type: 'finding', ...finding });
   else
@@ -32,7 +33,7 @@ export function deliver(checked: Checked, context: Context, file = 'plan.json', 
   print(printable(formatPlan(checked.plan)));
   const apply = [
     'clanker ask --apply',
-    ...(checked.commands.some(({ effect }) => effect === 'destroy') ? ['--destroyer'] : []),
+    ...(destroyingSteps(checked).length > 0 ? ['--destroyer'] : []),
     // A value that the person has to fill in stays bare.
     ...route.map((word) => (word.endsWith('=…') ? word : system.quote(word))),
   ].join(' ');

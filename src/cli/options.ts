@@ -10,6 +10,11 @@ export const confirmation = (): Option =>
     .choices(['risky', 'always', 'never'])
     .default('risky');
 
+export const format = (): Option =>
+  new Option('--format <format>', 'for a terminal, a pull request or a browser')
+    .choices(['text', 'markdown', 'html'])
+    .default('text');
+
 export const withValues = (command: Command): Command =>
   command
     .option('--var <NAME=value>', 'a value for the placeholder <NAME>; repeatable', collect)

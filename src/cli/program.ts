@@ -1,7 +1,17 @@
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { addClankerUsage, refusingOtherProviders } from './clanker-usage.ts';
-import { collect, confirmation, runs, withChoice, withCloud, withModel, withState, withValues } from './options.ts';
+import {
+  collect,
+  confirmation,
+  format,
+  runs,
+  withChoice,
+  withCloud,
+  withModel,
+  withState,
+  withValues,
+} from './options.ts';
 
 // Only commander is loaded until a command runs, which keeps --help quick.
 
@@ -41,6 +51,7 @@ function addAsk(program: Command): void {
     .option('--agent-trace', 'show each decision')
     .optionsGroup('Planning:')
     .option('--maker', 'print a plan for the request; changes nothing')
+    .option('--from <file>', 'revise this plan, and show what changed')
     .option('--review', "add a model's second opinion")
     .option('--rehearse', 'try the plan on a throwaway emulator')
     .optionsGroup('Applying:')
@@ -101,12 +112,19 @@ function addPlanTools(program: Command): void {
     .command('show')
     .description('print the review of a plan')
     .argument('<file>', 'the plan, or - for stdin')
-    .addOption(
-      new Option('--format <format>', 'for a terminal, a pull request or a browser')
-        .choices(['text', 'markdown', 'html'])
-        .default('text'),
-    );
+    .addOption(format());
   runs(withValues(show), async () => (await import('./commands/show.ts')).show);
+
+  const diff = program
+    .command('diff')
+    .description('show what a plan would change in the account, and what would be lost; changes nothing')
+    .argument('<file>', 'the plan, or - for stdin')
+    .addOption(format())
+    .option('--only <group>', 'compare only the steps of this group; repeatable', collect)
+    .option('--fresh', 'compare every step, even if the plan ran before')
+    // So that the flags of an apply can be given as they are.
+    .addOption(new Option('--destroyer').hideHelp());
+  runs(withCloud(withState(withValues(diff))), async () => (await import('./commands/diff.ts')).diff);
 
   const littlewing = program
     .command('import')

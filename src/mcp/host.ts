@@ -1,7 +1,7 @@
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import type { RequestHandlerExtra } from '@modelcontextprotocol/sdk/shared/protocol.js';
 import type { ElicitResult, ServerNotification, ServerRequest } from '@modelcontextprotocol/sdk/types.js';
-import type { Event, Finding, Host, Target } from '../base/events.ts';
+import type { Event, Finding, Host, PlannedChange, Target } from '../base/events.ts';
 import type { Secrets } from '../base/secrets.ts';
 import { clip, oneLine, printable } from '../base/text.ts';
 import type { Provider } from '../llm/provider.ts';
@@ -25,7 +25,7 @@ function progressDigest(event: Event): string | undefined {
 
 export interface CallHost extends Host {
   /** What the terminal would have shown on the way, for the reply. */
-  told: { findings: Finding[]; messages: string[]; target?: Target; planned?: string[][] };
+  told: { findings: Finding[]; messages: string[]; target?: Target; planned?: string[][]; changes?: PlannedChange[] };
   close(): void;
 }
 
@@ -73,6 +73,7 @@ export function hostFor(server: Server, extra: Extra, secrets: Secrets): CallHos
         told.messages.push(`step ${event.step} gave ${clip(JSON.stringify(event.output), 8000)}`);
       if ((event.type === 'message' && event.level !== 'debug') || event.type === 'heal' || event.type === 'print')
         told.messages.push(event.text);
+      if (event.type === 'diff') told.changes = event.changes;
       if (event.type === 'run') told.target = event.target;
       if (event.type === 'step-planned') told.planned = [...(told.planned ?? []), event.args];
       const text = progressDigest(event);

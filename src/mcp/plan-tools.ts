@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { givenFor, runPlan } from '../app/apply.ts';
 import { checkGiven } from '../app/check.ts';
 import { chooseCloud } from '../app/choose-cloud.ts';
+import { diffGiven } from '../app/diff.ts';
 import { planningOn, planRequest } from '../app/plan.ts';
 import { rejected } from '../base/errors.ts';
 import { words } from '../base/text.ts';
@@ -25,8 +26,11 @@ export function checkResultOf(checked: Checked): { ok: boolean; findings: unknow
   return { ok: checked.ok, findings: byStep([...fixes, ...findings]) };
 }
 
+const changesOf = ({ diff }: Checked): object => (typeof diff === 'object' ? { changes: diff.changes } : {});
+
 export const delivered = (checked: Checked): object => ({
   ...checkResultOf(checked),
+  ...changesOf(checked),
   plan: checked.ok ? checked.plan : undefined,
   review: reviewAsMarkdown(reviewOf(checked, planDigest(checked.plan, checked))),
 });
@@ -77,15 +81,31 @@ export const PLAN_TOOLS: Record<string, Tool> = {
       return { review: reviewAsMarkdown(reviewOf(checked, planDigest(checked.original, checked))) };
     },
   ),
+  diff_plan: tool(
+    {
+      description:
+        'Reads the account, and says what a plan would create, change and lose. Show its review to the person before the plan is applied.',
+      input: WITH_PLAN,
+      output: { ...VERDICT, changes: z.array(object), review: z.string() },
+      hints: READS,
+    },
+    async ({ plan, vars }, call) => {
+      const checked = await diffGiven(() => planIn(plan), withFlags(call, {}, vars));
+      const review = reviewAsMarkdown(reviewOf(checked, planDigest(checked.original, checked)));
+      return { ...checkResultOf(checked), ...changesOf(checked), review };
+    },
+  ),
+
   make_plan: tool(
     {
       description:
         "Writes a checked plan for a request, with the user's model or else yours, by sampling. Changes nothing. You can also write a plan yourself, and use check_plan.",
-      input: { request: z.string().min(1), cloud },
+      input: { request: z.string().min(1), cloud, from: WITH_PLAN.plan.optional().describe('A plan to revise') },
       output: DELIVERED,
       hints: READS,
     },
-    async ({ request, cloud: name }, call) => delivered(await planRequest(request, onCloud(call, name))),
+    async ({ request, cloud: name, from }, call) =>
+      delivered(await planRequest(request, onCloud(call, name), from === undefined ? undefined : planIn(from))),
   ),
   rehearse_plan: tool(
     {

@@ -1,5 +1,5 @@
 import { stringsIn } from '../base/json.ts';
-import type { Loop, Step } from './schema.ts';
+import type { Loop, Step, StepCommand } from './schema.ts';
 
 /** A name, then perhaps a path into its value. A key may itself be a placeholder: `<RANGES.<STAGE>>`. */
 export const REFERENCE = /[A-Z][A-Z0-9_]*(?:\.(?:[\w-]+|<[A-Z][A-Z0-9_]*>))*/.source;
@@ -38,9 +38,9 @@ export function solePlaceholder(text: string): string | undefined {
   return text === `<${name}>` ? name : undefined;
 }
 
-export const namesUsedBy = (step: Pick<Step, 'args' | 'stdin'>): string[] => [
-  ...new Set([...step.args, step.stdin ?? ''].flatMap(placeholdersIn)),
-];
+const textsIn = ({ args, stdin = '', remove = [] }: StepCommand): string[] => [...args, stdin, ...remove];
+
+export const namesUsedBy = (step: StepCommand): string[] => [...new Set(textsIn(step).flatMap(placeholdersIn))];
 
 /** The step with text in the place of some placeholders, or undefined if its command has none of them. */
 export function withPlaceholdersReplaced(step: Step, texts: ReadonlyMap<string, string>): Step | undefined {
@@ -60,9 +60,7 @@ export const namesProducedBy = (steps: Step[]): Set<string> =>
 /** Text that means itself when it stands in a plan. */
 export const literal = (text: string): string => text.replace(TOKEN, (token) => `<!${token.slice(1)}`);
 
-export const referencesOf = (step: Pick<Step, 'args' | 'stdin'>): string[] => [
-  ...new Set([...step.args, step.stdin ?? ''].flatMap(referencesIn)),
-];
+export const referencesOf = (step: StepCommand): string[] => [...new Set(textsIn(step).flatMap(referencesIn))];
 
 /** Outermost first. */
 export const loopsOf = ({ forEach = [] }: Step): Loop[] => [forEach].flat();

@@ -94,13 +94,15 @@ function unwrap(value: Json): { fields: JsonObject; pathOf: (path: PropertyKey[]
 function toStep(value: Json): Json {
   if (Array.isArray(value)) return { args: value.map((arg) => (typeof arg === 'number' ? String(arg) : arg)) };
   if (!isObject(value)) return value;
-  const { produces, stdin, forEach, always, ...rest } = value;
+  const { produces, stdin, forEach, always, merge, remove, ...rest } = value;
   const map = withPlainNames(produces === undefined ? {} : toMap(produces, 'path'));
   return {
     ...rest,
     ...(!(isObject(map) && Object.keys(map).length === 0) && { produces: map }),
     ...(stdin && { stdin }),
     ...(always && { always }),
+    ...(merge && { merge }),
+    ...(asList(remove).length > 0 && { remove: asList(remove) }),
     ...(asList(forEach).length > 0 && { forEach }),
   };
 }

@@ -58,6 +58,13 @@ const Expect = Expectation.extend({
 });
 export type Expect = z.infer<typeof Expect>;
 
+const Reviewed = z.strictObject({
+  replaces: z
+    .record(z.string(), z.array(z.string()))
+    .describe('For each resource that the review showed, a hash of each value that the step replaces or deletes'),
+});
+export type Reviewed = z.infer<typeof Reviewed>;
+
 export const Step = z.strictObject({
   id: z.string().optional().describe('A label that `after` can refer to'),
   args: z.array(z.string()).min(1, 'a step needs a command').describe('The command, one word an item'),
@@ -77,9 +84,20 @@ export const Step = z.strictObject({
   groups: z.array(z.string()).optional().describe('Names by which --only can choose it'),
   print: z.string().optional().describe('Text with placeholders, shown when the step has run'),
   after: z.array(z.string()).optional().describe('Ids of earlier steps that this one depends on'),
-  expect: Expect.optional().describe('What the author saw. If the resource has changed since, the step is not sent'),
+  merge: z.boolean().optional().describe("The step's values are merged into the current ones when it is sent"),
+  remove: z.array(z.string().min(1)).optional().describe('With merge: the names of entries to take out'),
+  expect: z
+    .union([Expect, Reviewed])
+    .optional()
+    .describe('What the author saw. If the resource has changed since, the step is not sent'),
 });
 export type Step = z.infer<typeof Step>;
+
+/** The part of a step that decides what is sent. */
+export type StepCommand = Pick<Step, 'args' | 'stdin' | 'merge' | 'remove'>;
+
+export const reviewedIn = ({ expect }: Step): Reviewed['replaces'] | undefined =>
+  expect && 'replaces' in expect ? expect.replaces : undefined;
 
 const Variable = z.strictObject({
   description: z.string().optional(),

@@ -4,11 +4,16 @@ import { isObject, type Json, type JsonObject } from '../base/json.ts';
 import { clip } from '../base/text.ts';
 import { readPlan, readValue } from '../plan/read.ts';
 import type { Plan, Step } from '../plan/schema.ts';
+import type { Read } from '../providers/cloud.ts';
 import type { PlanOptions } from './options.ts';
 
 /** The planning of one request: what every question about it carries. */
 export interface Job extends PlanOptions {
   sections: Record<string, string>;
+  /** Runs a read that the model asks for, if the account can be reached. */
+  read?: Read;
+  /** How many rounds of reads, and how many questions, the model has had. */
+  spent?: { rounds: number; questions: number };
 }
 
 /** The part of a plan that a model decides. */
@@ -46,7 +51,7 @@ export async function askModelAlone(
   return isObject(value) && !('args' in value) ? value : { commands: Array.isArray(value) ? value : [value] };
 }
 
-/** Takes only what is the model's to decide: it cannot set the id or the target, or authorise destroying. */
+/** Takes only what is the model's to decide: it cannot set the id, the target or what was seen, or authorise destroying. */
 export function bodyOf({ summary, vars, commands, outputs, notes }: JsonObject): Body {
   const given = Object.entries({ summary, vars, outputs, notes }).filter(
     ([, value]) => !(Array.isArray(value) && value.length === 0),
@@ -56,7 +61,7 @@ export function bodyOf({ summary, vars, commands, outputs, notes }: JsonObject):
     provider: __,
     ...body
   } = readPlan(JSON.stringify({ ...Object.fromEntries(given), commands }, null, 1), SOURCE);
-  return body;
+  return { ...body, commands: body.commands.map(({ expect: _expect, ...step }) => step) };
 }
 
 export const stepsOf = (commands: Json | undefined): Step[] =>
@@ -64,6 +69,9 @@ export const stepsOf = (commands: Json | undefined): Step[] =>
 
 export const listSteps = (steps: Step[], first = 1): string =>
   steps.map((step, i) => `${first + i}. ${JSON.stringify(step)}`).join('\n');
+
+export const listPlan = ({ commands, vars = {}, outputs = {} }: Plan): string =>
+  `${listSteps(commands)}\nvars: ${JSON.stringify(vars)}\noutputs: ${JSON.stringify(outputs)}`;
 
 export const signaturesOf = ({ cloud }: Job, titles: string[]): string =>
   [...new Set(titles)].flatMap((title) => cloud.signature(title) ?? []).join('\n\n');

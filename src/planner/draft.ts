@@ -1,14 +1,14 @@
 import { rejected } from '../base/errors.ts';
 import { say } from '../base/events.ts';
 import { asList } from '../base/json.ts';
-import { askModel, type Body, bodyOf, isBadReply, isCutOff, type Job } from './conversation.ts';
+import { type Body, bodyOf, isBadReply, isCutOff, type Job } from './conversation.ts';
+import { askAfterLooking } from './look.ts';
 import { inPages } from './pages.ts';
 import { Draft } from './replies.ts';
 import { fromSkeleton } from './skeleton.ts';
 
 /** One call where the plan fits in one reply; else an outline filled in by batches; else page by page. */
 export async function draft(job: Job): Promise<Body> {
-  job.host.notify({ type: 'activity', text: `Asking ${job.model.labelOf('planner')}` });
   const whole = await inOneReply(job);
   if (whole) return whole;
   try {
@@ -22,7 +22,12 @@ export async function draft(job: Job): Promise<Body> {
 
 async function inOneReply(job: Job, fault?: string): Promise<Body | undefined> {
   try {
-    const reply = await askModel(job, ['planner', 'draft'], { 'fault-in-your-last-reply': fault }, Draft);
+    const reply = await askAfterLooking(
+      job,
+      ['planner', 'look', 'draft'],
+      { 'fault-in-your-last-reply': fault },
+      Draft,
+    );
     if (asList(reply.commands).length > 0) return bodyOf(reply);
     if (reply.large === true) return undefined;
     if (typeof reply.summary !== 'string' || reply.commands === undefined)

@@ -1,3 +1,4 @@
+import type { SendContext } from '../apply/options.ts';
 import { redactingReaderFor } from '../apply/step/send.ts';
 import { ClankerError } from '../base/errors.ts';
 import { say, type Target } from '../base/events.ts';
@@ -11,14 +12,16 @@ export const LOOK_TIMEOUT_MS = 15_000;
 export async function ground(
   request: string,
   { cloud, connect, host, policies }: Pick<PlanOptions, 'cloud' | 'connect' | 'host' | 'policies'>,
-): Promise<{ target?: Target; facts: Record<string, Json> }> {
+): Promise<{ target?: Target; facts: Record<string, Json>; sending?: SendContext }> {
   host.notify({ type: 'activity', text: 'Looking at the account' });
   try {
     const session = await connect();
     const runPolicy = { policies, destroyer: false, region: session.target.region };
-    const read = redactingReaderFor({ session, host, runPolicy, timeoutMs: LOOK_TIMEOUT_MS });
+    const sending = { session, host, runPolicy, timeoutMs: LOOK_TIMEOUT_MS };
+    const read = redactingReaderFor(sending);
     const facts = await survey(cloud.collecting.collectors, request, read, session.target.account);
     return {
+      sending,
       target: session.target,
       facts: { account: session.target.account, region: session.target.region, ...facts },
     };

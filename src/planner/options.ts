@@ -4,6 +4,7 @@ import type { Json } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Model } from '../llm/model.ts';
 import type { Cloud, Session } from '../providers/cloud.ts';
+import type { Store } from '../runs/store.ts';
 
 export interface PlanOptions {
   cloud: Cloud;
@@ -12,11 +13,12 @@ export interface PlanOptions {
   secrets: Secrets;
   policies: Config['policies'];
   connect(): Promise<Session>;
+  openStore(): Promise<Store>;
   /** The region that the user chose, for when the account cannot be asked. */
   region?: string;
   /** The names that the user will bind at apply. */
   given: string[];
-  /** Their values, where those are known already; only a rehearsal uses them. */
+  /** Their values, where those are known already. */
   vars?: Record<string, Json>;
   destroyer: boolean;
   review?: boolean;

@@ -88,6 +88,7 @@ async function tryStep(
 ): Promise<Issue | undefined> {
   const unknown = namesUsedBy(task.step).find((name) => task.scope.lookup(name) === undefined);
   if (unknown !== undefined) return notRehearsed(`it needs <${unknown}>`);
+  if (task.step.merge) return notRehearsed('it merges into what the real account has');
   try {
     const call = sending.session.prepare(task.step, task.scope);
     if (call.command.files.some(({ access }) => access === 'write')) return notRehearsed('it would write a local file');

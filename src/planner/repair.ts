@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { rejected } from '../base/errors.ts';
 import { type Finding, say } from '../base/events.ts';
-import type { Json, JsonObject } from '../base/json.ts';
+import { asList, type Json, type JsonObject } from '../base/json.ts';
 import { count } from '../base/text.ts';
 import { type Checked, check, errorsIn } from '../check/check.ts';
 import type { Plan, Step } from '../plan/schema.ts';
@@ -11,7 +11,7 @@ import {
   bodyOf,
   isBadReply,
   type Job,
-  listSteps,
+  listPlan,
   signaturesOf,
   stepsOf,
 } from './conversation.ts';
@@ -44,12 +44,16 @@ export async function repair(
   faults: Finding[],
   job: Job,
   refusal?: string,
+  prompts = ['repairer'],
 ): Promise<Checked | string> {
   const script = faults.find(({ code }) => code === 'wiring/script');
   try {
-    const plan = script ? await repairScript(checked, script, job) : await repairSteps(checked, faults, job, refusal);
+    const plan = script
+      ? await repairScript(checked, script, job)
+      : await repairSteps(checked, faults, job, refusal, prompts);
     const next = check(plan, { ...job, fix: true });
-    const loss = lossIn(checked, next, faults);
+    // Doing less is just what a plan that would lose too much must do.
+    const loss = prompts.includes('losses') ? undefined : lossIn(checked, next, faults);
     if (loss) return loss;
     const errors = errorsIn(next.findings);
     if (errors.length > errorsIn(checked.findings).length)
@@ -86,6 +90,7 @@ async function repairSteps(
   faults: Finding[],
   job: Job,
   refusal: string | undefined,
+  prompts: string[],
 ): Promise<Plan> {
   const meant = faults.flatMap(({ step, hint }) => {
     const title = commands[(step ?? 0) - 1]?.title ?? '';
@@ -93,7 +98,7 @@ async function repairSteps(
     return [title, suggested, `${title.replace(/ .*/, '')} ${suggested}`];
   });
   const sections = {
-    plan: `${listSteps(plan.commands)}\nvars: ${JSON.stringify(plan.vars ?? {})}\noutputs: ${JSON.stringify(plan.outputs ?? {})}`,
+    plan: listPlan(plan),
     faults: faults
       .map(
         ({ step, message, hint }) =>
@@ -103,7 +108,7 @@ async function repairSteps(
     signatures: signaturesOf(job, meant),
     'why-your-last-repair-was-refused': refusal,
   };
-  const reply = await askModel(job, ['repairer'], sections, Repair);
+  const reply = await askModel(job, prompts, sections, Repair);
   const steps = editedSteps(plan.commands, reply);
   const { vars, outputs } = bodyOf({ ...reply, commands: JSON.parse(JSON.stringify(steps)) });
   return {
@@ -114,9 +119,10 @@ async function repairSteps(
   };
 }
 
-function editedSteps(steps: Step[], reply: JsonObject): Step[] {
+export function editedSteps(steps: Step[], reply: JsonObject): Step[] {
   // Some models answer with the whole plan whatever they are asked.
-  if (reply.edits === undefined) return stepsOf(reply.commands);
+  if (asList(reply.edits).length === 0 && (reply.edits === undefined || asList(reply.commands).length > 0))
+    return stepsOf(reply.commands);
   const edits = Edits.safeParse(reply.edits).data;
   if (!edits?.every(({ step }) => step >= 1 && step <= steps.length))
     throw rejected('model/unfit', 'an edit names no step of the plan');

@@ -10,6 +10,8 @@ export const ModelStep = z.strictObject({
   produces: z.array(z.strictObject({ name: z.string(), path: z.string() })),
   stdin: z.string().nullable(),
   until: z.strictObject({ path: z.string(), values: texts, fail: texts, timeout: z.string() }).nullable(),
+  merge: z.boolean(),
+  remove: texts,
   always: z.boolean(),
   forEach: z.array(z.strictObject({ as: z.string(), in: z.string() })),
 });
@@ -21,7 +23,11 @@ const vars = z.array(
 const opening = { summary: z.string(), vars };
 const closing = { outputs: z.array(z.strictObject({ name: z.string(), value: z.string() })), notes: texts };
 
-export const Draft = z.strictObject({ ...opening, large: z.boolean(), commands, ...closing });
+const looking = { reads: z.array(texts), question: z.string().nullable() };
+const edits = z.array(z.strictObject({ step: z.number(), commands }));
+
+export const Revision = z.strictObject({ ...looking, ...opening, edits, ...closing });
+export const Draft = z.strictObject({ ...looking, ...opening, large: z.boolean(), commands, ...closing });
 
 export const Page = z.strictObject({ ...opening, commands, ...closing, done: z.boolean() });
 
@@ -31,7 +37,7 @@ export const Skeleton = z.strictObject({ ...opening, steps: z.array(OutlineEntry
 export const Batch = z.strictObject({ commands });
 
 export const Repair = z.strictObject({
-  edits: z.array(z.strictObject({ step: z.number(), commands })),
+  edits,
   vars,
   outputs: closing.outputs,
 });

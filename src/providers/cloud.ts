@@ -3,7 +3,7 @@ import type { Effect, Finding, Target } from '../base/events.ts';
 import type { Json, JsonObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Lookup } from '../plan/bind.ts';
-import type { Plan, Step } from '../plan/schema.ts';
+import type { Plan, Step, StepCommand } from '../plan/schema.ts';
 import type { Evidence } from '../runs/entries.ts';
 import type { Bucket } from '../runs/shared/bucket.ts';
 import type { Collecting } from './collector.ts';
@@ -63,6 +63,8 @@ export interface Command {
   likelySecrets?: string[];
   /** The same for steps that run the same thing, however they are spelt. */
   identity: string;
+  /** `rewrites`: a merge reads the setting and writes it back. `adds`: the command only ever adds, so it needs no merge. */
+  merging?: 'rewrites' | 'adds';
   /** For a removal that counts as a change: the index of the step that made the resource it is removed from. */
   madeBy?: number;
 }
@@ -95,7 +97,7 @@ export interface Cloud {
   name: string;
   /** The flag that chooses among its accounts, for a hint. */
   accountFlag: string;
-  describe(step: Pick<Step, 'args' | 'stdin'>): Command;
+  describe(step: StepCommand): Command;
   /** As `describe`, but knowing what earlier steps made. */
   describeAll(steps: Step[]): Command[];
   footprint(step: Step): Footprint;
@@ -200,12 +202,25 @@ export interface Failure {
   isRefusal?: boolean;
   /** It was denied for a quota, and not for a permission. */
   isQuota?: boolean;
+  /** The resource was written by someone else between the read of a merge and its write. */
+  isConflict?: boolean;
 }
 
 export type Reply = { ok: true; output: Json } | { ok: false; failure: Failure };
 
 /** Runs a read that a cloud's own code needs, through the same gate as any step. */
 export type Read = (args: string[]) => Promise<Reply>;
+
+/** A change that the cloud has worked out, and not made yet. */
+export interface Staged {
+  /** The resources that it would delete or replace. */
+  destroys: string[];
+  /** Why those are not known. */
+  unknown?: string;
+  /** Makes the change, in the place of the step's own call. */
+  send?: Call['send'];
+  discard?(): Promise<void>;
+}
 
 /** A step with its values filled in, ready to send. */
 export interface Call {
@@ -214,6 +229,12 @@ export interface Call {
   args: string[];
   /** Its parameters, with secrets masked. */
   request(): JsonObject;
+  /** Its parameters with no mask, to compare and to merge. They are never stored or shown. */
+  unmaskedRequest?(): JsonObject;
+  /** The same command with other parameters, as a step and as a call that keeps `secrets` out of sight. */
+  withRequest?(request: JsonObject, secrets: string[]): { step: Step; call: Call };
+  /** For a change that the cloud can work out before it makes it. Undefined if there is nothing to work out. */
+  stage?(run: (call: Call) => Promise<Reply>, read: Read, control: Control): Promise<Staged | undefined>;
   /** `evidence` is added to the command, where it has a place for a token or a marker. */
   send(control: Control, evidence?: Evidence): Promise<Reply>;
   /** The reply as the step asked to see it. */
@@ -233,7 +254,7 @@ export interface Session {
 
   /** Throws unless what is installed can run these steps. */
   require?(steps: Step[]): void;
-  prepare(step: Pick<Step, 'args' | 'stdin'>, values: Values): Call;
+  prepare(step: StepCommand, values: Values): Call;
   /** Where shared state is kept, from an address such as s3://bucket/prefix. */
   bucket?(location: string): Bucket;
   resources(read: Read, deployId: string): ResourceProvider;

@@ -1,13 +1,15 @@
 import type { Expect } from '../plan/schema.ts';
 import type { Evidence, ResourceState } from '../runs/entries.ts';
-import type { ChangeRecord, OtherRunChange } from './change.ts';
+import { type ChangeRecord, nameOf, type OtherRunChange } from './change.ts';
+import type { Preview, PreviewOptions } from './diff/outcome.ts';
+import { preview, targetsOf } from './diff/preview.ts';
 import { type Drift, driftOf } from './drift.ts';
 import { checkExpectation } from './expect.ts';
 import { isCreation, linkChanges } from './graph.ts';
 import { isPriorStateOutdated, overwrites, readAfterState, readPriorState } from './observe.ts';
 import { isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
 import { type Adoption, adopt, reconcile } from './reconcile.ts';
-import type { Reconciliation, ResourceSource } from './resource.ts';
+import type { Reconciliation, ResourceSource, Snapshot } from './resource.ts';
 import type { RollbackOptions } from './rollback/decision.ts';
 import { laterUserOf } from './rollback/objections.ts';
 import { planRollback, type Rollback } from './rollback/plan.ts';
@@ -18,8 +20,16 @@ export interface ResourceEngine {
   /** Told of each finished change, in order. */
   learn(change: ChangeRecord): void;
   originOf(change: ChangeRecord): Origin;
+  /** What a command would do to each resource that it acts on. */
+  preview(change: ChangeRecord, options: PreviewOptions): Promise<Preview[]>;
+  /** The labels that its previews would have. */
+  labelsOf(change: ChangeRecord): string[];
+  /** Whether it may put a new value in the place of an older one. */
+  mayOverwrite(change: ChangeRecord): boolean;
+  /** The resources that it names and that do not exist, apart from those that the run makes. */
+  missingIn(change: ChangeRecord): Promise<string[]>;
   /** Gathers, before a change is sent, what will later tell whether it took effect and what it replaced. */
-  readPriorState(change: ChangeRecord, marker: string): Promise<Evidence>;
+  readPriorState(change: ChangeRecord, marker: string, seen?: Snapshot[]): Promise<Evidence>;
   isPriorStateOutdated(change: ChangeRecord): Promise<boolean>;
   /** Whether a rollback of the change depends on the prior state. */
   needsPriorState(change: ChangeRecord): boolean;
@@ -43,11 +53,20 @@ export function createEngine(source: ResourceSource, deployId: string): Resource
     owned,
     learn: (change) => owned.learn(track(change)),
     originOf: (change) => originOf(track(change)),
-    async readPriorState(planned, marker) {
+    preview: (change, options) => preview(change, { ...options, source, owned }),
+    labelsOf(change) {
+      const labels = targetsOf(change, source).map(({ resource }) => resource.label);
+      return labels.length > 0 ? labels : [nameOf(change)];
+    },
+    mayOverwrite: (change) =>
+      targetsOf(change, source).some(({ resource }) => overwrites(resource) || resource.findLatest !== undefined),
+    missingIn: async (change) =>
+      (await source.missingIn?.(change, (service, name) => owned.hasName(service, name))) ?? [],
+    async readPriorState(planned, marker, seen) {
       const token = source.tokenFor?.(planned);
       const tracked = track({ ...planned, evidence: { token } });
       if (!isDefined(tracked)) return { token };
-      const prior = await readPriorState(tracked, { owned, deployId });
+      const prior = await readPriorState(tracked, { owned, deployId }, seen);
       return { token, ...(tracked.resource.marker && { marker }), ...prior };
     },
     async isPriorStateOutdated(change) {

@@ -1,7 +1,7 @@
 import type { Evidence, ResourceState } from '../runs/entries.ts';
 import { findPresent, locate } from './locate.ts';
 import { appearedLater, type Defined, type OwnedResources } from './ownership.ts';
-import type { Resource } from './resource.ts';
+import type { Resource, Snapshot } from './resource.ts';
 import { isSame, isWithin, stateOf } from './settings.ts';
 import { catchUnknown } from './unknown.ts';
 
@@ -17,8 +17,12 @@ export interface RunFacts {
   deployId: string;
 }
 
-/** What will later tell whether a change took effect, and what it replaced. */
-export async function readPriorState({ resource }: Defined, { owned, deployId }: RunFacts): Promise<Evidence> {
+/** What will later tell whether a change took effect, and what it replaced. `seen` was read a moment ago. */
+export async function readPriorState(
+  { resource }: Defined,
+  { owned, deployId }: RunFacts,
+  seen?: Snapshot[],
+): Promise<Evidence> {
   if (resource.action === 'delete' && !resource.restore) return {};
   const inside = owned.parentOf(resource) && { inside: true };
   // A rollback removes the run's own resource, so it needs none of its earlier settings.
@@ -33,9 +37,9 @@ export async function readPriorState({ resource }: Defined, { owned, deployId }:
     resource.names.some((name) => name.includes(deployId));
   if (isInNewParent || hasNewName) return { ...inside, before: [] };
   const read = async (): Promise<Evidence> => {
-    const all = await findPresent(resource);
+    const all = seen ?? (await findPresent(resource));
     const [first] = overwrites(resource) ? all : [];
-    const state = first && stateOf(await resource.withDetails(first), resource.scope);
+    const state = first && stateOf(seen ? first : await resource.withDetails(first), resource.scope);
     return { ...inside, before: all.map(({ id }) => id), state, prior: await resource.readDisplaced?.() };
   };
   return catchUnknown(read, ({ message, isReadFailure }) => ({ ...inside, ...(isReadFailure && { unread: message }) }));

@@ -42,13 +42,15 @@ export class OwnedResources {
   readonly #byKey = new Map<string, Defined>();
   readonly #byHandle = new Map<string, Defined>();
   readonly #ids = new Set<string>();
+  readonly #names = new Set<string>();
 
   learn(tracked: Tracked): void {
     if (!isDefined(tracked)) return;
-    const { action, isSetting, keys, handles, ids, noun } = tracked.resource;
+    const { action, isSetting, keys, handles, ids, noun, service, names, addresses, isLink } = tracked.resource;
     if (action === 'delete') for (const key of keys) this.#byKey.delete(key);
     if (isSetting || originOf(tracked) !== 'created') return;
     for (const id of ids) this.#ids.add(`${noun} ${id}`);
+    for (const name of isLink ? [] : [...names, ...addresses]) this.#names.add(`${service} ${name}`);
     if (!tracked.resource.remove) return;
     for (const key of keys) this.#byKey.set(key, tracked);
     for (const handle of handles) this.#byHandle.set(handle, tracked);
@@ -62,6 +64,11 @@ export class OwnedResources {
   /** The earlier change that made what it belongs to. */
   parentOf({ parents }: Resource): Defined | undefined {
     return parents.map((handle) => this.#byHandle.get(handle)).find(Boolean);
+  }
+
+  /** Whether an earlier change made something of this name, of whatever type. A URL goes by its last part. */
+  hasName(service: string, name: string): boolean {
+    return [name, name.replace(/^https?:.*\//, '')].some((text) => this.#names.has(`${service} ${text}`));
   }
 
   /** Whether an earlier change made it. A name that can be taken only once already tells that. */

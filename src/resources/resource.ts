@@ -26,7 +26,7 @@ export interface Comparison {
   unseen: string[];
 }
 
-export interface UndoStep extends Step {
+export interface UndoStep extends Omit<Step, 'expect'> {
   /** It only reads or waits. */
   isRead?: boolean;
 }
@@ -52,8 +52,23 @@ export interface Reference {
   service: string;
 }
 
+/** How a command treats the settings that it writes. Each path has the names of members, and none of entries. */
+export interface SettingRules {
+  /** Whether the keys at a path are the user's own, as those of tags and variables are. */
+  isMap(path: string[]): boolean;
+  /** Whether a value makes sense only as a whole, as a command line or a choice of one action does. */
+  isAtomic?(path: string[]): boolean;
+  isOrdered?(path: string[]): boolean;
+  /** Whether the cloud gives a setting this value when a request leaves it out. */
+  isDefault?(path: string[], value: Json): boolean;
+  /** It resets each setting that it does not give. */
+  resetsOthers?: boolean;
+}
+
 /** What one change makes, sets or removes. */
-export interface Resource {
+export interface Resource extends SettingRules {
+  /** Its type and its name, for people. */
+  label: string;
   /** The noun for its type, for people. */
   noun: string;
   service: string;
@@ -78,6 +93,16 @@ export interface Resource {
   hasNoLookUp?: boolean;
   /** Its create looks like any other in a review, yet resets each setting that it does not give. */
   mustNotExist?: boolean;
+  /** Its type overwrites, but this request does not ask for that. */
+  failsOnExisting?: boolean;
+  /** Each of its settings is one entry of another resource, such as a tag or a record. */
+  isEntries?: boolean;
+  /** No definition covers its command, so it serves diffs alone. */
+  isInferred?: boolean;
+  /** Its `losses` are whole resources, so a command that has any destroys. */
+  lossesDestroy?: boolean;
+  /** What a diff of it cannot show. */
+  caveat?: string;
 
   /** Changes that share a key act on the same resource. */
   keys: string[];
@@ -104,8 +129,6 @@ export interface Resource {
   parentSetting?: string;
   /** What the change asks for, in the form of `ResourceState.settings`. */
   wanted: JsonObject;
-  /** Whether the keys at a path are the user's own, as those of tags and variables are. */
-  isMap(path: string[]): boolean;
   /** The state that the first release kept as `prior`. */
   stateFromPrior(prior: Json): ResourceState;
 
@@ -113,6 +136,8 @@ export interface Resource {
   find(): Promise<Snapshot[]>;
   findById?(id: string): Promise<Snapshot[]>;
   findByMarker?(marker: string, skippedIds: string[]): Promise<Snapshot[]>;
+  /** For a new version of something: the version that it takes the place of. */
+  findLatest?(): Promise<Snapshot[]>;
   /** Adds what needs further look-ups. */
   withDetails(found: Snapshot): Promise<Snapshot>;
   /** What a create takes away from another resource, which its removal gives back. */
@@ -120,6 +145,14 @@ export interface Resource {
   parentExists?(): Promise<boolean>;
   /** How a resource differs from what the change asks for. */
   compare(found: Snapshot, options?: { ignoresLabels: boolean }): Comparison;
+  /** The settings as they are and as the change would write them, where `wanted` is not in their form. */
+  predict?(found: Snapshot): { current: JsonObject; written: JsonObject; unseen: string[] };
+  /** The values in the request that a look-up has shown to be secret. */
+  secretsGiven?(): string[];
+  /** What writing these settings would lose, besides the entries that they lack. */
+  losses?(found: Snapshot | undefined, after: JsonObject): Promise<string[]>;
+  /** The request that writes merged settings; undefined if they are empty, and the cloud takes that only as a removal. */
+  requestFor?(settings: JsonObject, found: Snapshot | undefined): JsonObject | undefined;
   /** The reply that making these would have given. */
   reply(found: Snapshot[]): Json;
   /** For a lost call that cannot simply be sent again. */
@@ -158,6 +191,10 @@ export type Reconciliation =
 export interface ResourceSource {
   /** Undefined if no definition covers the command. */
   resourceOf(change: ChangeRecord): Resource | undefined;
+  /** For a diff: what a command removes or sets, where its definition does not say or there is none. */
+  inferTargets?(change: ChangeRecord): { change: ChangeRecord; resource: Resource }[] | undefined;
+  /** The resources that a command names and that do not exist. Those that `isSkipped` names are not looked for. */
+  missingIn?(change: ChangeRecord, isSkipped: (service: string, name: string) => boolean): Promise<string[]>;
   serviceOf(change: ChangeRecord): string;
   referencesIn(change: ChangeRecord): Reference[];
   /** The resources that a command's whole effect stays inside, each by its names. For when no definition says. */

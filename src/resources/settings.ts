@@ -16,6 +16,9 @@ import type { Difference, Snapshot } from './resource.ts';
 // Clouds return most lists in any order. In these, the order has a meaning.
 const ORDERED = new Set(['Layers', 'command', 'entryPoint', 'CORSRules', 'RoutingRules', 'CacheBehaviors', 'rules']);
 
+// These structures mean something even when they are empty.
+const SWITCHES = new Set(['Allow', 'Block', 'Count', 'None', 'Captcha', 'Challenge', 'EventBridgeConfiguration']);
+
 export const isOrdered = (path: string[]): boolean => ORDERED.has(path.findLast((name) => name !== 'Items') ?? '');
 
 /** A setting that is JSON inside a string, such as a policy. */
@@ -41,6 +44,8 @@ const sorted = (items: Json[]): Json[] =>
 /** In a policy, order never matters, and one value is the same as a list of one. */
 function normalizePolicy(value: Json): Json {
   if (isObject(value)) return mapValues(value, normalizePolicy);
+  // AWS restates an account's number as an ARN.
+  if (typeof value === 'string') return value.replace(/^arn:[\w-]+:iam::(\d{12}):root$/, '$1');
   if (!Array.isArray(value)) return value;
   const items = sorted(value.map(normalizePolicy));
   return items.length === 1 ? (items[0] ?? null) : items;
@@ -50,6 +55,7 @@ function normalizePolicy(value: Json): Json {
 export function normalize(value: Json | undefined, path: string[] = []): Json {
   const document = parseDocument(value);
   if (document) return document.Statement === undefined ? document : normalizePolicy(document);
+  if (isObject(value) && isBlank(value) && SWITCHES.has(path.at(-1) ?? '')) return {};
   if (value === undefined || isBlank(value)) return null;
   if (path.includes('Statement')) return normalizePolicy(value);
   if (Array.isArray(value)) {

@@ -6,7 +6,7 @@ import { clip } from '../../base/text.ts';
 import type { Checked } from '../../check/check.ts';
 import { bindText, valueAt } from '../../plan/bind.ts';
 import { listNames, namesIn, namesNeededBy, referencesOf } from '../../plan/placeholders.ts';
-import type { Step } from '../../plan/schema.ts';
+import type { Reviewed, Step } from '../../plan/schema.ts';
 import type { Command, Values } from '../../providers/cloud.ts';
 import type { StepRecord } from '../../runs/state.ts';
 
@@ -29,6 +29,8 @@ export interface Task {
   isLeftOut?: boolean;
   /** For a step of a rollback: what has happened since the plan was made that keeps it from being sent. */
   objection?: string;
+  /** What a person was shown that it replaces, as they approved it. */
+  approved?: Reviewed['replaces'];
   /** What it produces may differ from one apply to the next. */
   isVolatile?: boolean;
   /** The names, in the whole plan, that are lists however few items they have. */

@@ -1,9 +1,8 @@
 import { ClankerError } from '../../base/errors.ts';
-import { say } from '../../base/events.ts';
-import { canonical, type Json, type JsonObject, stringsIn } from '../../base/json.ts';
+import type { Json, JsonObject } from '../../base/json.ts';
 import type { Step } from '../../plan/schema.ts';
 import type { Failure, Reply } from '../../providers/cloud.ts';
-import { type ChangeRecord, nameOf } from '../../resources/change.ts';
+import { nameOf } from '../../resources/change.ts';
 import type { Reconciliation } from '../../resources/resource.ts';
 import type { Done, Evidence } from '../../runs/entries.ts';
 import type { StepRecord } from '../../runs/state.ts';
@@ -11,7 +10,9 @@ import { contentsOf, requireReviewedFiles } from '../identity/contents.ts';
 import { inDoubt, reconcileStep, release } from '../recovery/reconcile.ts';
 import { inputsOf } from '../schedule/tasks.ts';
 import { changeOf, plannedChange } from './change-records.ts';
+import { gatherEvidence } from './evidence.ts';
 import { type Job, type Outcome, recordOf, reportRecovery, throwIfAborted } from './job.ts';
+import { type PreparedChange, prepareChange } from './prepare-change.ts';
 import { produce, unproduced } from './produce.ts';
 import { readerFor, send, withRetry } from './send.ts';
 import { concealState, requireExpected, storedSecretsOf, withKnownSecrets } from './states.ts';
@@ -23,9 +24,17 @@ export async function attempt(job: Job): Promise<Outcome> {
   if (slot?.state === 'accepted') return finish(job, slot.output ?? {}, 'ran', true);
   const reconciled = slot && (slot.state === 'doubt' || slot.doubted) ? await reconcileJob(job, slot) : undefined;
   if (reconciled?.is === 'done') return finish(job, reconciled.output, 'settled', !job.wasSent);
+  const doubted = reconciled && slot;
+  await requireExpected(job.task, nameOf(plannedChange(job.task.ref.step, job.call)), job.running.resources);
+  const prepared = await prepareChange(job, doubted !== undefined);
+  if (prepared.done !== undefined) {
+    reportRecovery(job, 1, 'a look-up shows that it took effect, so it is not sent again');
+    return finish(job, prepared.done, 'settled', true);
+  }
   const reply = await dispatch(
     job,
-    reconciled && slot,
+    prepared,
+    doubted,
     reconciled?.is === 'repeatable' ? reconciled.instead : undefined,
   );
   throwIfAborted(reply.ok ? undefined : job.running.abort);
@@ -76,24 +85,29 @@ async function discard(job: Job, steps: Step[]): Promise<Reconciliation> {
   return { is: 'absent', mayLag: false };
 }
 
-async function dispatch(job: Job, doubted: StepRecord | undefined, instead: Evidence['instead']): Promise<Reply> {
-  const { task, slot, call, running } = job;
+async function dispatch(
+  job: Job,
+  prepared: PreparedChange,
+  doubted: StepRecord | undefined,
+  instead: Evidence['instead'],
+): Promise<Reply> {
+  const { task, slot, running } = job;
+  const { call, sending, seen, staged, failure } = prepared;
   const { journal, resources } = running;
   const { title, subject, effect, region } = call.command;
   const change = plannedChange(task.ref.step, call);
   const { request } = change;
-  await requireExpected(task, nameOf(change), resources);
-  const gathered = effect === 'read' ? {} : await gatherEvidence(job, change, doubted, instead);
+  const gathered = effect === 'read' ? {} : await gatherEvidence(job, change, { doubted, instead, seen });
   const evidence = job.isUnmarked ? { ...gathered, marker: undefined } : gathered;
   throwIfAborted(running.abort);
-  if (running.reviewedFiles) requireReviewedFiles(call.command, running.reviewedFiles, running.checked.commands);
+  if (running.reviewedFiles) requireReviewedFiles(job.call.command, running.reviewedFiles, running.checked.commands);
   const step = {
     number: task.ref.step,
     step: task.step,
     inputs: inputsOf(task),
     helps: task.helps,
     turn: task.turn?.key,
-    contents: contentsOf(task, call.command, running, journal.state.header.id),
+    contents: contentsOf(task, job.call.command, running, journal.state.header.id),
   };
   const concealed: JsonObject = evidence.state
     ? { evidence: { ...JSON.parse(JSON.stringify(evidence)), state: concealState(evidence.state) } }
@@ -107,36 +121,10 @@ async function dispatch(job: Job, doubted: StepRecord | undefined, instead: Evid
     const message = `${subject} already exists, and ${title} would overwrite it; to change it, use update`;
     return { ok: false, failure: { kind: 'exists', code: 'AlreadyExists', message, certain: true } };
   }
+  if (failure) return { ok: false, failure };
   await journal.writer.flush();
   job.wasSent = true;
-  return send(call, running, { onSpawn: journal.writer.watch }, evidence);
-}
-
-async function gatherEvidence(
-  job: Job,
-  change: ChangeRecord,
-  doubted: StepRecord | undefined,
-  instead: Evidence['instead'],
-): Promise<Evidence> {
-  const { journal, resources, secrets, host } = job.running;
-  const isResend =
-    doubted?.intent.title === change.title && canonical(doubted.intent.request) === canonical(change.request);
-  // What was seen before the first sending stands, since by now the step's own work may be there.
-  if (isResend && (job.wasSent || !(await resources.isPriorStateOutdated(changeOf(doubted)))))
-    return { ...doubted.intent.evidence, again: true, instead };
-  const evidence = await resources.readPriorState(change, `${journal.state.header.id}-${job.slot}`);
-  if (evidence.unread && !job.wasSent && resources.needsPriorState(change))
-    say(
-      host,
-      'warning',
-      `step ${change.step}: what is there now could not be read, so a rollback will not undo this step: ${evidence.unread}`,
-    );
-  const secretNames = stringsIn(change.request).filter((text) => secrets.redact(text) !== text);
-  return {
-    ...evidence,
-    secrets: secretNames.length > 0 ? secretNames : undefined,
-    state: withKnownSecrets(evidence.state, secrets),
-  };
+  return send({ ...call, send: staged?.send ?? call.send }, sending, { onSpawn: journal.writer.watch }, evidence);
 }
 
 /** Waits out any work that goes on after the cloud has taken the command, and reads the resource back. */

@@ -21,6 +21,8 @@ export interface Job {
   isUnmarked?: boolean;
   /** This apply has sent it at least once. */
   wasSent?: boolean;
+  /** Its warnings have been given, and are not repeated at each try. */
+  hasWarned?: boolean;
 }
 
 export type Success = { ok: true; how: Done['how']; output: Json; call: Call; seen?: ResourceState };

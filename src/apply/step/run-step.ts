@@ -1,27 +1,32 @@
 import { ClankerError, undecided } from '../../base/errors.ts';
 import { type Json, own } from '../../base/json.ts';
-import { count, shellQuote } from '../../base/text.ts';
+import { shellQuote } from '../../base/text.ts';
+import { changesView } from '../../check/review/changes.ts';
+import { changesAsText } from '../../check/review/changes-text.ts';
 import { bindPlain } from '../../plan/bind.ts';
+import type { Call } from '../../providers/cloud.ts';
+import { previewStep } from '../diff/step-preview.ts';
 import { restoreLoop } from '../identity/resume.ts';
 import type { RunContext } from '../options.ts';
 import { Recovery } from '../recovery/recovery.ts';
 import { canExpand, collectIterations } from '../schedule/loops.ts';
-import { missingKey, shownArgs, shownLookup, shownValues, type Task } from '../schedule/tasks.ts';
+import { missingKey, shownLookup, shownValues, type Task } from '../schedule/tasks.ts';
 import { originOfTask } from './change-records.ts';
+import { confirmDeleteLists } from './delete-lists.ts';
 import { ask, throwIfAborted } from './job.ts';
 import { requireProduced, viewOf } from './produce.ts';
 import { record } from './record.ts';
 import { resolveSecrets } from './resolve-secrets.ts';
 import { requireFreeFiles, saveFiles } from './save.ts';
 import { enforcePolicy } from './send.ts';
-import { dropStaleTargets, type StaleRead, warnOfForgottenTargets } from './stale-targets.ts';
+import { dropStaleTargets, type StaleRead } from './stale-targets.ts';
 
 /** Runs a step, or each iteration of it that has not ended. */
 export async function runStep(task: Task, staleReads: StaleRead[], running: RunContext): Promise<void> {
   if (task.command.effect === 'destroy') {
     if (canExpand(task)) restoreLoop(task, running.journal.state, running);
     await dropStaleTargets(task, staleReads, running);
-    await showTargets(staleReads, running);
+    await confirmDeleteLists(staleReads, running);
   }
   if (!task.step.forEach) return runTask(task, running);
   for (const iteration of restoreLoop(task, running.journal.state, running).filter(({ finished }) => !finished)) {
@@ -31,29 +36,20 @@ export async function runStep(task: Task, staleReads: StaleRead[], running: RunC
   collectIterations(task);
 }
 
-const shown = new WeakSet<Task>();
-
-/** Before anything is destroyed, lists all that the plan's loops are known by then to destroy. */
-async function showTargets(staleReads: StaleRead[], running: RunContext): Promise<void> {
-  let total = 0;
-  for (const task of running.tasks) {
-    if (task.command.effect !== 'destroy' || task.finished || task.isLeftOut || shown.has(task) || !canExpand(task))
-      continue;
-    shown.add(task);
-    const all = restoreLoop(task, running.journal.state, running);
-    await dropStaleTargets(task, staleReads, running);
-    warnOfForgottenTargets(task, running.host);
-    const iterations = all.filter(({ finished }) => !finished);
-    running.host.notify({ type: 'targets', ...task.ref, commands: iterations.map(shownArgs) });
-    total += iterations.length;
-  }
-  // Whoever agreed on the terminal, and not with the flag, has not seen this list yet.
-  if (total > 0 && !running.destroyer && !(await ask(`Run ${count(total, 'command')} as listed?`, running)))
+/** What is approved is also what the step may replace, should the resource change while the question waits. */
+async function confirmStep(task: Task, call: Call, running: RunContext): Promise<void> {
+  const previews = await previewStep(task, call, running);
+  const view = changesAsText(changesView(previews.map(({ shown }) => shown)), (_, text) => text);
+  if (!(await ask(`${view}\nRun step ${task.ref.step}: ${call.args.map(shellQuote).join(' ')}?`, running)))
     throw undecided(
-      'policy/destroy',
-      'what the plan found to destroy was not approved',
-      'if it is meant, pass --destroyer',
+      'policy/declined',
+      `${task.ref.title} was not approved`,
+      '--confirm always asks on a terminal before every change',
     );
+  const read = previews.filter(({ preview }) => preview.action !== 'unknown');
+  task.approved = Object.fromEntries(
+    read.map(({ shown, replaced }) => [shown.resource, replaced().map(({ hash }) => hash)]),
+  );
 }
 
 /** Takes one step from wherever the journal left it to its end. */
@@ -73,13 +69,7 @@ async function runTask(task: Task, outer: RunContext): Promise<void> {
   };
   enforcePolicy(call.command, running);
   requireFreeFiles(task);
-  const question = `Run step ${task.ref.step}: ${call.args.map(shellQuote).join(' ')}?`;
-  if (running.confirm === 'always' && !isRead && !(await ask(question, running)))
-    throw undecided(
-      'policy/declined',
-      `${task.ref.title} was not approved`,
-      '--confirm always asks on a terminal before every change',
-    );
+  if (running.confirm === 'always' && !isRead) await confirmStep(task, call, running);
 
   const began = performance.now();
   const ms = (): number => Math.round(performance.now() - began);

@@ -24,7 +24,7 @@ const RECENT_MS = 60 * 60_000;
 const recordOf = ({ slot }: Task, run: RunState): StepRecord | undefined => run.slots.get(slot ?? 0);
 
 /** The reads that a task's values come from, directly or through other reads. */
-const readsBehind = ({ sources }: Task): Task[] =>
+export const readsBehind = ({ sources }: Task): Task[] =>
   sources
     .filter(({ command }) => command.effect === 'read')
     .flatMap((source) => [...(source.iterations ?? [source]), ...readsBehind(source)]);

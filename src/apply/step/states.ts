@@ -19,7 +19,7 @@ export async function requireExpected(
   what: string,
   resources: ResourceEngine,
 ): Promise<void> {
-  if (!expect) return;
+  if (!expect || 'replaces' in expect) return;
   const why = await catchUnknown(
     async () => objection ?? resources.checkExpectation(expect),
     ({ message }) => {

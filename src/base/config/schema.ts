@@ -32,13 +32,19 @@ const patterns = (form: RegExp, example: string): z.ZodOptional<z.ZodArray<z.Zod
   z.array(z.string().regex(form, `expected something like "${example}"`)).optional();
 
 // Strict, since a misspelt key must not quietly allow what it was meant to deny.
-export const Policy = z.strictObject({
-  deny: z.strictObject({
-    operations: patterns(/^[\w*-]+([ :][\w*/-]+)+$/, 'iam create-user'),
-    services: patterns(/^[a-z0-9*-]+$/, 'organizations'),
-    regions: patterns(/^[a-z*][a-z0-9*-]*$/, 'eu-*'),
-  }),
-});
+export const Policy = z
+  .strictObject({
+    deny: z
+      .strictObject({
+        operations: patterns(/^[\w*-]+([ :][\w*/-]+)+$/, 'iam create-user'),
+        services: patterns(/^[a-z0-9*-]+$/, 'organizations'),
+        regions: patterns(/^[a-z*][a-z0-9*-]*$/, 'eu-*'),
+      })
+      .optional(),
+    /** What to do about a step that would lose something which no review of the account showed. */
+    overwrite: z.enum(['warn', 'deny']).optional(),
+  })
+  .refine(({ deny, overwrite }) => deny ?? overwrite, 'expected "deny:" or "overwrite:"');
 export type Policy = z.infer<typeof Policy>;
 
 export const ConfigFile = z.looseObject({

@@ -1,4 +1,6 @@
 import type { Finding } from '../../base/events.ts';
+import { type ChangesView, type ResourceRow, stepsOf } from './changes.ts';
+import { CHANGES_HEADING, LOST_HEADING } from './changes-text.ts';
 import { dependencyGraph } from './graph.ts';
 import { html, Markup } from './markup.ts';
 import { LOSES_HEADING, type Review, type Row } from './model.ts';
@@ -10,7 +12,9 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 78rem; margin: 2rem aut
 h1 { font-size: 1.3rem } h2 { font-size: 1.05rem; margin-top: 1.8rem }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem } dd { margin: 0 } dt, .dim { color: var(--dim) }
 .create { --tone: var(--green) } .change, .bills, .warning { --tone: var(--yellow) } .read, .note { --tone: var(--dim) }
-.destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file, .repeats, .group { --tone: var(--blue) }
+.destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file, .repeats, .group, .merges, .unknown { --tone: var(--blue) }
+.update { --tone: var(--yellow) } .delete, .conflict, .lost { --tone: var(--red) } .none { --tone: var(--dim) }
+li ul { list-style: none; padding-left: 1rem } li li code { color: var(--tone) }
 details { border-top: 1px solid var(--line) } details:target { outline: 2px solid var(--blue) }
 details.destroy { background: color-mix(in srgb, var(--red) 10%, transparent) }
 summary { display: grid; grid-template-columns: 2.2rem 4.2rem 1fr; gap: .5rem; padding: .25rem 0; cursor: pointer }
@@ -31,6 +35,18 @@ const row = ({ number, effect, title, subject, reason, flags, command }: Row): M
   html`<details id="step-${number}" class="${effect}"><summary><span class="dim">${number}</span><b>${effect}</b><span><code>${title} ${subject}</code>
 ${flags.map(({ kind, text }) => html`<mark class="${kind}">${text}</mark> `)}<span class="dim">${reason}</span></span></summary><pre>${command}</pre></details>\n`;
 
+const LINE_CLASSES = { '+': 'create', '-': 'delete', '~': 'update' };
+
+const resource = (one: ResourceRow): Markup =>
+  html`<li class="${one.action}"><b>${one.action}</b> <code>${one.resource}</code> <a href="#step-${one.steps[0]}">${stepsOf(one)}</a> <span class="dim">${one.why}</span>
+<ul>${one.lines.map(({ sign, text }) => html`<li class="${LINE_CLASSES[sign]}"><code>${sign} ${text}</code></li>`)}</ul></li>`;
+
+const changes = ({ loses, resources, tally }: ChangesView): Markup =>
+  html`${section(
+    LOST_HEADING,
+    loses.map((text) => html`<li class="lost"><b>${text}</b></li>`),
+  )}<h2>${CHANGES_HEADING}: ${tally}</h2><ul>${resources.map(resource)}</ul>\n`;
+
 /** One page with no script, which can load nothing. */
 export const reviewAsHtml = (review: Review): string =>
   html`<!doctype html>
@@ -42,7 +58,7 @@ export const reviewAsHtml = (review: Review): string =>
 ${section(
   LOSES_HEADING,
   review.loses.map((text) => html`<li>${text}</li>`),
-)}${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
+)}${review.changes && changes(review.changes)}${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
 ${review.rows.map(row)}<h2>Dependencies</h2>
 ${dependencyGraph(review.rows)}
 ${review.lists.map(([heading, items]) =>

@@ -1,4 +1,6 @@
 import type { Finding } from '../../base/events.ts';
+import type { ResourceRow } from './changes.ts';
+import { CHANGES_HEADING, LOST_HEADING, resourceLines } from './changes-text.ts';
 import { type Flag, LOSES_HEADING, type Review } from './model.ts';
 
 const ICONS: Record<Flag['kind'], string> = {
@@ -10,19 +12,26 @@ const ICONS: Record<Flag['kind'], string> = {
   repeats: '🔁',
   group: '🏷️',
   file: '📄',
+  merges: '🧩',
 };
 
 /** Entities rather than backslashes: they hold inside tables and HTML, and they keep `@name` from calling anyone. */
 const plain = (text: string): string =>
   text.replace(/[\\`*_[\]<>|&~#@$!]|:(?=\/\/)|(?<=www)\./g, (mark) => `&#${mark.charCodeAt(0)};`);
 
-function fenced(text: string): string {
+function fenced(text: string, language = 'text'): string {
   const fence = '`'.repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), 3));
-  return `${fence}text\n${text}\n${fence}`;
+  return `${fence}${language}\n${text}\n${fence}`;
 }
 
 const item = ({ step, severity, code, message, hint }: Finding): string =>
   `- **${severity}** \`${code}\` ${step === null ? '' : `step ${step}: `}${plain(message)}${hint ? ` (${plain(hint)})` : ''}`;
+
+/** A line is coloured by its first character. */
+const diffLines = (row: ResourceRow): string[] =>
+  resourceLines(row, (_, text) => text).map((line) =>
+    line.replace(/^( *)([-+~])/, (_, spaces, sign) => `${sign === '~' ? '!' : sign}${spaces}`),
+  );
 
 export function reviewAsMarkdown(review: Review): string {
   const section = (heading: string, lines: string[]): string[] =>
@@ -39,6 +48,13 @@ export function reviewAsMarkdown(review: Review): string {
       LOSES_HEADING,
       review.loses.map((text) => `- ${plain(text)}`),
     ),
+    ...section(LOST_HEADING, review.changes?.loses.map((text) => `- **${plain(text)}**`) ?? []),
+    ...(review.changes
+      ? [
+          `### ${CHANGES_HEADING}: ${review.changes.tally}`,
+          fenced(review.changes.resources.flatMap(diffLines).join('\n'), 'diff'),
+        ]
+      : []),
     ...section('Findings', review.findings.map(item)),
     ...section('Steps', ['| # | Effect | Step | Look at | Why |', '|--:|---|---|---|---|', ...rows]),
     ...review.lists.flatMap(([heading, items]) =>

@@ -6,12 +6,13 @@ import { loopsOf } from '../../plan/placeholders.ts';
 import type { Plan, Step } from '../../plan/schema.ts';
 import { namesUsedIn, SEALED_SOURCE } from '../../plan/vars.ts';
 import type { Command } from '../../providers/cloud.ts';
-import { type Checked, hideSecretsOf } from '../check.ts';
+import { type Checked, destroyingSteps, hideSecretsOf } from '../check.ts';
 import { dependencies } from '../dependencies.ts';
+import { type ChangesView, changesView } from './changes.ts';
 import { layOutCommand } from './layout.ts';
 
 export interface Flag {
-  kind: 'destroys' | 'grants' | 'exposes' | 'bills' | 'region' | 'file' | 'repeats' | 'group';
+  kind: 'destroys' | 'grants' | 'exposes' | 'bills' | 'region' | 'file' | 'repeats' | 'group' | 'merges';
   text: string;
 }
 
@@ -34,6 +35,8 @@ export interface Review {
   facts: [label: string, text: string][];
   /** The data that the plan deletes, which comes before its steps. */
   loses: string[];
+  /** What it would do to an account, if one was read. */
+  changes?: ChangesView;
   rows: Row[];
   findings: Finding[];
   fixes: Finding[];
@@ -59,6 +62,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
   hideSecretsOf(checked, secrets);
   const line = (text = ''): string => oneLine(secrets.redact(text));
   const needs = dependencies(plan.commands, commands);
+  const destroying = new Set(destroyingSteps(checked));
   const rows = plan.commands.flatMap((step, index): Row[] => {
     const command = commands[index];
     if (!command) return [];
@@ -70,11 +74,14 @@ export function reviewOf(checked: Checked, digest = ''): Review {
     return [
       {
         number: index + 1,
-        effect: command.effect,
+        effect: destroying.has(index + 1) ? 'destroy' : command.effect,
         title: line(command.title),
         subject: line(command.subject),
         reason: line(step.reason),
-        flags: [...flagsOf(command, plan.target?.region), ...flowOf(step)].map(({ kind, text }) => ({
+        flags: [
+          ...flagsOf(destroying.has(index + 1) ? { ...command, effect: 'destroy' } : command, plan.target?.region),
+          ...flowOf(step),
+        ].map(({ kind, text }) => ({
           kind,
           text: line(text),
         })),
@@ -99,6 +106,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
       'Target',
       line(`${plan.provider}, ${describeTarget(plan.target ?? {}) || 'whichever account and region it is applied to'}`),
     ],
+    ['Account', line(describeLook(checked))],
     ['Steps', `${rows.length}: ${tally.join(', ')}`],
     ['Look at', attention.join('; ')],
     ['Groups', line(plan.only && `only ${plan.only.join(', ')} runs, unless --only names another`)],
@@ -111,6 +119,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
     .filter((name) => used.has(name))
     .map((name) => describeInput(plan, name, own(vars, name), secretInputs.names.has(name)));
   const lists: Review['lists'] = [
+    ['Revised', checked.revisions ?? []],
     ['Inputs', inputs],
     ['Outputs', Object.entries(plan.outputs ?? {}).map(([name, value]) => `${name} = ${value}`)],
     ['Notes', plan.notes ?? []],
@@ -124,11 +133,18 @@ export function reviewOf(checked: Checked, digest = ''): Review {
     title: line(plan.summary) || 'Plan',
     facts: facts.filter(([, text]) => text !== ''),
     loses: (plan.undoes?.loses ?? []).map(line),
+    changes: typeof checked.diff === 'object' ? changesView(checked.diff.changes) : undefined,
     rows,
     findings: findings.map(clean),
     fixes: fixes.map(clean),
     lists: lists.filter(([, items]) => items.length > 0).map(([heading, items]) => [heading, items.map(line)]),
   };
+}
+
+function describeLook({ diff }: Checked): string {
+  if (diff === 'unseen')
+    return 'not seen, so this review cannot say what would be overwritten; clanker diff shows that';
+  return diff ? `compared with ${describeTarget(diff.target)}` : '';
 }
 
 function flagsOf(
@@ -165,6 +181,9 @@ function flowOf(step: Step): Flag[] {
   );
   return [
     ...[...loops, ...(step.always ? ['at every apply'] : [])].map((text): Flag => ({ kind: 'repeats', text })),
+    ...(step.merge
+      ? [{ kind: 'merges' as const, text: `merges${step.remove ? `, removing ${step.remove.join(', ')}` : ''}` }]
+      : []),
     ...(step.groups?.length ? [{ kind: 'group' as const, text: `in ${step.groups.join(', ')}` }] : []),
   ];
 }

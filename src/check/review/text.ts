@@ -1,6 +1,7 @@
 import type { Effect, Finding } from '../../base/events.ts';
 import type { Colour, Paint } from '../../base/paint.ts';
 import { clip, indent } from '../../base/text.ts';
+import { changesAsText } from './changes-text.ts';
 import { type Flag, LOSES_HEADING, type Review, type Row } from './model.ts';
 
 export const SIGNS: Record<Effect, string> = { create: '+', change: '~', destroy: '-', read: '·' };
@@ -14,6 +15,7 @@ const FLAG_COLOURS: Record<Flag['kind'], Colour> = {
   file: 'cyan',
   repeats: 'cyan',
   group: 'dim',
+  merges: 'cyan',
 };
 const SEVERITY_COLOURS: Record<Finding['severity'], Colour> = { error: 'red', warning: 'yellow', note: 'dim' };
 
@@ -29,6 +31,19 @@ export interface TextOptions {
   full: boolean;
 }
 
+const headOf = ({ title, facts }: Review, paint: Paint): string =>
+  [paint('bold', title), ...facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`)].join('\n');
+
+/** A review by resource, without the steps. */
+export function diffAsText(review: Review, paint: Paint): string {
+  const blocks = [
+    headOf(review, paint),
+    review.changes && changesAsText(review.changes, paint),
+    review.findings.map((finding) => formatFinding(finding, paint)).join('\n'),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
 export function reviewAsText(review: Review, { paint, width, full }: TextOptions): string {
   const digits = String(review.rows.length).length;
   const section = (heading: string, lines: string[]): string[] =>
@@ -38,20 +53,19 @@ export function reviewAsText(review: Review, { paint, width, full }: TextOptions
     (row) => `${number(row)}  ${indent(row.command, ' '.repeat(digits + 2)).trimStart()}`,
   );
   const blocks = [
-    [
-      paint('bold', review.title),
-      ...review.facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`),
-    ].join('\n'),
+    headOf(review, paint),
     ...section(
       LOSES_HEADING,
       review.loses.map((item) => paint('red', `- ${item}`)),
     ),
-    inStages(review.rows)
-      .map(
-        ([stage, row]) =>
-          `${stage && `${paint('dim', stage)}\n`}  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`,
-      )
-      .join('\n'),
+    review.changes && changesAsText(review.changes, paint),
+    (review.changes ? `${paint('bold', 'Steps')}\n` : '') +
+      inStages(review.rows)
+        .map(
+          ([stage, row]) =>
+            `${stage && `${paint('dim', stage)}\n`}  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`,
+        )
+        .join('\n'),
     ...review.lists.flatMap(([heading, items]) =>
       section(
         heading,

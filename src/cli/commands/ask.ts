@@ -3,6 +3,8 @@ import { rejected } from '../../base/errors.ts';
 import { system } from '../../base/system/index.ts';
 
 export const ask: Action = async (context) => {
+  if (context.flags.from !== undefined && (context.flags.apply || !context.flags.maker))
+    throw rejected('usage/from', '--from revises a plan, so it goes with --maker', 'to apply a file, use --plan-file');
   // Clanker's users write --maker --apply, which only applies.
   if (context.flags.apply) return (await import('./apply.ts')).apply(context);
   if (context.flags.maker) return (await import('./maker.ts')).maker(context);

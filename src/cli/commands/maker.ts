@@ -1,5 +1,6 @@
 import { routeOf } from '../../app/choose-cloud.ts';
 import type { Action } from '../../app/context.ts';
+import { loadPlan } from '../../app/input.ts';
 import { planRequest } from '../../app/plan.ts';
 import { rejected } from '../../base/errors.ts';
 import { deliver } from '../deliver.ts';
@@ -12,5 +13,6 @@ export const maker: Action = async (context) => {
       '--maker needs a request',
       'for example: clanker ask --maker "a private bucket for logs"',
     );
-  return deliver(await planRequest(request, context), context, 'plan.json', routeOf(context));
+  const from = context.flags.from === undefined ? undefined : await loadPlan(context.flags.from);
+  return deliver(await planRequest(request, context, from), context, 'plan.json', routeOf(context));
 };

@@ -3,7 +3,7 @@ import type { Event, Host } from '../../base/events.ts';
 import { mapValues } from '../../base/json.ts';
 import type { Secrets } from '../../base/secrets.ts';
 import { oneLine, printable } from '../../base/text.ts';
-import { askOnTerminal, confirmOnTerminal } from './question.ts';
+import { askOnTerminal, canAskOnTerminal, confirmOnTerminal } from './question.ts';
 import { Screen } from './screen.ts';
 import { TextView } from './text-view.ts';
 
@@ -31,6 +31,7 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
       else if (flags.json && flags.maker) process.stderr.write(`${printable(JSON.stringify(event))}\n`);
       if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
+    isInteractive: canAskOnTerminal(),
     progress: (text) => screen.detail(text),
     confirm(question, signal) {
       return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question)), signal));

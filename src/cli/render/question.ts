@@ -3,6 +3,14 @@ import { createInterface } from 'node:readline';
 import { ReadStream } from 'node:tty';
 import { system } from '../../base/system/index.ts';
 
+const isWatched = (): boolean => Boolean(process.stderr.isTTY) && !process.env.CI;
+
+export function canAskOnTerminal(): boolean {
+  const input = isWatched() ? openTerminal() : undefined;
+  input?.destroy();
+  return input !== undefined;
+}
+
 export const confirmOnTerminal = async (question: string, signal?: AbortSignal): Promise<boolean> =>
   /^y(es)?$/i.test((await askOnTerminal(`${question} [y/N]`, false, signal))?.trim() ?? '');
 
@@ -12,7 +20,7 @@ export async function askOnTerminal(
   isSecret: boolean,
   signal?: AbortSignal,
 ): Promise<string | undefined> {
-  const input = process.stderr.isTTY && !process.env.CI && !signal?.aborted ? openTerminal() : undefined;
+  const input = isWatched() && !signal?.aborted ? openTerminal() : undefined;
   if (!input) return undefined;
   const lines = createInterface({ input, output: isSecret ? undefined : process.stderr, terminal: true, signal });
   const said = question.charAt(0).toUpperCase() + question.slice(1);

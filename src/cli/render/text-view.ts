@@ -2,6 +2,8 @@ import { describeTarget, type Event, type Made, type Result, type StepRef } from
 import type { Json } from '../../base/json.ts';
 import type { Colour } from '../../base/paint.ts';
 import { clip, count, formatDuration, oneLine, printable, shellQuote } from '../../base/text.ts';
+import { changesView } from '../../check/review/changes.ts';
+import { changesAsText } from '../../check/review/changes-text.ts';
 import { formatFinding, SIGNS } from '../../check/review/text.ts';
 import { asText } from '../../plan/bind.ts';
 import type { Screen } from './screen.ts';
@@ -87,6 +89,9 @@ export class TextView {
           screen.line(paint('bold', `Step ${event.step} will run ${count(event.commands.length, 'time')}`));
         for (const args of event.commands)
           screen.line(paint('red', `  - ${printable(args.map(shellQuote).join(' '))}`));
+        break;
+      case 'diff':
+        screen.line(`\n${changesAsText(changesView(event.changes), paint)}\n`);
         break;
       case 'print':
         this.#data(event.text);

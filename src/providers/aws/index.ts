@@ -9,6 +9,7 @@ import { openCatalog } from './cli/catalog.ts';
 import { identifyInstall } from './cli/install.ts';
 import { COLLECTING } from './collectors/index.ts';
 import { describe, makerOf } from './command/describe.ts';
+import { asMerge } from './command/merge-step.ts';
 import { type Parsed, textParam } from './command/parse.ts';
 import { producesSecret, secretRead, secretSources } from './command/secret-sources.ts';
 import { METHODS } from './deploy/methods.ts';
@@ -86,11 +87,11 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
     secretSources,
     producesSecret: (step) => producesSecret(step, reader.parse(step)),
     noOpStep: { args: ['sts', 'get-caller-identity'] },
-    describe: (step) => describeOnce(reader.parse(step)),
+    describe: (step) => asMerge(describeOnce(reader.parse(step)), reader.parse(step), step),
     describeAll(steps) {
       const lines = reader.lines(steps);
-      return lines.map(({ parsed, index }) => {
-        const command = describeOnce(parsed);
+      return lines.map(({ parsed, index, step }) => {
+        const command = asMerge(describeOnce(parsed), parsed, step);
         const madeBy = command.effect === 'destroy' ? makerOf(parsed, lines, index) : undefined;
         return madeBy === undefined ? command : { ...command, effect: 'change', madeBy };
       });

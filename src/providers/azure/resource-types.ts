@@ -84,6 +84,8 @@ const TYPES: Record<string, ResourceType> = {
   },
   'containerapp env': { watch: ['properties.appLogsConfiguration.destination'] },
   containerapp: {
+    variables: 'properties.template.containers[0].env',
+    addsVariables: true,
     settings: {
       image: 'properties.template.containers[0].image',
       'min-replicas': 'properties.template.scale.minReplicas',

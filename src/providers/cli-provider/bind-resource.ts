@@ -3,7 +3,7 @@ import { clip } from '../../base/text.ts';
 import { literal } from '../../plan/placeholders.ts';
 import type { ChangeRecord } from '../../resources/change.ts';
 import type { Resource, Snapshot, Undo } from '../../resources/resource.ts';
-import { isMasked } from '../../resources/settings.ts';
+import { isMasked, omit } from '../../resources/settings.ts';
 import { UnknownStateError } from '../../resources/unknown.ts';
 import type { Read } from '../cloud.ts';
 import { search } from '../query.ts';
@@ -69,6 +69,26 @@ export function bindResource(defined: CliResource, { change, line, family, read 
   };
   return {
     ...{ noun, action, onExisting, isLink, keys, names, service: family, wanted: defined.wanted },
+    label: `${noun} ${change.subject}`.trim(),
+    predict: isLink
+      ? undefined
+      : ({ description, settings }) => {
+          const { current, ...rest } = defined.predict?.(description) ?? {
+            current: {},
+            written: defined.wanted,
+            unseen: defined.compare(description).unseen,
+          };
+          return {
+            ...rest,
+            current: {
+              ...omit(
+                settings,
+                Object.keys(settings).filter((name) => settings[name] === null),
+              ),
+              ...current,
+            },
+          };
+        },
     isSetting: action === 'update',
     mustNotExist: onExisting === 'overwrites' && !isLink && verbOf(line) === 'create',
     isLookedForBeforeResend: true,

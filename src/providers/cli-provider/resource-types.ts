@@ -6,6 +6,7 @@ import { search } from '../query.ts';
 import type { Grammar } from './grammar.ts';
 import { groupOf, hasFlag, type Line, type Option, textIn, verbOf, wordsOf } from './line.ts';
 import { nameOf } from './parse.ts';
+import { predict } from './predict.ts';
 import type { CliResource } from './resource.ts';
 import { agrees, lastPart, restore, sameFlag, valuesOf } from './settings.ts';
 
@@ -15,6 +16,10 @@ export interface ResourceType {
   settings?: Record<string, string>;
   /** The JMESPaths of settings that no one flag sets. */
   watch?: string[];
+  /** The JMESPath of its environment variables, which diffs compare. */
+  variables?: string;
+  /** Its --set-env-vars adds to them, where gcloud's replaces them all. */
+  addsVariables?: boolean;
   /** Flags that say how to make it, and cannot be compared with what it is. */
   ignore?: string[];
   /** The verb that makes it or overwrites it, where that is not `create`. */
@@ -115,6 +120,7 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
       settings.flatMap((option) => (pathOf(option) ? [[pathOf(option), valuesOf(option)]] : [])),
     ),
     compare: (found) => compare(settings, pathOf, found),
+    predict: (found) => predict(settings, pathOf, found, type),
     backupFlags: type.holdsData && (backupFlag && hasFlag({ spec: deletes }, backupFlag) ? [`--${backupFlag}`] : []),
     remove: () =>
       deletes

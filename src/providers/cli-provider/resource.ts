@@ -7,6 +7,8 @@ export interface Commands {
   left?: string;
 }
 
+export type Prediction = ReturnType<NonNullable<Resource['predict']>>;
+
 /** What a command acts on, in terms of commands and JMESPaths. `bind-resource.ts` gives it to the resource engine. */
 export interface CliResource extends Pick<Resource, 'action' | 'onExisting'> {
   noun: string;
@@ -31,6 +33,8 @@ export interface CliResource extends Pick<Resource, 'action' | 'onExisting'> {
   /** What the command asks for, by those paths. */
   wanted: JsonObject;
   compare(found: JsonObject): Comparison;
+  /** For a diff: the settings that it writes, where `wanted` is not in their form. */
+  predict?(found: JsonObject): Prediction;
   /** Whether the cloud has finished making it. */
   isReady?(found: JsonObject): boolean;
   /** A reply like the command's own. */

@@ -132,6 +132,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
   'dns record-sets': { settings: { ttl: 'ttl', rrdatas: 'rrdatas' } },
   'run services': {
     put: 'deploy',
+    variables: `${CONTAINER}.env[?value]`,
     settings: {
       image: `${CONTAINER}.image`,
       port: `${CONTAINER}.ports[0].containerPort`,
@@ -141,6 +142,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
   },
   functions: {
     put: 'deploy',
+    variables: 'serviceConfig.environmentVariables || environmentVariables',
     watch: ['buildConfig.runtime', 'buildConfig.entryPoint', 'serviceConfig.availableMemory'],
   },
 });

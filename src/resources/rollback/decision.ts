@@ -17,7 +17,7 @@ export interface RollbackOptions {
   hideSecret(value: string): string | undefined;
 }
 
-export type PlannedStep = Step & { expect?: Expect };
+export type PlannedStep = Omit<Step, 'expect'> & { expect?: Expect };
 
 /** What a rollback does about one change. */
 export interface Decision {

@@ -82,7 +82,7 @@ export async function planRestore(node: DefinedNode, restored: Restored, options
 
   const isKept = Boolean(conflict) && !options.force;
   const left = [isKept && conflict, masked.length > 0 && unstored, undo.left].filter(Boolean);
-  const only = resource.scope && changed;
+  const only = resource.resetsOthers ? undefined : resource.scope && changed;
   return {
     steps: withExpectation(undo, expectationOf(node, snapshot, only, [live, target], secrets.length > 0)),
     undoneWith: deferred.flatMap((name) => (written.includes(name) && earlierWriterOf(node, name, options)) || []),

@@ -1,4 +1,5 @@
 import { asList, canonical, isObject, type Json, type JsonObject, own } from '../../base/json.ts';
+import { naturalKey } from '../lists.ts';
 import { isBlank, isOrdered, isSame, keysIn, normalize, parseDocument } from '../settings.ts';
 
 export interface Reverted {
@@ -19,8 +20,6 @@ interface Merge {
   isMap(path: string[]): boolean;
   conflicts: string[];
 }
-
-const NATURAL_KEYS = ['Sid', 'ID', 'Id', 'Key', 'Name', 'name', 'id'];
 
 /** Takes out of the settings as they are now what the run put in, and puts back what it took out. */
 export function revert(versions: Versions<JsonObject>, isMap: Merge['isMap']): Reverted {
@@ -73,11 +72,6 @@ function revertNewStructure(after: JsonObject, now: JsonObject, path: string[], 
   if (untouched.length === Object.keys(after).length) return undefined;
   const reverted = revertMembers({ before: Object.fromEntries(untouched), after, now }, path, merge);
   return Object.keys(after).some((key) => !isBlank(after[key]) && isBlank(reverted[key])) ? undefined : reverted;
-}
-
-function naturalKey(item: Json): string | undefined {
-  const name = isObject(item) ? NATURAL_KEYS.find((key) => !isBlank(item[key])) : undefined;
-  return name && isObject(item) ? canonical([name, item[name]]) : undefined;
 }
 
 function revertList({ before, after, now }: Versions<Json[]>, path: string[], merge: Merge): Value {

@@ -46,9 +46,20 @@ const withoutPrefix = (handle: string): string => handle.replace(/^\/hostedzone\
 /** A queue has several URLs, each of which ends in its account and its name. */
 const withoutHost = (name: string, { id }: Account): string => name.replace(new RegExp(`^https?://[^/]+/${id}/`), '');
 
+const shortName = (name: string): string => (/^(arn|https?):/.test(name) ? name.replace(/.*[:/]/, '') : name);
+
 type Address = Pick<
   Resource,
-  'noun' | 'service' | 'keys' | 'handles' | 'parents' | 'names' | 'addresses' | 'isRemovedBy' | 'mayBeAlteredBy'
+  | 'label'
+  | 'noun'
+  | 'service'
+  | 'keys'
+  | 'handles'
+  | 'parents'
+  | 'names'
+  | 'addresses'
+  | 'isRemovedBy'
+  | 'mayBeAlteredBy'
 >;
 
 export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[], account: Account): Address {
@@ -70,7 +81,13 @@ export function addressOf(type: ResourceType, change: ChangeRecord, ids: string[
   );
   const isNameless = own && (own.onExisting ?? (own.marker ? 'duplicates' : 'fails')) === 'duplicates';
   const keyParts = { ...pick(request, keysOf(type)), ...(parent && { [parent.key]: parentNames }) };
+  const shown = [...new Set([...parentNames, ...namesOf(type, request), ...ownIds.slice(0, 1)])];
+  const name =
+    (own && !own.isLink && namesOf(type, request).length + ownIds.length === 0) || shown.length === 0
+      ? change.subject
+      : shown.map(shortName).join('/');
   return {
+    label: [serviceIn(type.title), noun, name, change.region && `in ${change.region}`].filter(Boolean).join(' '),
     noun,
     service: serviceIn(type.title),
     keys: isNameless ? ids.map((id) => `${prefix} ${id}`) : [`${prefix} ${canonical(keyParts)}`],

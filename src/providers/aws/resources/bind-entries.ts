@@ -9,6 +9,7 @@ import { asJson, type Client } from './client.ts';
 import { agrees } from './compare.ts';
 import type { ResourceType } from './definition.ts';
 import type { Service } from './sdk.ts';
+import { rulesFor } from './setting-rules.ts';
 
 type EntriesType = Extract<ResourceType, { form: 'entries' }>;
 
@@ -16,6 +17,7 @@ type EntriesType = Extract<ResourceType, { form: 'entries' }>;
 export function bindEntries(type: EntriesType, change: ChangeRecord, aws: Client<Service>): Resource {
   const { definition } = type;
   const { request } = change;
+  const { loses, toRequest } = definition;
   const asked = definition.wantedEntries(request);
   const scope = asked.map(([key]) => key);
   const snapshotOf = (found: [string, Json][]): Snapshot => {
@@ -43,7 +45,10 @@ export function bindEntries(type: EntriesType, change: ChangeRecord, aws: Client
     locator: asJson(definition.locator?.(request) ?? pick(request, keysOf(type))),
     scope,
     wanted: asJson(Object.fromEntries(asked)),
-    isMap: () => false,
+    ...rulesFor(undefined),
+    isEntries: true,
+    losses: loses && (async (found, after) => loses(found?.settings ?? {}, after).flatMap((text) => text || [])),
+    requestFor: toRequest && ((settings) => ({ ...request, ...asJson(toRequest(Object.entries(settings))) })),
     stateFromPrior: (prior) =>
       snapshotOf(definition.fromPrior?.(prior) ?? definition.entriesIn(asList(prior).filter(isObject), request)),
     async find() {

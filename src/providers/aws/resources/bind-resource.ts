@@ -1,13 +1,14 @@
 import { dig, isObject, type Json, type JsonObject, stringsIn } from '../../../base/json.ts';
+import { scrubbedIn } from '../../../base/scrub.ts';
 import type { ChangeRecord } from '../../../resources/change.ts';
 import type { Resource, Snapshot, Undo, UndoStep } from '../../../resources/resource.ts';
-import { isBlank, isMasked, normalize, omit, pick } from '../../../resources/settings.ts';
+import { isBlank, isMasked, omit, pick } from '../../../resources/settings.ts';
 import { NO_LOOK_UP, UnknownStateError } from '../../../resources/unknown.ts';
-import { fieldOf, memberNames, type Shape } from '../cli/shapes.ts';
+import { memberNames, type Shape } from '../cli/shapes.ts';
 import { addressOf, keysOf } from './address.ts';
 import { asJson, type Client } from './client.ts';
 import { agrees, compareRequest, isCallOption } from './compare.ts';
-import type { AnyDefinition, ResourceType } from './definition.ts';
+import type { AnyDefinition, ResourceType, WriteContext } from './definition.ts';
 import {
   creationTimeIn,
   isBeingDeleted,
@@ -18,7 +19,9 @@ import {
   timeOf,
 } from './description.ts';
 import { asReply, fact, flatten } from './facts.ts';
+import { isEmptied, mergingOf, withoutEmpty } from './merging.ts';
 import type { Service } from './sdk.ts';
+import { rulesFor } from './setting-rules.ts';
 
 type DefinedType = Extract<ResourceType, { definition: AnyDefinition }>;
 
@@ -53,15 +56,30 @@ export function bindResource(type: DefinedType, change: ChangeRecord, aws: Clien
     onExisting:
       definition.onExisting ?? (form !== 'resource' ? 'overwrites' : definition.marker ? 'duplicates' : 'fails'),
     isSetting: form !== 'resource',
+    failsOnExisting: definition.failsOnExisting?.(request),
     goesWithParent: definition.goesWithParent ?? form !== 'resource',
     marker: definition.marker === undefined ? undefined : definition.describe ? 'filtered' : 'listed',
     hasNoLookUp: !definition.find && !definition.get && !definition.describe,
     ids,
     createdAt: form === 'resource' ? creationTimeIn(flatten(output, 1)) : undefined,
     locator: pick(request, [...keysOf(type), ...(definition.keepsInLocator ?? [])]),
-    scope: form === 'update' ? [...Object.keys(wanted), ...(definition.watch ?? [])] : undefined,
+    scope:
+      form === 'update'
+        ? [
+            ...new Set([
+              ...Object.keys(wanted),
+              ...(definition.watch ?? []),
+              ...(definition.resetsOthers ? settingNames(bound) : []),
+            ]),
+          ]
+        : undefined,
     wanted: isDeletion ? {} : wanted,
-    isMap: (path) => path.reduce<Shape | undefined>(fieldOf, input)?.type === 'map',
+    ...rulesFor(
+      input,
+      definition.watch?.filter((name) => !(name in wanted)),
+    ),
+    resetsOthers: definition.resetsOthers ?? (definition.restore === 'all' || definition.latest !== undefined),
+    ...writing(bound, wanted),
     stateFromPrior: (prior) => snapshotOf(bound, isObject(prior) ? prior : {}),
     readDisplaced: displaces && (async () => (await displaces(aws, request)).map(asJson)[0]),
     parentExists: findParent && (async () => (await findParent(aws, String(request[parent.key]))).length > 0),
@@ -142,13 +160,18 @@ function asAccepted(wanted: JsonObject, output: Json | undefined): JsonObject {
   );
 }
 
-function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Snapshot {
+function settingNames({ type, change, input }: Bound): string[] {
+  const skipped = [...keysOf(type), ...(type.definition.ignore ?? [])];
+  return (input ? memberNames(input) : Object.keys(change.request)).filter((name) => !skipped.includes(name));
+}
+
+function snapshotOf(bound: Bound, found: JsonObject): Snapshot {
+  const { type, change, aws, input } = bound;
   const { definition, form } = type;
   const description = { ...found, ...asJson(definition.view?.(found, change.request) ?? {}) };
   const unwatched =
     typeof definition.unwatched === 'function' ? definition.unwatched(description) : definition.unwatched;
-  const skipped = [...keysOf(type), ...(definition.ignore ?? []), ...(unwatched ?? [])];
-  const names = (input ? memberNames(input) : Object.keys(change.request)).filter((name) => !skipped.includes(name));
+  const names = settingNames(bound).filter((name) => !unwatched?.includes(name));
   const isOverwritten = form === 'setting' || definition.onExisting === 'overwrites';
   const settings = {
     ...settingsIn(description, input, names),
@@ -176,10 +199,12 @@ function snapshotOf({ type, change, aws, input }: Bound, found: JsonObject): Sna
 
 /** The models mark much as sensitive. What the step itself gives in clear is no secret. */
 function secretsIn(settings: JsonObject, sensitive: ReadonlySet<string>, request: JsonObject): string[] | undefined {
-  if (sensitive.size === 0) return undefined;
+  // A container's variables are not marked, and are as likely to be secret as a function's.
+  const candidates = new Set([...sensitive, ...scrubbedIn(settings.containerDefinitions ?? null)]);
+  if (candidates.size === 0) return undefined;
   const [text, given] = [JSON.stringify(settings), stringsIn(request)];
-  return [...sensitive].filter(
-    (secret) => !given.includes(secret) && text.includes(JSON.stringify(secret).slice(1, -1)),
+  return [...candidates].filter(
+    (secret) => secret !== '' && !given.includes(secret) && text.includes(JSON.stringify(secret).slice(1, -1)),
   );
 }
 
@@ -222,6 +247,32 @@ function lookUps(bound: Bound): Pick<Resource, 'find' | 'findById' | 'findByMark
   };
 }
 
+/** What diffs and merges need. */
+function writing(bound: Bound, wanted: JsonObject): Pick<Resource, 'findLatest' | 'losses' | 'requestFor'> {
+  const { type, change, aws, input } = bound;
+  const { request } = change;
+  const { latest, loses, toRequest, remove, restore, resetsOthers = restore === 'all' || latest } = type.definition;
+  const contextOf = (after: JsonObject, found: Snapshot | undefined): WriteContext<JsonObject, JsonObject> => ({
+    ...{ request, after },
+    now: found && { ...found.description, ...found.settings },
+  });
+  const requestFor: Resource['requestFor'] = (settings, found) => {
+    if (type.form === 'setting' && remove && isEmptied(settings)) return undefined;
+    const after = resetsOthers ? withoutEmpty(settings, input) : settings;
+    return {
+      ...omit(request, Object.keys(wanted)),
+      ...after,
+      ...asJson(toRequest?.(aws, contextOf(after, found)) ?? {}),
+    };
+  };
+  return {
+    findLatest: latest && (async () => (await latest(aws, request)).map((found) => snapshotOf(bound, found))),
+    losses:
+      loses && (async (found, after) => (await loses(aws, contextOf(after, found))).flatMap((text) => text || [])),
+    requestFor: mergingOf(type) === 'rewrites' ? requestFor : undefined,
+  };
+}
+
 function removalOf({ type: { definition }, change, aws }: Bound): Resource['remove'] {
   const { remove, removalAlters: alters } = definition;
   if (!remove) return undefined;
@@ -246,13 +297,7 @@ function restoreOf({ type, change: { request }, aws, input }: Bound, wanted: Jso
     if (names.length === 0) return { steps: [], left };
     if (typeof restore === 'function')
       return { ...asUndo(restore(aws, { request, target, changed, now: now?.description })), left };
-    // A description may hold an empty list or structure that the operation would refuse.
-    const isEmpty = (name: string): boolean =>
-      typeof target[name] === 'object' && normalize(target[name]) === null && !input?.required?.includes(name);
-    const settings =
-      restore === 'all'
-        ? omit(target, Object.keys(target).filter(isEmpty))
-        : pick({ ...asJson(empty), ...target }, names);
+    const settings = restore === 'all' ? withoutEmpty(target, input) : pick({ ...asJson(empty), ...target }, names);
     const options = pick(request, ['ApplyImmediately']);
     return { steps: [aws.stepByTitle(type.title, { ...keys, ...options, ...settings })], left };
   };

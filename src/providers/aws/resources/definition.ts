@@ -37,6 +37,15 @@ export interface RestoreContext<Request, Found> {
   now: Found | undefined;
 }
 
+export interface WriteContext<Request, Found> {
+  request: Request;
+  /** The settings that are to be written. */
+  after: Partial<Request>;
+  now: Found | undefined;
+}
+
+type Losses = (string | false | undefined)[];
+
 /** One type of resource or setting. `Found` is what a look-up gives, and `Details` what further ones add. */
 export interface Definition<S extends Service, Request, Reply, Found, Details>
   extends Pick<
@@ -58,6 +67,8 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
   deletedBy?: Operation<S>;
   /** By default a create fails, or for one with `marker` makes another. */
   onExisting?: Resource['onExisting'];
+  /** For one that overwrites only when the request says so. */
+  failsOnExisting?(request: Request): boolean;
   parent?: Parent<S, Request>;
   /** What its name is unique within, beyond the account and the region. */
   namespace?(request: Request): string;
@@ -114,6 +125,14 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
   removalAlters?: Member<Request>[] | 'all';
   /** `all` sends the same operation with every setting, and `changed` with those that differ. */
   restore?: 'all' | 'changed' | ((aws: Client<S>, context: RestoreContext<Request, Found & Partial<Details>>) => Steps);
+  /** An update that resets each setting which it does not give, as one with `restore: 'all'` does. */
+  resetsOthers?: boolean;
+  /** For a create that makes a new version: the version that it takes the place of. */
+  latest?(aws: Client<S>, request: Request): Promise<(Found & Partial<Details>)[]>;
+  /** What a write loses besides the entries that it drops: data, instances, code. */
+  loses?(aws: Client<S>, context: WriteContext<Request, Found & Partial<Details>>): Losses | Promise<Losses>;
+  /** For a merge: the parameters that write some settings, where they are more than those, as with an ETag. */
+  toRequest?(aws: Client<S>, context: WriteContext<Request, Found & Partial<Details>>): Partial<Request>;
   /** For `changed`: the values that clear a setting. */
   empty?: Partial<Request>;
 }
@@ -128,6 +147,10 @@ export interface EntriesDefinition<S extends Service, Request, Found, Entry>
   wantedEntries(request: Request): [key: string, entry: Entry | null][];
   /** Writes and removes entries. `now` has them as they are. */
   write(aws: Client<S>, edits: { put: [string, Entry][]; remove: [string, Entry][] }, request: Request): Steps;
+  /** For a merge, where an entry has parts: the parameters that write some entries. */
+  toRequest?(entries: [key: string, entry: Entry][]): Partial<Request>;
+  /** As `Definition.loses`. */
+  loses?(before: Record<string, Entry>, after: Record<string, Entry>): Losses;
   /** By default the entries go with the resource that holds them. */
   blocksRemoval?(request: Request): boolean;
   /** As little of the request as `find` needs, where that is less than its `keys`. */

@@ -10,6 +10,8 @@ import { nameKeysOf, serviceIn } from './address.ts';
 import { bindEntries } from './bind-entries.ts';
 import { bindResource } from './bind-resource.ts';
 import { type Account, Client } from './client.ts';
+import { inferTargets } from './infer/index.ts';
+import { missingIn } from './missing.ts';
 import { RecentChanges } from './recent.ts';
 import { containersOf, referencesIn } from './references.ts';
 import { remedy } from './remedies.ts';
@@ -27,6 +29,8 @@ export function resourceProviderFor(account: Account, deployId: string): Resourc
   };
   const source: ResourceSource = {
     resourceOf,
+    inferTargets: (change) => inferTargets(change, account),
+    missingIn: (change, isSkipped) => missingIn(change, account, isSkipped),
     serviceOf: ({ title }) => serviceIn(title),
     referencesIn(change) {
       const type = types(change.title);

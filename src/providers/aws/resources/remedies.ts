@@ -22,6 +22,8 @@ export async function remedy(context: FailedChange, failure: Failure, step: Step
   };
   const after = (wait: Wait | undefined, otherwise: Remedy): Remedy => (wait ? { ...wait, otherwise } : otherwise);
   if (evidence.marker !== undefined && mayBeCausedByMarker(failure)) return { act: 'drop-marker' };
+  if (failure.isConflict)
+    return { act: 'wait', span: 'throttle', why: 'someone else has just written it, so it is read again' };
   switch (failure.kind) {
     case 'transient':
       return { act: 'wait', span: 'throttle', why: 'the service is busy or out of reach' };

@@ -1,26 +1,31 @@
 import { rejected } from '../../../base/errors.ts';
-import { dig, isObject, type Json, type JsonObject, tryJson } from '../../../base/json.ts';
-import { HIDDEN, type Secrets } from '../../../base/secrets.ts';
+import { dig, isObject, type Json, type JsonObject, stringsIn, tryJson } from '../../../base/json.ts';
+import { scrub } from '../../../base/scrub.ts';
+import type { Secrets } from '../../../base/secrets.ts';
 import { bindText } from '../../../plan/bind.ts';
-import { placeholdersIn } from '../../../plan/placeholders.ts';
-import type { Step } from '../../../plan/schema.ts';
+import { namesUsedBy } from '../../../plan/placeholders.ts';
+import type { Step, StepCommand } from '../../../plan/schema.ts';
 import type { Call, Control, Reply, Values } from '../../cloud.ts';
 import { learnSecrets } from '../../learn-secrets.ts';
 import { reshape } from '../../query.ts';
 import type { Exit, Invocation } from '../../spawn.ts';
 import type { Catalog } from '../cli/catalog.ts';
-import { readArgs } from '../command/compose.ts';
+import { compose, readArgs } from '../command/compose.ts';
 import { describe } from '../command/describe.ts';
+import { asMerge } from '../command/merge-step.ts';
 import { type Bound, globalValue, type Parsed, parseStep, parseValues, textParam } from '../command/parse.ts';
 import { conceal, secretsInReply } from '../command/sensitive.ts';
 import { keysOf } from '../resources/address.ts';
 import { removes } from '../resources/repeatable.ts';
 import { markerOf, resourceTypeOf } from '../resources/resource-types.ts';
-import { bindCommand, unsafeValue } from './bind.ts';
+import { bindCommand } from './bind.ts';
+import { stageOf } from './change-sets.ts';
 import { followConventions, withBucketName } from './conventions.ts';
 import { failureOf, isAlreadyAsAsked } from './failures.ts';
 import { handlerZip, wantsHandler, whyNoHandler } from './handler.ts';
+import { hideSecrets } from './hide-secrets.ts';
 import { invocationOf } from './invocation.ts';
+import { asMergedCall } from './merged-call.ts';
 import { printsBody, runWithBody, writtenBody } from './output-file.ts';
 import { failureInReply } from './reply-failures.ts';
 import { requestOf } from './request.ts';
@@ -39,7 +44,8 @@ export interface Channel {
 
 export const NO_VALUES: Values = { lookup: () => undefined, isSecret: () => false };
 
-export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, values: Values): Call {
+/** `alsoSecret` are values that this call alone treats as secrets. */
+export function prepare(channel: Channel, step: StepCommand, values: Values, alsoSecret: string[] = []): Call {
   const stdin = step.stdin === undefined ? undefined : bindText(step.stdin, values.lookup);
   const template = parseStep(step, channel.catalog);
   const filled = bindCommand(template, values.lookup);
@@ -48,15 +54,23 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
   if (!/^[a-z][a-z0-9-]*$/.test(region)) throw rejected('policy/redirect', `"${region}" is not a region`);
   const bound = followConventions(filled, plain, region);
   const parsed = bound === filled ? plain : parseValues(bound, stdin);
-  const command = describe(plain);
+  const command = asMerge(describe(plain), plain, step);
   learnSecrets(command, step, values, channel.secrets);
   const { hidden, shown } = hideSecrets(template, filled, values, channel.secrets);
-  const isSecret = (text: string): boolean => channel.secrets.redact(text) !== text;
+  const isSecret = (text: string): boolean =>
+    channel.secrets.redact(text) !== text ||
+    alsoSecret.some((secret) => text.includes(secret) || text.includes(JSON.stringify(secret).slice(1, -1)));
   const spell = (final: Bound, zip?: Uint8Array): Invocation =>
     invocationOf(final, { v2: channel.v2, stdin, zip, isSecret, hidden });
   // A value that cannot be passed intact is refused now, before the step is journalled.
   spell(bound);
   let body: string | undefined;
+  const unmaskedRequest = (): JsonObject => requestOf(parsed, new Set(), (text) => text, 'all');
+  const stepFor = (title: string, request: JsonObject): Step => ({
+    args: compose(title, request, globalValue(parsed, 'region'), channel.catalog?.command(title)),
+  });
+  const ownSecrets = (): string[] =>
+    namesUsedBy(step).flatMap((name) => (values.isSecret(name) ? stringsIn(values.lookup(name)) : []));
   return {
     command,
     args: shown,
@@ -69,6 +83,20 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
         type?.form === 'entries' ? 'all' : type ? keysOf(type) : [],
       );
     },
+    unmaskedRequest,
+    withRequest(request, secrets) {
+      const merged = stepFor(parsed.title, request);
+      return { step: merged, call: asMergedCall(prepare(channel, merged, NO_VALUES, secrets), shown, secrets) };
+    },
+    stage: stageOf({
+      parsed,
+      request: unmaskedRequest,
+      callFor: (operation, request) => ({
+        ...prepare(channel, stepFor(`cloudformation ${operation}`, request), NO_VALUES, ownSecrets()),
+        args: ['cloudformation', operation],
+      }),
+      withFlag: (flag) => prepare(channel, { ...step, args: [...step.args, flag] }, values),
+    }),
     async send(control, evidence = {}) {
       const zip = await packageFor(channel, parsed, control);
       if (zip && !(zip instanceof Uint8Array)) return zip;
@@ -97,7 +125,11 @@ export function prepare(channel: Channel, step: Pick<Step, 'args' | 'stdin'>, va
     },
     body: () => (printsBody(parsed) ? body : undefined),
     view: (output) => reshape(output, globalValue(parsed, 'query'), globalValue(parsed, 'output') === 'text'),
-    conceal: (output) => conceal(parsed.title, parsed.spec?.api?.output, output),
+    conceal(output) {
+      const concealed = conceal(parsed.title, parsed.spec?.api?.output, output);
+      // The reply of a merge repeats variables that are not the plan's.
+      return step.merge ? scrub(concealed) : concealed;
+    },
     ...stackHooks(parsed),
   };
 }
@@ -121,34 +153,6 @@ async function isWaitForNoUpdate(channel: Channel, command: Parsed, control: Con
   if (command.title !== 'cloudformation wait stack-update-complete') return false;
   const [status] = dig(await stackOf(channel, command, control), 'StackStatus');
   return status === 'CREATE_COMPLETE' || status === 'IMPORT_COMPLETE';
-}
-
-/** A secret may be too short to search for, or in base64 by now, so the flags that hold one are found by name. */
-function hideSecrets(
-  template: Parsed,
-  filled: Bound,
-  values: Values,
-  secrets: Secrets,
-): { hidden: Set<string>; shown: string[] } {
-  const holdsSecret = (texts: string[]): boolean => texts.flatMap(placeholdersIn).some(values.isSecret);
-  const masked = (text: string): string =>
-    bindText(text, (name) => (values.isSecret(name) ? HIDDEN : values.lookup(name)));
-  const hidden = new Set<string>();
-  const flags = filled.options.flatMap(({ name, values: texts }, i) => {
-    const written = template.options[i]?.values ?? [];
-    if (holdsSecret(written) || texts.some((text) => secrets.redact(text) !== text)) hidden.add(name);
-    return [`--${name}`, ...(holdsSecret(written) ? written.map(masked) : texts)];
-  });
-  if (holdsSecret([...template.positionals, ...template.globals.flatMap((option) => option.values)])) {
-    throw unsafeValue(template.title, 'a secret can be passed only through a flag of the operation');
-  }
-  const globals = filled.globals.flatMap(({ name, values: texts }) => [`--${name}`, ...texts]);
-  return {
-    hidden,
-    shown: [...filled.title.split(' '), ...filled.positionals, ...flags, ...globals].map((text) =>
-      secrets.redact(text),
-    ),
-  };
 }
 
 /** The code that `--zip-file fileb://-` stands for. New code for a function must suit the runtime that it has. */

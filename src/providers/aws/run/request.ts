@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
 import { readIfThere } from '../../../base/files.ts';
 import { type JsonObject, mapStrings } from '../../../base/json.ts';
 import { HIDDEN } from '../../../base/secrets.ts';
@@ -36,10 +37,14 @@ export function requestOf(
 
 /** The bucket and key that an `s3` command writes to. */
 function objectOf(command: Parsed): JsonObject {
-  const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(command.positionals.at(-1) ?? '') ?? [];
+  const [, Bucket, Key = ''] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(command.positionals.at(-1) ?? '') ?? [];
   if (command.service !== 's3' || Bucket === undefined) return {};
-  const isOne = Key && !Key.endsWith('/') && command.operation === 'cp' && !param(command, 'recursive');
-  return { Bucket, ...(isOne && { Key }) };
+  if (/^[mr]b$/.test(command.operation)) return { Bucket };
+  const isFolder = Key === '' || Key.endsWith('/');
+  if (command.operation === 'cp' && !param(command, 'recursive'))
+    return { Bucket, Key: isFolder ? Key + basename(command.positionals[0] ?? '') : Key };
+  const isWhole = command.operation === 'rm' && !param(command, 'recursive');
+  return { Bucket, Prefix: isFolder || isWhole ? Key : `${Key}/` };
 }
 
 /** Lambda describes a function's code by this hash alone. */

@@ -1,6 +1,8 @@
 import type { CreateDistributionWithTagsRequest, Distribution, DistributionConfig } from '@aws-sdk/client-cloudfront';
-import { isObject, type Json, mapValues } from '../../../../base/json.ts';
+import { asList, isObject, type Json, mapValues } from '../../../../base/json.ts';
 import type { UndoStep } from '../../../../resources/resource.ts';
+import { omit } from '../../../../resources/settings.ts';
+import { itemOf, memberOf, type Shape } from '../../cli/shapes.ts';
 import { asJson, type Client, known, placeholder } from '../client.ts';
 import { type Definition, resource, update } from '../definition.ts';
 
@@ -13,12 +15,27 @@ const readEtag = (aws: CloudFront, Id: string | undefined): UndoStep => ({
   produces: { ETAG: '$.ETag' },
 });
 
-/** Each of CloudFront's lists has a count beside it. */
-function recount(value: Json): Json {
-  if (Array.isArray(value)) return value.map(recount);
+/** Each of CloudFront's lists has a count beside it, which is no setting of its own. */
+function withoutCounts(value: Json): Json {
+  if (Array.isArray(value)) return value.map(withoutCounts);
+  return isObject(value) ? mapValues(omit(value, ['Quantity']), withoutCounts) : value;
+}
+
+function withCounts(value: Json, shape: Shape | undefined): Json {
+  if (Array.isArray(value)) return value.map((item) => withCounts(item, itemOf(shape)));
   if (!isObject(value)) return value;
-  const inner = mapValues(value, recount);
-  return 'Quantity' in inner ? { ...inner, Quantity: Array.isArray(inner.Items) ? inner.Items.length : 0 } : inner;
+  const inner = mapValues(value, (item, name) => withCounts(item, memberOf(shape, name)));
+  return memberOf(shape, 'Quantity') ? { ...inner, Quantity: asList(inner.Items).length } : inner;
+}
+
+const UPDATE = 'cloudfront update-distribution';
+
+const uncounted = (config: DistributionConfig | undefined): { DistributionConfig?: DistributionConfig } =>
+  config ? { DistributionConfig: Object(withoutCounts(asJson(config))) } : {};
+
+function counted(aws: CloudFront, config: DistributionConfig | undefined): { DistributionConfig: DistributionConfig } {
+  const shape = memberOf(aws.account.catalog?.command(UPDATE)?.api?.input, 'DistributionConfig');
+  return { DistributionConfig: Object(withCounts(asJson(known(config)), known(shape))) };
 }
 
 const distribution = <Request>(
@@ -80,16 +97,16 @@ export const CLOUDFRONT = [
   update('cloudfront', 'updateDistribution', {
     parent: { noun: 'distribution', key: 'Id' },
     find: (aws, { Id }) => aws.list('getDistributionConfig', { Id }),
+    view: (found) => uncounted(found.DistributionConfig),
     // The CLI has a flag of its own for one setting, so the whole is compared whatever the request names.
     watch: ['DistributionConfig'],
-    wanted: ({ DistributionConfig }) => ({ DistributionConfig }),
+    wanted: (request) => uncounted(request.DistributionConfig),
+    ignore: ['IfMatch'],
+    resetsOthers: true,
+    toRequest: (aws, { after, now }) => ({ ...counted(aws, after.DistributionConfig), IfMatch: now?.ETag }),
     restore: (aws, { request: { Id }, target }) => [
       readEtag(aws, Id),
-      aws.stepByTitle('cloudfront update-distribution', {
-        Id: known(Id),
-        IfMatch: placeholder('ETAG'),
-        DistributionConfig: recount(asJson(known(target.DistributionConfig))),
-      }),
+      aws.step('updateDistribution', { Id, IfMatch: placeholder('ETAG'), ...counted(aws, target.DistributionConfig) }),
     ],
   }),
 ];

@@ -1,6 +1,6 @@
 import { count } from '../../../../base/text.ts';
 import { known } from '../client.ts';
-import { resource } from '../definition.ts';
+import { resource, update } from '../definition.ts';
 
 const POOL = { noun: 'user-pool', key: 'UserPoolId' } as const;
 
@@ -27,6 +27,38 @@ export const COGNITO = [
       DeletionProtection === 'ACTIVE' && aws.step('updateUserPool', { UserPoolId, DeletionProtection: 'INACTIVE' }),
       aws.step('deleteUserPool', { UserPoolId }),
     ],
+  }),
+  update('cognito-idp', 'updateUserPool', {
+    parent: POOL,
+    find: (aws, { UserPoolId }) => aws.list('describeUserPool', { UserPoolId }, 'UserPool'),
+    // A description has some settings in an older form too, and an update may not give both.
+    view: ({ Name, AdminCreateUserConfig: config }) => ({
+      PoolName: Name,
+      AdminCreateUserConfig: config && { ...config, UnusedAccountValidityDays: undefined },
+    }),
+    unwatched: ({ VerificationMessageTemplate: template }) => [
+      ...(template?.SmsMessage ? ['SmsVerificationMessage' as const] : []),
+      ...(template?.EmailMessage ? ['EmailVerificationMessage' as const] : []),
+      ...(template?.EmailSubject ? ['EmailVerificationSubject' as const] : []),
+    ],
+    toRequest: (_, { after }) => ({
+      VerificationMessageTemplate: after.VerificationMessageTemplate && {
+        ...after.VerificationMessageTemplate,
+        ...(after.SmsVerificationMessage && { SmsMessage: after.SmsVerificationMessage }),
+        ...(after.EmailVerificationMessage && { EmailMessage: after.EmailVerificationMessage }),
+        ...(after.EmailVerificationSubject && { EmailSubject: after.EmailVerificationSubject }),
+      },
+    }),
+    resetsOthers: true,
+    restore: 'all',
+  }),
+  update('cognito-idp', 'updateUserPoolClient', {
+    parent: POOL,
+    keys: ['ClientId'],
+    find: (aws, { UserPoolId, ClientId }) =>
+      aws.list('describeUserPoolClient', { UserPoolId, ClientId }, 'UserPoolClient'),
+    resetsOthers: true,
+    restore: 'all',
   }),
   resource('cognito-idp', 'createUserPoolClient', {
     parent: POOL,

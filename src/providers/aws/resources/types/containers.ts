@@ -1,5 +1,12 @@
+import type { Tag } from '@aws-sdk/client-ecs';
+import { count } from '../../../../base/text.ts';
 import { known } from '../client.ts';
 import { resource, update } from '../definition.ts';
+
+interface Revision {
+  taskDefinitionArn: string;
+  tags?: Tag[];
+}
 
 const EKS_CLUSTER = { noun: 'cluster', key: 'clusterName' } as const;
 
@@ -19,16 +26,29 @@ export const CONTAINERS = [
   resource('ecs', 'registerTaskDefinition', {
     onExisting: 'duplicates',
     keys: ['family'],
-    find: async (aws, { family }) =>
+    find: async (aws, { family }): Promise<Revision[]> =>
       (await aws.list('listTaskDefinitions', { familyPrefix: family }, 'taskDefinitionArns')).map(
         (taskDefinitionArn) => ({ taskDefinitionArn }),
       ),
-    get: async (_, taskDefinitionArn) => [{ taskDefinitionArn }],
+    get: async (_, taskDefinitionArn): Promise<Revision[]> => [{ taskDefinitionArn }],
     details: async (aws, { taskDefinitionArn }) =>
       (await aws.list('describeTaskDefinition', { taskDefinition: taskDefinitionArn }, 'taskDefinition'))[0] ?? {
         status: 'INACTIVE',
       },
     id: 'taskDefinitionArn',
+    async latest(aws, { family }): Promise<Revision[]> {
+      const replies = await aws.list('describeTaskDefinition', { taskDefinition: family, include: ['TAGS'] });
+      return replies.map(({ taskDefinition, tags }) => ({
+        ...taskDefinition,
+        taskDefinitionArn: known(taskDefinition?.taskDefinitionArn),
+        tags,
+      }));
+    },
+    toRequest(_, { now, request: { tags = [] } }) {
+      const isKept = ({ key }: Tag): boolean => !key?.startsWith('aws:') && !tags.some((tag) => tag.key === key);
+      const all = [...(now?.tags ?? []).filter(isKept), ...tags];
+      return { tags: all.length > 0 ? all : undefined };
+    },
     remove: (aws, { taskDefinitionArn }) => [
       aws.step('deregisterTaskDefinition', { taskDefinition: taskDefinitionArn }),
     ],
@@ -57,6 +77,9 @@ export const CONTAINERS = [
     find: (aws, { cluster, service }) =>
       aws.list('describeServices', { cluster, services: [known(service)] }, 'services'),
     ignore: ['forceNewDeployment'],
+    loses: (_, { now: { desiredCount: running = 0 } = {}, after: { desiredCount = Infinity } }) => [
+      desiredCount < running && `${running - desiredCount} of its ${count(running, 'task')} will be stopped`,
+    ],
     restore: 'changed',
   }),
   resource('eks', 'createCluster', {

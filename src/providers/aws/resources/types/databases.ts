@@ -88,6 +88,11 @@ export const DATABASES = [
       const Enabled = TimeToLiveStatus.startsWith('ENABL');
       return { TimeToLiveSpecification: { Enabled, AttributeName: Enabled ? AttributeName : undefined } };
     },
+    loses: (_, { now, after: { TimeToLiveSpecification: wanted } }) => [
+      wanted?.Enabled &&
+        !now?.TimeToLiveStatus?.startsWith('ENABL') &&
+        `items whose ${wanted.AttributeName} is in the past expire`,
+    ],
     restore: (aws, { request, target: { TimeToLiveSpecification: wanted } }) => [
       aws.step('updateTimeToLive', {
         TableName: request.TableName,
@@ -106,6 +111,11 @@ export const DATABASES = [
         PointInTimeRecoveryEnabled: recovery?.PointInTimeRecoveryStatus === 'ENABLED',
       },
     }),
+    loses: (_, { now, after }) => [
+      now?.PointInTimeRecoveryDescription?.PointInTimeRecoveryStatus === 'ENABLED' &&
+        after.PointInTimeRecoverySpecification?.PointInTimeRecoveryEnabled === false &&
+        'its point-in-time backups are deleted',
+    ],
     restore: 'changed',
   }),
   resource('rds', 'createDBSubnetGroup', {
@@ -164,6 +174,9 @@ export const DATABASES = [
     find: (aws, { DBInstanceIdentifier }) => aws.list('describeDBInstances', { DBInstanceIdentifier }, 'DBInstances'),
     view: instanceSettings,
     id: 'DbiResourceId',
+    loses: (_, { now, after: { BackupRetentionPeriod: days = Infinity } }) => [
+      days < (now?.BackupRetentionPeriod ?? 0) && `automated backups older than ${count(days, 'day')} expire`,
+    ],
     restore: 'changed',
   }),
   resource('rds', 'createDBCluster', {

@@ -42,6 +42,13 @@ export const IAM_POLICIES = [
     id: 'VersionId',
     view: ({ IsDefaultVersion }) => ({ SetAsDefault: IsDefaultVersion }),
     removalAlters: ['SetAsDefault'],
+    async latest(aws, { PolicyArn, SetAsDefault }) {
+      const [policy] = await aws.list('getPolicy', { PolicyArn }, 'Policy');
+      const versions = policy
+        ? await aws.list('getPolicyVersion', { PolicyArn, VersionId: policy.DefaultVersionId }, 'PolicyVersion')
+        : [];
+      return versions.map(({ Document }) => ({ PolicyDocument: Document, IsDefaultVersion: SetAsDefault }));
+    },
     displaces: async (aws, { PolicyArn }) =>
       (await aws.list('listPolicyVersions', { PolicyArn }, 'Versions')).filter(
         ({ IsDefaultVersion }) => IsDefaultVersion,

@@ -1,4 +1,5 @@
 import type { Instance } from '@aws-sdk/client-ec2';
+import { count } from '../../../../base/text.ts';
 import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, type Filter, resource, setting, update } from '../definition.ts';
 import { filters } from './vpc.ts';
@@ -59,6 +60,11 @@ const scalingGroupInput = ({
 }): { AutoScalingGroupNames: string[] } => ({
   AutoScalingGroupNames: [known(AutoScalingGroupName)],
 });
+
+function terminatedBy(group: { DesiredCapacity?: number } | undefined, size: number): string[] {
+  const running = group?.DesiredCapacity ?? 0;
+  return size < running ? [`${running - size} of its ${count(running, 'instance')} will be terminated`] : [];
+}
 
 export const INSTANCES = [
   resource('ec2', 'runInstances', {
@@ -167,6 +173,16 @@ export const INSTANCES = [
   update('autoscaling', 'updateAutoScalingGroup', {
     parent: SCALING_GROUP,
     find: (aws, request) => aws.list('describeAutoScalingGroups', scalingGroupInput(request), 'AutoScalingGroups'),
+    loses: (_, { now, after }) =>
+      terminatedBy(now, Math.min(after.DesiredCapacity ?? Infinity, after.MaxSize ?? Infinity)),
+    restore: 'changed',
+  }),
+  update('autoscaling', 'setDesiredCapacity', {
+    noun: 'auto-scaling-group',
+    parent: SCALING_GROUP,
+    find: (aws, request) => aws.list('describeAutoScalingGroups', scalingGroupInput(request), 'AutoScalingGroups'),
+    ignore: ['HonorCooldown'],
+    loses: (_, { now, after }) => terminatedBy(now, after.DesiredCapacity ?? Infinity),
     restore: 'changed',
   }),
   setting('autoscaling', 'putScalingPolicy', {

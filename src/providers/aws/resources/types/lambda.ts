@@ -1,5 +1,6 @@
 import type { AddPermissionRequest } from '@aws-sdk/client-lambda';
 import { dig, isObject, stringsIn, tryJson } from '../../../../base/json.ts';
+import { UnknownStateError } from '../../../../resources/unknown.ts';
 import { type Client, known, optional } from '../client.ts';
 import { resource, setting, update } from '../definition.ts';
 import { fact } from '../facts.ts';
@@ -58,8 +59,15 @@ export const LAMBDA = [
   }),
   update('lambda', 'updateFunctionConfiguration', {
     parent: FUNCTION,
-    find: (aws, { FunctionName }) => aws.list('getFunctionConfiguration', { FunctionName }),
+    async find(aws, { FunctionName }) {
+      const found = await aws.list('getFunctionConfiguration', { FunctionName });
+      // A caller who may not use the function's key gets a description with no variables.
+      const error = found[0]?.Environment?.Error;
+      if (error) throw new UnknownStateError(`its variables could not be read: ${error.Message}`, true);
+      return found;
+    },
     view: (found) => layersOf(found),
+    toRequest: (_, { now, request }) => ({ RevisionId: now?.RevisionId ?? request.RevisionId }),
     restore: 'changed',
     empty: {
       ...{ Description: '', KMSKeyArn: '', Layers: [], FileSystemConfigs: [], Environment: { Variables: {} } },
@@ -71,6 +79,7 @@ export const LAMBDA = [
     find: (aws, { FunctionName }) => aws.list('getFunctionConfiguration', { FunctionName }),
     wanted: () => ({}),
     watch: ['CodeSha256'],
+    loses: (_, { request }) => [`the code of ${request.FunctionName} is overwritten`],
   }),
   resource('lambda', 'addPermission', {
     parent: FUNCTION,

@@ -3,9 +3,11 @@ import { dig, isObject, type Json } from '../../../../base/json.ts';
 import { count, sha256 } from '../../../../base/text.ts';
 import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, ifAny, resource } from '../definition.ts';
+import { holdsNothing } from '../merging.ts';
 
 type Attributes = Partial<Record<string, string>>;
 
+const RETENTION = 'Attributes.MessageRetentionPeriod';
 const TOPIC = { noun: 'topic', key: 'TopicArn' } as const;
 // The service keeps these up to date itself.
 const READ_ONLY = /^(Approximate|Subscriptions|Effective|LastModified|CreatedTimestamp$)/;
@@ -79,6 +81,18 @@ export const MESSAGING = [
     find: async (aws, { QueueUrl }) => ifAny(await queueAttributes(aws, QueueUrl)),
     entriesIn: ([found]) => attributeEntries(found?.Attributes),
     wantedEntries: ({ Attributes }) => attributeEntries(Attributes),
+    // A policy with no statement is refused.
+    toRequest: (put) => ({
+      Attributes: Object.fromEntries(
+        attributeEdits({ put, remove: [] }).map(([name, value]) => [
+          name,
+          name === 'Policy' && holdsNothing(value) ? '' : value,
+        ]),
+      ),
+    }),
+    loses: ({ [RETENTION]: before }, { [RETENTION]: after }) => [
+      Number(after) < Number(before) && `messages older than ${count(Number(after), 'second')} expire`,
+    ],
     fromPrior,
     write: (aws, edits, { QueueUrl }) => [
       aws.step('setQueueAttributes', { QueueUrl, Attributes: Object.fromEntries(attributeEdits(edits)) }),
@@ -110,6 +124,11 @@ export const MESSAGING = [
     entriesIn: ([found]) => attributeEntries(found),
     wantedEntries: ({ AttributeName = '', AttributeValue = '' }) =>
       attributeEntries({ [AttributeName]: AttributeValue }),
+    toRequest: (put) =>
+      attributeEdits({ put, remove: [] }).map(([AttributeName, AttributeValue]) => ({
+        AttributeName,
+        AttributeValue,
+      }))[0] ?? {},
     fromPrior,
     write: (aws, edits, { TopicArn }) =>
       attributeEdits(edits).map(([AttributeName, AttributeValue]) =>
@@ -161,6 +180,7 @@ export const MESSAGING = [
       (await aws.list('listTargetsByRule', { Rule, EventBusName }))[0]?.Targets,
     entriesIn: (found) => found.map((target): [string, typeof target] => [`target ${target.Id}`, target]),
     wantedEntries: ({ Targets = [] }) => Targets.map((target) => [`target ${target.Id}`, target]),
+    toRequest: (put) => ({ Targets: put.map(([, target]) => target) }),
     write: (aws, { put, remove }, { Rule, EventBusName }) => [
       remove.length > 0 &&
         aws.step('removeTargets', { Rule, EventBusName, Ids: remove.map(([, { Id }]) => known(Id)) }),

@@ -5,8 +5,9 @@ import { resource, setting } from '../definition.ts';
 
 const LOG_GROUP = { noun: 'log-group', key: 'logGroupName' } as const;
 
+/** The list is sorted by name, so the group itself comes before any other with its prefix. */
 const logGroups = async (aws: Client<'logs'>, { logGroupName }: { logGroupName?: string }): Promise<LogGroup[]> =>
-  (await aws.list('describeLogGroups', { logGroupNamePrefix: known(logGroupName) }, 'logGroups')).filter(
+  (await aws.list('describeLogGroups', { logGroupNamePrefix: known(logGroupName), limit: 1 }, 'logGroups')).filter(
     (group) => group.logGroupName === logGroupName,
   );
 
@@ -31,6 +32,10 @@ export const MONITORING = [
     deletedBy: 'deleteRetentionPolicy',
     parentSetting: 'retentionInDays',
     find: async (aws, request) => (await logGroups(aws, request)).filter(({ retentionInDays }) => retentionInDays),
+    loses: (_, { now, after: { retentionInDays: days = Infinity }, request }) => [
+      days < (now?.retentionInDays ?? Infinity) &&
+        `events in ${request.logGroupName} older than ${count(days, 'day')} expire`,
+    ],
     restore: 'all',
     remove: (aws, _, { request: { logGroupName } }) => [aws.step('deleteRetentionPolicy', { logGroupName })],
   }),

@@ -86,6 +86,14 @@ export const ROUTE53 = [
         const record = known(given);
         return [keyOf(record), Action === 'DELETE' ? null : { ...record, Name: nameOf(record.Name) }];
       }),
+    toRequest: (put) => ({
+      ChangeBatch: {
+        Changes: batchOf(
+          'UPSERT',
+          put.map(([, record]) => record),
+        ),
+      },
+    }),
     // A batch is all or nothing. One that went through is sent again in a form that can be, for the id of the change.
     whenApplied: (records) =>
       records.length === 0

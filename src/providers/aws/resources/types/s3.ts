@@ -8,12 +8,13 @@ import { catchUnknown } from '../../../../resources/unknown.ts';
 import { asJson, type Client, known, optional } from '../client.ts';
 import { type Definition, type Parent, resource, setting } from '../definition.ts';
 import type { Input, Operation } from '../sdk.ts';
+import { expiredBy } from './s3-lifecycle.ts';
 
 type S3Client = Client<'s3api'>;
 
 const BATCH = 1000;
 
-const BUCKET: Parent<'s3api', { Bucket?: string }> = {
+export const BUCKET: Parent<'s3api', { Bucket?: string }> = {
   noun: 'bucket',
   key: 'Bucket',
   find: (aws, Bucket) => aws.list('headBucket', { Bucket }),
@@ -132,7 +133,11 @@ export const S3 = [
     parts: (aws, _, { Bucket }) => settingsOf(aws, Bucket),
     isImpliedPart: (part, named) => IMPLIED_BY[part]?.some((name) => named.has(name)) ?? false,
     async data(aws, _, { Bucket }) {
-      const versions = (await versionsIn(aws, Bucket)).filter(({ Size }) => Size !== undefined);
+      const [{ Versions: versions = [], IsTruncated } = {}] = await aws.list('listObjectVersions', {
+        Bucket,
+        MaxKeys: BATCH,
+      });
+      if (IsTruncated) return `more than ${count(BATCH, 'object version')}`;
       const older = versions.filter(({ IsLatest }) => !IsLatest).length;
       if (versions.length === 0) return undefined;
       return `${count(versions.length - older, 'object')}${older > 0 ? ` and ${count(older, 'older version')}` : ''}`;
@@ -162,6 +167,12 @@ export const S3 = [
     watch: ['ETag'],
     revision: ({ LastModified }) => LastModified,
     unwatched: ['StorageClass'],
+    loses: (_, { now, request: { Bucket, Key, IfNoneMatch } }) => [
+      now &&
+        !now.VersionId &&
+        !IfNoneMatch &&
+        `s3://${Bucket}/${Key} (${count(now.ContentLength ?? 0, 'byte')}) is overwritten, and no earlier version is kept`,
+    ],
     async remove(aws, { VersionId, ETag }, { request: { Bucket, Key }, change: { evidence } }) {
       const steps = [aws.step('deleteObject', { Bucket, Key, VersionId })];
       if (!evidence.again || VersionId === undefined) return steps;
@@ -193,11 +204,15 @@ export const S3 = [
     ...bucketSetting('getBucketEncryption', 'deleteBucketEncryption'),
     parentSetting: 'Encryption',
   }),
-  setting(
-    's3api',
-    'putBucketLifecycleConfiguration',
-    bucketSetting('getBucketLifecycleConfiguration', 'deleteBucketLifecycle'),
-  ),
+  setting('s3api', 'putBucketLifecycleConfiguration', {
+    parent: BUCKET,
+    deletedBy: 'deleteBucketLifecycle',
+    find: (aws, { Bucket }) => aws.list('getBucketLifecycleConfiguration', { Bucket }),
+    loses: (aws, { request, now, after }) =>
+      expiredBy(aws, request.Bucket, now?.Rules ?? [], after.LifecycleConfiguration?.Rules ?? []),
+    restore: 'all',
+    remove: (aws, _, { request: { Bucket } }) => [aws.step('deleteBucketLifecycle', { Bucket })],
+  }),
   setting('s3api', 'putBucketCors', bucketSetting('getBucketCors', 'deleteBucketCors')),
   setting('s3api', 'putBucketWebsite', bucketSetting('getBucketWebsite', 'deleteBucketWebsite')),
   setting('s3api', 'putBucketTagging', bucketSetting('getBucketTagging', 'deleteBucketTagging')),

@@ -33,7 +33,11 @@ export const SECRETS = [
   resource('kms', 'createAlias', {
     isLink: true,
     match: ['AliasName'],
-    find: (aws) => aws.list('listAliases', {}, 'Aliases'),
+    find: async (aws, { AliasName }) =>
+      (await aws.list('describeKey', { KeyId: AliasName }, 'KeyMetadata')).map(({ KeyId }) => ({
+        AliasName,
+        TargetKeyId: KeyId,
+      })),
     remove: (aws, _, { request: { AliasName } }) => [aws.step('deleteAlias', { AliasName })],
   }),
   resource('kms', 'enableKeyRotation', {
@@ -79,6 +83,11 @@ export const SECRETS = [
       })),
     ignore: ['SecretString', 'SecretBinary', 'VersionStages'],
     watch: ['CurrentVersion'],
+    loses: (_, { now, request: { SecretId, VersionStages = ['AWSCURRENT'] } }) => [
+      now?.CurrentVersion &&
+        VersionStages.includes('AWSCURRENT') &&
+        `the value of ${SecretId} is overwritten, all its keys included`,
+    ],
     restore: (aws, { request: { SecretId }, target, now }) => [
       aws.step('updateSecretVersionStage', {
         ...{ SecretId, VersionStage: 'AWSCURRENT' },
@@ -111,6 +120,11 @@ export const SECRETS = [
     wanted: ({ Value, Type, DataType }) => ({ Value, Type, DataType }),
     revision: ({ LastModifiedDate }) => LastModifiedDate,
     ignore: ['Overwrite', 'Tier'],
+    failsOnExisting: ({ Overwrite }) => !Overwrite,
+    // Any other value is shown, old and new.
+    loses: (_, { now, after, request }) => [
+      now?.Type === 'SecureString' && now.Value !== after.Value && `the value of ${request.Name} is overwritten`,
+    ],
     restore: (aws, { request: { Name }, target: { Value, Type, KeyId, Description }, changed }) => [
       aws.step('putParameter', {
         Name,

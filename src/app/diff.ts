@@ -1,0 +1,60 @@
+import { rejected } from '../base/errors.ts';
+import { describeTarget, say } from '../base/events.ts';
+import { count } from '../base/text.ts';
+import { diffPlan } from '../changes/diff.ts';
+import { type Checked, check, errorsIn, hideSecretsOf } from '../check/check.ts';
+import { withDiff } from '../check/review/changes.ts';
+import type { Plan } from '../plan/schema.ts';
+import { givenFor } from './apply.ts';
+import type { Context } from './context.ts';
+import { atPlaceOfUndone } from './run-place.ts';
+import { reach } from './services.ts';
+import { openStore } from './state.ts';
+
+/** A plan, checked and compared with the account. It is loaded last, so that a fault in the flags does not wait for stdin. */
+export async function diffGiven(load: () => Plan | Promise<Plan>, asked: Context): Promise<Checked> {
+  const { vars, secretVars, policies, timeoutMs } = await givenFor(asked);
+  const plan = await load();
+  const context = await atPlaceOfUndone(asked, plan);
+  const { host, secrets, flags } = context;
+  const access = await reach(plan.provider, context);
+  const { cloud } = access;
+  const given = Object.keys({ ...vars, ...secretVars });
+  const checked = check(plan, { cloud, policies, given, vars, destroyer: true, region: flags.region });
+  hideSecretsOf(checked, secrets);
+  const errors = errorsIn(checked.findings);
+  for (const finding of errors) host.notify({ type: 'finding', ...finding });
+  if (errors.length > 0)
+    throw rejected('plan/rejected', `the plan has ${count(errors.length, 'error')}, so it was not compared`);
+
+  const session = await cloud.connect({
+    ...(await access.connection()),
+    fallbackRegion: plan.target?.region,
+    timeoutMs,
+  });
+  const { target } = session;
+  const { account = target.account, region = target.region } = plan.target ?? {};
+  if ((account !== target.account && !target.sandbox) || region !== target.region)
+    say(
+      host,
+      'warning',
+      `the plan was made for ${describeTarget({ account, region })}, and this is ${describeTarget(target)}`,
+    );
+  const runPolicy = { policies, destroyer: false, region: target.region, account: target.account };
+  const store = await openStore(context, access);
+  const { only, fresh } = flags;
+  const diff = await diffPlan(checked, {
+    cloud,
+    session,
+    host,
+    secrets,
+    runPolicy,
+    timeoutMs,
+    vars,
+    secretVars,
+    only,
+    fresh,
+    store,
+  });
+  return withDiff(checked, diff, target);
+}

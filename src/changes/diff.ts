@@ -1,0 +1,41 @@
+import { type DiffContext, type PlanDiff, PlanWalker } from '../apply/diff/diff-tasks.ts';
+import { earlierRun, type PlanAtTarget, tasksAfter } from '../apply/identity/progress.ts';
+import { knownInputs } from '../apply/inputs.ts';
+import type { ApplyOptions } from '../apply/options.ts';
+import { chosenIn } from '../apply/schedule/select-steps.ts';
+import type { Task } from '../apply/schedule/tasks.ts';
+import { ClankerError } from '../base/errors.ts';
+import { say } from '../base/events.ts';
+import { type Checked, hideSecretsOf } from '../check/check.ts';
+import type { Store } from '../runs/store.ts';
+
+export interface DiffOptions extends DiffContext, Pick<ApplyOptions, 'vars' | 'secretVars' | 'only' | 'fresh'> {
+  /** Given when the plan may have been applied before. */
+  store?: Store;
+}
+
+/** What applying a plan would do to the account as it is now. Only reads are sent. */
+export async function diffPlan(checked: Checked, options: DiffOptions): Promise<PlanDiff> {
+  const { store, secrets } = options;
+  hideSecretsOf(checked, secrets);
+  const context = {
+    ...options,
+    checked,
+    chosen: chosenIn(checked.plan, options),
+    inputs: knownInputs(checked.plan, options),
+  };
+  const earlier = store && (await continued({ ...context, store }));
+  return new PlanWalker(options).walk(earlier?.tasks ?? tasksAfter(undefined, context), earlier?.run);
+}
+
+/** An edited plan cannot continue its run, yet how it differs from the account is still worth seeing. */
+async function continued(context: PlanAtTarget): Promise<{ run: string; tasks: Task[] } | undefined> {
+  const state = await earlierRun(context);
+  try {
+    return state && { run: state.header.id, tasks: tasksAfter(state, context) };
+  } catch (error) {
+    if (!(error instanceof ClankerError) || !error.code.startsWith('runs/')) throw error;
+    say(context.host, 'warning', `an apply would be refused: ${error.message}. This is the diff of a new run`);
+    return undefined;
+  }
+}

@@ -1,0 +1,22 @@
+import type { Action } from '../../app/context.ts';
+import { diffGiven } from '../../app/diff.ts';
+import { loadPlan } from '../../app/input.ts';
+import { EXIT } from '../../base/errors.ts';
+import { paintFor } from '../../base/paint.ts';
+import { planDigest } from '../../check/digest.ts';
+import { reviewAsMarkdown } from '../../check/review/markdown.ts';
+import { reviewOf } from '../../check/review/model.ts';
+import { diffAsText } from '../../check/review/text.ts';
+import { print, printJson } from '../render/host.ts';
+
+export const diff: Action = async (context) => {
+  const { stdout } = process;
+  const { json, format } = context.flags;
+  const checked = await diffGiven(() => loadPlan(context.args[0] ?? '-'), context);
+  const review = reviewOf(checked, planDigest(checked.original, checked));
+  if (json) printJson({ ...Object(checked.diff), findings: review.findings });
+  else if (format === 'markdown') print(reviewAsMarkdown(review));
+  else if (format === 'html') print((await import('../../check/review/html.ts')).reviewAsHtml(review));
+  else print(diffAsText(review, paintFor(stdout)));
+  return checked.ok ? EXIT.done : EXIT.rejected;
+};

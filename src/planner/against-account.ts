@@ -1,0 +1,103 @@
+import type { PlanDiff } from '../apply/diff/diff-tasks.ts';
+import { ClankerError } from '../base/errors.ts';
+import { type Finding, say } from '../base/events.ts';
+import { clip } from '../base/text.ts';
+import { diffPlan } from '../changes/diff.ts';
+import { type Checked, errorsIn } from '../check/check.ts';
+import { withDiff } from '../check/review/changes.ts';
+import { error, type Session, warning } from '../providers/cloud.ts';
+import type { Job } from './conversation.ts';
+import { LOOK_TIMEOUT_MS } from './ground.ts';
+import { repair } from './repair.ts';
+
+const MOST_ROUNDS = 2;
+const UNASKED = 'advice/unasked-loss';
+
+const REMOVES = /\b(remove|delete|drop|unset|revoke|destroy)\b/i;
+const KEEPS = /\b(keep|except|but|not|don't|leave|without|other|unless)\b/i;
+
+/** Whether a request plainly asks for a name to go. In any doubt, the model is asked. */
+function asksToLose(request: string, name: string): boolean {
+  const named = request.split(/[\s,;:"'`()]+/).map((word) => word.replace(/[.!?]$/, ''));
+  return REMOVES.test(request) && !KEEPS.test(request) && named.includes(name);
+}
+
+/** What the model should hear of: losses that the request does not name, and what cannot work in this account. */
+function faultsIn({ changes, findings }: PlanDiff, request: string): Finding[] {
+  const losses = new Map<number, string[]>();
+  for (const { step, resource, action, loses, edits } of changes) {
+    const dropped = edits.filter(({ after }) => after === null).map(({ path }) => path.replace(/.*\./, ''));
+    const names = action === 'delete' ? [resource.replace(/.*[ /]/, '')] : dropped;
+    const isAsked = names.length === loses.length && names.every((name) => asksToLose(request, name));
+    if (!isAsked && loses.length > 0)
+      losses.set(step, [
+        ...(losses.get(step) ?? []),
+        ...loses.map((text) => (text.includes(resource) ? text : `${resource}: ${text}`)),
+      ]);
+  }
+  return [
+    ...errorsIn(findings),
+    ...[...losses].map(([step, texts]) => ({
+      step,
+      ...warning(UNASKED, `it would lose this: ${clip(texts.join('; '), 6000)}`),
+    })),
+    ...changes
+      .filter(({ action }) => action === 'conflict')
+      .map(({ step, resource, why }) => ({ step, ...warning('advice/conflict', `${resource}: ${why}`) })),
+  ];
+}
+
+/** Compares a draft with the account, sends back what it would lose unasked, and records in it what was seen. */
+export async function againstAccount(draft: Checked, session: Session, job: Job): Promise<Checked> {
+  const { host, policies, vars = {} } = job;
+  const { region, account } = session.target;
+  const compare = (checked: Checked): Promise<PlanDiff> =>
+    diffPlan(checked, {
+      ...{ ...job, session, vars, secretVars: {}, only: [], timeoutMs: LOOK_TIMEOUT_MS },
+      runPolicy: { policies, destroyer: false, region, account },
+    });
+  let [checked, diff] = [draft, await compare(draft)];
+  const heard = new Set<string>();
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const faults = faultsIn(diff, `${job.sections.request} ${job.sections.answers ?? ''}`).filter(
+      ({ message }) => !heard.has(message),
+    );
+    if (faults.length === 0) break;
+    host.notify({ type: 'activity', text: 'Asking about what the plan would do to the account' });
+    const outcome = await tryRepair(checked, faults, job);
+    if (typeof outcome === 'string') say(host, 'info', `The draft stands as it is: ${outcome}`);
+    if (typeof outcome === 'string' || JSON.stringify(outcome.plan.commands) === JSON.stringify(checked.plan.commands))
+      break;
+    for (const { message } of faults) heard.add(message);
+    [checked, diff] = [outcome, await compare(outcome)];
+  }
+  const needConsent = diff.changes.filter(({ destroys }) => destroys && !job.destroyer);
+  const refusals = needConsent.map(({ step, resource }) => ({
+    step,
+    ...error('policy/destroy', `the update of ${resource} destroys something`, 'if that is meant, pass --destroyer'),
+  }));
+  return withDiff(
+    withExpectations(checked, diff),
+    { ...diff, findings: [...diff.findings, ...refusals] },
+    session.target,
+  );
+}
+
+/** The review names every loss first of all, so a model that fails here costs no plan. */
+async function tryRepair(checked: Checked, faults: Finding[], job: Job): Promise<Checked | string> {
+  try {
+    return await repair(checked, faults, job, undefined, ['repairer', 'losses']);
+  } catch (thrown) {
+    if (thrown instanceof ClankerError && thrown.code.startsWith('model/')) return thrown.message;
+    throw thrown;
+  }
+}
+
+function withExpectations(checked: Checked, diff: PlanDiff): Checked {
+  const expectations = diff.expectations();
+  const commands = checked.plan.commands.map((step, i) => {
+    const expect = expectations.get(i + 1);
+    return expect ? { ...step, expect } : step;
+  });
+  return { ...checked, plan: { ...checked.plan, commands } };
+}
