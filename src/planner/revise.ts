@@ -66,7 +66,12 @@ function pairSteps(before: Step[], after: Step[], cloud: Cloud): number[] {
 /** A step as its flags, each with its values, and its other fields. */
 function partsOf({ args, reason: _, expect: __, ...fields }: Step): string[] {
   const starts = args.flatMap((word, i) => (i === 0 || word.startsWith('--') ? i : []));
-  const flags = starts.map((start, i) => args.slice(start, starts[i + 1]).map(shellQuote).join(' '));
+  const flags = starts.map((start, i) =>
+    args
+      .slice(start, starts[i + 1])
+      .map(shellQuote)
+      .join(' '),
+  );
   return [
     ...flags,
     ...Object.entries(fields).flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${canonical(value)}`)),

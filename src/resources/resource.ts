@@ -169,6 +169,8 @@ export interface Resource extends SettingRules {
   /** Stands in for a resource that no look-up shows, from its id and the reply. */
   assume?(id: string): Snapshot;
   remove?(found: Snapshot, options?: RemovalOptions): Promise<Undo>;
+  /** For a version that someone has since built on: takes its work out of the later one, if that can be done. */
+  undoBeneathLater?(found: Snapshot): Promise<Undo | undefined>;
   /** Sets the `changed` settings to what they are in `target`. `now` is absent if the resource is. */
   restore?(target: JsonObject, changed: string[], now: Snapshot | undefined): Promise<Undo>;
   isRemovedBy(later: ChangeRecord): boolean;

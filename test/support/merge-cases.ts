@@ -10,18 +10,26 @@ const policy = (names, more = {}) =>
     Statement: names.map((Sid) => ({ Sid, Effect: 'Allow', Action: `s3:Get${Sid}`, Resource: '*', ...more })),
   });
 const PRINCIPAL = { Principal: { AWS: 'arn:aws:iam::111122223333:root' } };
-const sids = (document) => (typeof document === 'string' ? JSON.parse(document) : document).Statement.map(({ Sid }) => Sid);
-const words = (text, ...rest) => [...text.split(' '), ...rest.map((item) => (typeof item === 'string' ? item : JSON.stringify(item)))];
+const sids = (document) =>
+  (typeof document === 'string' ? JSON.parse(document) : document).Statement.map(({ Sid }) => Sid);
+const words = (text, ...rest) => [
+  ...text.split(' '),
+  ...rest.map((item) => (typeof item === 'string' ? item : JSON.stringify(item))),
+];
 
 const bucketCase = (noun, member, valueFor, namesIn) => ({
   async create({ aws, account }) {
-    await aws('s3api create-bucket', { Bucket: `${noun.slice(0, 12)}-${account}` });
+    await aws('s3 create-bucket', { Bucket: `${noun.slice(0, 12)}-${account}` });
     return `${noun.slice(0, 12)}-${account}`;
   },
-  write: ({ aws, account }, Bucket, names) => aws(`s3api put-bucket-${noun}`, { Bucket, [member]: valueFor(names, { Bucket, account }) }),
-  read: async ({ aws }, Bucket) => namesIn(await aws(`s3api get-bucket-${noun}`, { Bucket })),
+  write: ({ aws, account }, Bucket, names) =>
+    aws(`s3 put-bucket-${noun}`, { Bucket, [member]: valueFor(names, { Bucket, account }) }),
+  read: async ({ aws }, Bucket) => namesIn(await aws(`s3 get-bucket-${noun}`, { Bucket })),
   args: (Bucket, { account }) =>
-    words(`s3api put-bucket-${noun} --bucket ${Bucket} --${member.replace(/(?<=[a-zS])(?=[A-Z][a-z])/g, '-').toLowerCase()}`, valueFor(['ours'], { Bucket, account })),
+    words(
+      `s3api put-bucket-${noun} --bucket ${Bucket} --${member.replace(/(?<=[a-zS])(?=[A-Z][a-z])/g, '-').toLowerCase()}`,
+      valueFor(['ours'], { Bucket, account }),
+    ),
 });
 
 const wafRules = (names) =>
@@ -53,50 +61,81 @@ const containers = (names) => [
 const urls = (names) => names.map((name) => `https://example.com/${name}`);
 
 export async function createFunction({ aws }, FunctionName, fields = {}) {
-  const { Role } = await aws('iam create-role', { RoleName: FunctionName, AssumeRolePolicyDocument: trustPolicy('lambda') });
+  const { Role } = await aws('iam create-role', {
+    RoleName: FunctionName,
+    AssumeRolePolicyDocument: trustPolicy('lambda'),
+  });
   const ZipFile = Buffer.from(zipSync({}, { level: 0 })).toString('latin1');
-  return aws('lambda create-function', { FunctionName, Role: Role.Arn, Runtime: 'python3.12', Handler: 'a.b', Code: { ZipFile }, ...fields });
+  return aws('lambda create-function', {
+    FunctionName,
+    Role: Role.Arn,
+    Runtime: 'python3.12',
+    Handler: 'a.b',
+    Code: { ZipFile },
+    ...fields,
+  });
 }
 
 export const MERGE_CASES = {
   'function variables': {
     create: (w) => createFunction(w, 'api'),
-    write: ({ aws }, _, names) => aws('lambda update-function-configuration', { FunctionName: 'api', Environment: { Variables: variables(names) } }),
-    read: async ({ aws }) => Object.keys((await aws('lambda get-function-configuration', { FunctionName: 'api' })).Environment.Variables),
-    args: () => words('lambda update-function-configuration --function-name api --environment Variables={ours=value-of-ours}'),
+    write: ({ aws }, _, names) =>
+      aws('lambda update-function-configuration', {
+        FunctionName: 'api',
+        Environment: { Variables: variables(names) },
+      }),
+    read: async ({ aws }) =>
+      Object.keys((await aws('lambda get-function-configuration', { FunctionName: 'api' })).Environment.Variables),
+    args: () =>
+      words('lambda update-function-configuration --function-name api --environment Variables={ours=value-of-ours}'),
   },
   'inline policy': {
     create: ({ aws }) => aws('iam create-role', { RoleName: 'app', AssumeRolePolicyDocument: trustPolicy('ec2') }),
-    write: ({ aws }, _, names) => aws('iam put-role-policy', { RoleName: 'app', PolicyName: 'p', PolicyDocument: policy(names) }),
-    read: async ({ aws }) => sids((await aws('iam get-role-policy', { RoleName: 'app', PolicyName: 'p' })).PolicyDocument),
+    write: ({ aws }, _, names) =>
+      aws('iam put-role-policy', { RoleName: 'app', PolicyName: 'p', PolicyDocument: policy(names) }),
+    read: async ({ aws }) =>
+      sids((await aws('iam get-role-policy', { RoleName: 'app', PolicyName: 'p' })).PolicyDocument),
     args: () => words('iam put-role-policy --role-name app --policy-name p --policy-document', policy(['ours'])),
   },
   'managed policy': {
-    create: async ({ aws }) => (await aws('iam create-policy', { PolicyName: 'p', PolicyDocument: policy(['first']) })).Policy.Arn,
-    write: ({ aws }, PolicyArn, names) => aws('iam create-policy-version', { PolicyArn, PolicyDocument: policy(names), SetAsDefault: true }),
+    create: async ({ aws }) =>
+      (await aws('iam create-policy', { PolicyName: 'p', PolicyDocument: policy(['first']) })).Policy.Arn,
+    write: ({ aws }, PolicyArn, names) =>
+      aws('iam create-policy-version', { PolicyArn, PolicyDocument: policy(names), SetAsDefault: true }),
     async read({ aws }, PolicyArn) {
       const VersionId = (await aws('iam get-policy', { PolicyArn })).Policy.DefaultVersionId;
       return sids((await aws('iam get-policy-version', { PolicyArn, VersionId })).PolicyVersion.Document);
     },
-    args: (arn) => words(`iam create-policy-version --policy-arn ${arn} --set-as-default --policy-document`, policy(['ours'])),
+    args: (arn) =>
+      words(`iam create-policy-version --policy-arn ${arn} --set-as-default --policy-document`, policy(['ours'])),
   },
   'queue policy': {
     create: async ({ aws }) => (await aws('sqs create-queue', { QueueName: 'jobs' })).QueueUrl,
-    write: ({ aws }, QueueUrl, names) => aws('sqs set-queue-attributes', { QueueUrl, Attributes: { Policy: policy(names, PRINCIPAL) } }),
-    read: async ({ aws }, QueueUrl) => sids((await aws('sqs get-queue-attributes', { QueueUrl, AttributeNames: ['All'] })).Attributes.Policy),
-    args: (url) => words(`sqs set-queue-attributes --queue-url ${url} --attributes`, { Policy: policy(['ours'], PRINCIPAL) }),
+    write: ({ aws }, QueueUrl, names) =>
+      aws('sqs set-queue-attributes', { QueueUrl, Attributes: { Policy: policy(names, PRINCIPAL) } }),
+    read: async ({ aws }, QueueUrl) =>
+      sids((await aws('sqs get-queue-attributes', { QueueUrl, AttributeNames: ['All'] })).Attributes.Policy),
+    args: (url) =>
+      words(`sqs set-queue-attributes --queue-url ${url} --attributes`, { Policy: policy(['ours'], PRINCIPAL) }),
   },
   'topic policy': {
     create: async ({ aws }) => (await aws('sns create-topic', { Name: 'news' })).TopicArn,
-    write: ({ aws }, TopicArn, names) => aws('sns set-topic-attributes', { TopicArn, AttributeName: 'Policy', AttributeValue: policy(names, PRINCIPAL) }),
+    write: ({ aws }, TopicArn, names) =>
+      aws('sns set-topic-attributes', { TopicArn, AttributeName: 'Policy', AttributeValue: policy(names, PRINCIPAL) }),
     read: async ({ aws }, TopicArn) => sids((await aws('sns get-topic-attributes', { TopicArn })).Attributes.Policy),
-    args: (arn) => words(`sns set-topic-attributes --topic-arn ${arn} --attribute-name Policy --attribute-value`, policy(['ours'], PRINCIPAL)),
+    args: (arn) =>
+      words(
+        `sns set-topic-attributes --topic-arn ${arn} --attribute-name Policy --attribute-value`,
+        policy(['ours'], PRINCIPAL),
+      ),
   },
   'key policy': {
     create: async ({ aws }) => (await aws('kms create-key')).KeyMetadata.KeyId,
-    write: ({ aws }, KeyId, names) => aws('kms put-key-policy', { KeyId, PolicyName: 'default', Policy: policy(names, PRINCIPAL) }),
+    write: ({ aws }, KeyId, names) =>
+      aws('kms put-key-policy', { KeyId, PolicyName: 'default', Policy: policy(names, PRINCIPAL) }),
     read: async ({ aws }, KeyId) => sids((await aws('kms get-key-policy', { KeyId, PolicyName: 'default' })).Policy),
-    args: (id) => words(`kms put-key-policy --key-id ${id} --policy-name default --policy`, policy(['ours'], PRINCIPAL)),
+    args: (id) =>
+      words(`kms put-key-policy --key-id ${id} --policy-name default --policy`, policy(['ours'], PRINCIPAL)),
   },
   'bucket policy': bucketCase(
     'policy',
@@ -107,7 +146,9 @@ export const MERGE_CASES = {
   'bucket lifecycle': bucketCase(
     'lifecycle-configuration',
     'LifecycleConfiguration',
-    (names) => ({ Rules: names.map((ID) => ({ ID, Status: 'Enabled', Filter: { Prefix: `${ID}/` }, Expiration: { Days: 30 } })) }),
+    (names) => ({
+      Rules: names.map((ID) => ({ ID, Status: 'Enabled', Filter: { Prefix: `${ID}/` }, Expiration: { Days: 30 } })),
+    }),
     ({ Rules }) => Rules.map(({ ID }) => ID),
   ),
   'bucket CORS': bucketCase(
@@ -137,50 +178,91 @@ export const MERGE_CASES = {
   ),
   'task definition': {
     create: () => undefined,
-    write: ({ aws }, _, names) => aws('ecs register-task-definition', { family: 'web', containerDefinitions: containers(names) }),
+    write: ({ aws }, _, names) =>
+      aws('ecs register-task-definition', { family: 'web', containerDefinitions: containers(names) }),
     read: async ({ aws }) =>
-      (await aws('ecs describe-task-definition', { taskDefinition: 'web' })).taskDefinition.containerDefinitions[0].environment.map(({ name }) => name),
+      (
+        await aws('ecs describe-task-definition', { taskDefinition: 'web' })
+      ).taskDefinition.containerDefinitions[0].environment.map(({ name }) => name),
     args: () => words('ecs register-task-definition --family web --container-definitions', containers(['ours'])),
     // A revision cannot be edited, so a colleague's later one keeps what it took over from ours.
     afterUndo: ['first', 'later', 'ours', 'second'],
   },
   distribution: {
-    create: async ({ aws }) => (await aws('cloudfront create-distribution', { DistributionConfig: distribution(['first']) })).Distribution.Id,
+    create: async ({ aws }) =>
+      (await aws('cloudfront create-distribution', { DistributionConfig: distribution(['first']) })).Distribution.Id,
     async write({ aws }, Id, names) {
       const { ETag } = await aws('cloudfront get-distribution-config', { Id });
       await aws('cloudfront update-distribution', { Id, IfMatch: ETag, DistributionConfig: distribution(names) });
     },
-    read: async ({ aws }, Id) => (await aws('cloudfront get-distribution-config', { Id })).DistributionConfig.Origins.Items.map((item) => item.Id),
-    args: (id) => words(`cloudfront update-distribution --id ${id} --distribution-config`, { Origins: { Items: [origin('ours')] } }),
-    naive: (id) => words(`cloudfront update-distribution --id ${id} --if-match E --distribution-config`, distribution(['ours'])),
+    read: async ({ aws }, Id) =>
+      (await aws('cloudfront get-distribution-config', { Id })).DistributionConfig.Origins.Items.map((item) => item.Id),
+    args: (id) =>
+      words(`cloudfront update-distribution --id ${id} --distribution-config`, {
+        Origins: { Items: [origin('ours')] },
+      }),
+    naive: (id) =>
+      words(`cloudfront update-distribution --id ${id} --if-match E --distribution-config`, distribution(['ours'])),
   },
   'user pool': {
-    create: async ({ aws }) => (await aws('cognito-idp create-user-pool', { PoolName: 'people', AutoVerifiedAttributes: ['email'] })).UserPool.Id,
-    write: ({ aws }, UserPoolId, names) => aws('cognito-idp update-user-pool', { UserPoolId, AutoVerifiedAttributes: ['email'], UserPoolTags: variables(names) }),
-    read: async ({ aws }, UserPoolId) => Object.keys((await aws('cognito-idp describe-user-pool', { UserPoolId })).UserPool.UserPoolTags),
+    create: async ({ aws }) =>
+      (await aws('cognito-idp create-user-pool', { PoolName: 'people', AutoVerifiedAttributes: ['email'] })).UserPool
+        .Id,
+    write: ({ aws }, UserPoolId, names) =>
+      aws('cognito-idp update-user-pool', {
+        UserPoolId,
+        AutoVerifiedAttributes: ['email'],
+        UserPoolTags: variables(names),
+      }),
+    read: async ({ aws }, UserPoolId) =>
+      Object.keys((await aws('cognito-idp describe-user-pool', { UserPoolId })).UserPool.UserPoolTags),
     args: (id) => words(`cognito-idp update-user-pool --user-pool-id ${id} --user-pool-tags ours=value-of-ours`),
     alsoSends: '"AutoVerifiedAttributes": ["email"]',
   },
   'user pool client': {
     async create({ aws }) {
       const UserPoolId = (await aws('cognito-idp create-user-pool', { PoolName: 'apps' })).UserPool.Id;
-      const { ClientId } = (await aws('cognito-idp create-user-pool-client', { UserPoolId, ClientName: 'web', AllowedOAuthFlows: ['code'] })).UserPoolClient;
+      const { ClientId } = (
+        await aws('cognito-idp create-user-pool-client', { UserPoolId, ClientName: 'web', AllowedOAuthFlows: ['code'] })
+      ).UserPoolClient;
       return { UserPoolId, ClientId };
     },
-    write: ({ aws }, client, names) => aws('cognito-idp update-user-pool-client', { ...client, AllowedOAuthFlows: ['code'], CallbackURLs: urls(names) }),
-    read: async ({ aws }, client) => (await aws('cognito-idp describe-user-pool-client', client)).UserPoolClient.CallbackURLs.map((url) => url.split('/').at(-1)),
-    args: ({ UserPoolId, ClientId }) => words(`cognito-idp update-user-pool-client --user-pool-id ${UserPoolId} --client-id ${ClientId} --callback-urls`, ...urls(['ours'])),
+    write: ({ aws }, client, names) =>
+      aws('cognito-idp update-user-pool-client', { ...client, AllowedOAuthFlows: ['code'], CallbackURLs: urls(names) }),
+    read: async ({ aws }, client) =>
+      (await aws('cognito-idp describe-user-pool-client', client)).UserPoolClient.CallbackURLs.map((url) =>
+        url.split('/').at(-1),
+      ),
+    args: ({ UserPoolId, ClientId }) =>
+      words(
+        `cognito-idp update-user-pool-client --user-pool-id ${UserPoolId} --client-id ${ClientId} --callback-urls`,
+        ...urls(['ours']),
+      ),
     alsoSends: '"AllowedOAuthFlows": ["code"]',
   },
   'WAF rules': {
-    create: async ({ aws }) => (await aws('wafv2 create-web-acl', { ...ACL, DefaultAction: { Allow: {} }, VisibilityConfig: VISIBILITY })).Summary.Id,
+    create: async ({ aws }) =>
+      (await aws('wafv2 create-web-acl', { ...ACL, DefaultAction: { Allow: {} }, VisibilityConfig: VISIBILITY }))
+        .Summary.Id,
     async write({ aws }, Id, names) {
       const { LockToken } = await aws('wafv2 get-web-acl', { ...ACL, Id });
-      await aws('wafv2 update-web-acl', { ...ACL, Id, LockToken, DefaultAction: { Allow: {} }, VisibilityConfig: VISIBILITY, Rules: wafRules(names) });
+      await aws('wafv2 update-web-acl', {
+        ...ACL,
+        Id,
+        LockToken,
+        DefaultAction: { Allow: {} },
+        VisibilityConfig: VISIBILITY,
+        Rules: wafRules(names),
+      });
     },
     read: async ({ aws }, Id) => (await aws('wafv2 get-web-acl', { ...ACL, Id })).WebACL.Rules.map(({ Name }) => Name),
     args: (id) => words(`wafv2 update-web-acl --name edge --scope REGIONAL --id ${id} --rules`, wafRules(['ours'])),
     naive: (id) =>
-      words(`wafv2 update-web-acl --name edge --scope REGIONAL --id ${id} --lock-token ${id} --default-action Allow={} --visibility-config`, VISIBILITY, '--rules', wafRules(['ours'])),
+      words(
+        `wafv2 update-web-acl --name edge --scope REGIONAL --id ${id} --lock-token ${id} --default-action Allow={} --visibility-config`,
+        VISIBILITY,
+        '--rules',
+        wafRules(['ours']),
+      ),
   },
 };

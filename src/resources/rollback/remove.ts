@@ -48,7 +48,11 @@ export async function planRemoval(node: DefinedNode, members: Node[], options: R
     ...since.objections,
     ...addedParts(node, members, parts?.flatMap((names) => names ?? []) ?? []),
   ];
-  if (objections.length > 0 && !options.force) return keep(objections.join('; '));
+  if (objections.length > 0 && !options.force) {
+    const [found] = usedByLaterRun(node).length > 0 || is === 'replaced' ? [] : inspection.found;
+    const undo = found && (await node.resource.undoBeneathLater?.(found));
+    return undo ? { steps: withExpectation(undo, undefined) } : keep(objections.join('; '));
+  }
   warnings.push(...objections.map((objection) => `${objection}, and --force removes it`));
 
   const decision: Decision = { steps: [], isRemoval: true, warnings, loses: [] };

@@ -22,11 +22,15 @@ test('for each setting, the diff names what an overwrite drops, a merge keeps it
 
   const naive = await diffOf(cases.map((one) => ({ args: (one.naive ?? one.args)(one.id, w) })));
   expect(byName((_, i) => naive.changes[i].loses.join())).toEqual(byName(() => expect.stringMatching(/first.*second/)));
-  expect(JSON.stringify(naive.changes.filter(({ resource }) => /^(lambda|ecs)/.test(resource)))).not.toContain('value-of-first');
+  expect(JSON.stringify(naive.changes.filter(({ resource }) => /^(lambda|ecs)/.test(resource)))).not.toContain(
+    'value-of-first',
+  );
 
   const steps = cases.map((one) => ({ args: one.args(one.id, w), merge: true }));
   const { changes } = await diffOf(steps);
-  expect(byName((_, i) => [changes[i].action, changes[i].loses, changes[i].edits.length])).toEqual(byName(() => ['update', [], 1]));
+  expect(byName((_, i) => [changes[i].action, changes[i].loses, changes[i].edits.length])).toEqual(
+    byName(() => ['update', [], 1]),
+  );
   expect(w.proxy.calls.filter(({ isChange }) => isChange)).toEqual([]);
 
   const { result, events } = await w.apply(planOf(steps));

@@ -105,6 +105,10 @@ export function bindResource(type: DefinedType, change: ChangeRecord, aws: Clien
       description: { ...request, ...flatten(output), ...(definition.id && id && { [definition.id]: id }) },
     }),
     remove: removalOf(bound),
+    async undoBeneathLater({ description }) {
+      const steps = await definition.undoBeneathLater?.(aws, description, { request, change });
+      return steps && asUndo(steps);
+    },
     restore: restoreOf(bound, wanted),
   };
 }

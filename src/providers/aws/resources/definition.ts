@@ -121,6 +121,12 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
     found: Found & Partial<Details>,
     context: RemovalContext<Request>,
   ): Steps | Promise<Steps | Undo>;
+  /** For a version that someone has since built on: the steps that take its work out of the later one, if any can. */
+  undoBeneathLater?(
+    aws: Client<S>,
+    found: Found & Partial<Details>,
+    context: RemovalContext<Request>,
+  ): Promise<Steps | undefined>;
   /** The settings that `remove` changes on its way. */
   removalAlters?: Member<Request>[] | 'all';
   /** `all` sends the same operation with every setting, and `changed` with those that differ. */

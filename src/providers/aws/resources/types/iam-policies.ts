@@ -1,7 +1,28 @@
-import { dig } from '../../../../base/json.ts';
-import { known } from '../client.ts';
+import { dig, type Json, stringsIn } from '../../../../base/json.ts';
+import { literal } from '../../../../plan/placeholders.ts';
+import { isSame, parseDocument } from '../../../../resources/settings.ts';
+import { type Client, known } from '../client.ts';
 import { resource, setting } from '../definition.ts';
 import { GROUP, ROLE, USER } from './iam.ts';
+
+async function statementsOf(aws: Client<'iam'>, PolicyArn?: string, VersionId?: string): Promise<Json[]> {
+  const [version] = await aws.list('getPolicyVersion', { PolicyArn, VersionId }, 'PolicyVersion');
+  return dig(parseDocument(version?.Document) ?? version?.Document, 'Statement');
+}
+
+/** The Sids that a version added, if that is all that it did, and the current version has them as they were. */
+function addedStatements([before = [], ours = [], now = []]: Json[][]): string[] | undefined {
+  const isIn =
+    (list: Json[]) =>
+    (statement: Json): boolean =>
+      list.some((other) => isSame(other, statement, ['Statement']));
+  const added = ours.filter((statement) => !isIn(before)(statement));
+  const sids = stringsIn(dig(added, 'Sid'));
+  const isPlain = before.length > 0 && before.every(isIn(ours)) && added.every(isIn(now)) && now.length > added.length;
+  return isPlain && added.length > 0 && sids.length === added.length
+    ? sids.map((sid) => `Statement.${sid}`)
+    : undefined;
+}
 
 export const IAM_POLICIES = [
   resource('iam', 'createPolicy', {
@@ -48,6 +69,23 @@ export const IAM_POLICIES = [
         ? await aws.list('getPolicyVersion', { PolicyArn, VersionId: policy.DefaultVersionId }, 'PolicyVersion')
         : [];
       return versions.map(({ Document }) => ({ PolicyDocument: Document, IsDefaultVersion: SetAsDefault }));
+    },
+    async undoBeneathLater(aws, { VersionId, IsDefaultVersion }, { request: { PolicyArn, SetAsDefault }, change }) {
+      if (IsDefaultVersion || !SetAsDefault) return undefined;
+      const [policy] = await aws.list('getPolicy', { PolicyArn }, 'Policy');
+      const ids = [String(known(dig(change.evidence.prior, 'VersionId')[0])), VersionId, policy?.DefaultVersionId];
+      const remove = addedStatements(await Promise.all(ids.map((id) => statementsOf(aws, PolicyArn, id))));
+      // The deletion comes first, since a policy may have only five versions.
+      return (
+        remove && [
+          aws.step('deletePolicyVersion', { PolicyArn, VersionId }),
+          {
+            args: ['iam', 'create-policy-version', '--policy-arn', literal(known(PolicyArn)), '--set-as-default'],
+            merge: true,
+            remove,
+          },
+        ]
+      );
     },
     displaces: async (aws, { PolicyArn }) =>
       (await aws.list('listPolicyVersions', { PolicyArn }, 'Versions')).filter(

@@ -1,5 +1,5 @@
 import type { QueueAttributeName } from '@aws-sdk/client-sqs';
-import { dig, isObject, type Json } from '../../../../base/json.ts';
+import { dig, isObject, type Json, tryJson } from '../../../../base/json.ts';
 import { count, sha256 } from '../../../../base/text.ts';
 import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, ifAny, resource } from '../definition.ts';
@@ -58,6 +58,12 @@ const ruleState = (
     put.map(([, state]) => aws.step(state === 'DISABLED' ? 'disableRule' : 'enableRule', { Name, EventBusName })),
 });
 
+/** A statement that the service writes into the policy of a queue or a topic. */
+const PERMISSION = { goesWithParent: true, parentSetting: 'Attributes.Policy' };
+
+const labelsIn = (attributes: Attributes | undefined): { Label: Json }[] =>
+  dig(tryJson(attributes?.Policy ?? ''), 'Statement', 'Sid').map((Label) => ({ Label }));
+
 export const MESSAGING = [
   resource('sqs', 'createQueue', {
     onExisting: 'returns',
@@ -97,6 +103,20 @@ export const MESSAGING = [
     write: (aws, edits, { QueueUrl }) => [
       aws.step('setQueueAttributes', { QueueUrl, Attributes: Object.fromEntries(attributeEdits(edits)) }),
     ],
+  }),
+  resource('sqs', 'addPermission', {
+    ...PERMISSION,
+    parent: { noun: 'queue', key: 'QueueUrl' },
+    match: ['Label'],
+    find: async (aws, { QueueUrl }) => labelsIn((await queueAttributes(aws, QueueUrl))[0]?.Attributes),
+    remove: (aws, _, { request: { QueueUrl, Label } }) => [aws.step('removePermission', { QueueUrl, Label })],
+  }),
+  resource('sns', 'addPermission', {
+    ...PERMISSION,
+    parent: TOPIC,
+    match: ['Label'],
+    find: async (aws, { TopicArn }) => labelsIn((await aws.list('getTopicAttributes', { TopicArn }, 'Attributes'))[0]),
+    remove: (aws, _, { request: { TopicArn, Label } }) => [aws.step('removePermission', { TopicArn, Label })],
   }),
   resource('sns', 'createTopic', {
     onExisting: 'returns',

@@ -48,6 +48,15 @@ export const SECRETS = [
       (await aws.list('getKeyRotationStatus', { KeyId })).filter(({ KeyRotationEnabled }) => KeyRotationEnabled),
     remove: (aws, _, { request: { KeyId } }) => [aws.step('disableKeyRotation', { KeyId })],
   }),
+  resource('kms', 'createGrant', {
+    parent: KEY,
+    goesWithParent: true,
+    onExisting: 'duplicates',
+    match: ['GranteePrincipal', 'Name'],
+    find: (aws, { KeyId }) => aws.list('listGrants', { KeyId }, 'Grants'),
+    id: 'GrantId',
+    remove: (aws, { GrantId }, { request: { KeyId } }) => [aws.step('revokeGrant', { KeyId, GrantId })],
+  }),
   update('kms', 'putKeyPolicy', {
     parent: KEY,
     find: (aws, { KeyId }) => aws.list('getKeyPolicy', { KeyId, PolicyName: 'default' }),
