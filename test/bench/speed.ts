@@ -6,7 +6,7 @@ import jmespath from 'jmespath';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../src/base/files.ts';
 import { handlerZip } from '../../src/providers/aws/run/handler.ts';
-import { planOf, step } from '../support/plans.ts';
+import { planOf, step, trustPolicy } from '../support/plans.ts';
 import { shop } from '../support/stacks.ts';
 import { world } from '../support/world.ts';
 
@@ -58,6 +58,32 @@ async function loop() {
 }
 
 test('in order', LONG, () => compare('40 steps', 3, ['a process per step', loop], ['clanker', applying([])]));
+
+async function diffing() {
+  const w = await world();
+  return timed(() => w.clanker(['diff', w.write('plan.json', shop)]));
+}
+
+test('diff', LONG, () => compare('40 steps', 3, ['apply', applying([])], ['diff', diffing]));
+
+test('diff in a large account', LONG, async () => {
+  const w = await world();
+  const plan = w.write('plan.json', shop);
+  const reads = async () => {
+    w.proxy.calls.length = 0;
+    await timed(() => w.clanker(['diff', plan]));
+    return w.proxy.calls.length;
+  };
+  const inEmpty = await reads();
+  for (let i = 0; i < 400; i++) {
+    await w.aws('sqs create-queue', { QueueName: `other-${i}` });
+    await w.aws('sns create-topic', { Name: `other-${i}` });
+    await w.aws('logs create-log-group', { logGroupName: `/other/${i}` });
+    await w.aws('s3 create-bucket', { Bucket: `other-${w.account}-${i}` });
+    await w.aws('iam create-role', { RoleName: `other-${i}`, AssumeRolePolicyDocument: trustPolicy('ec2') });
+  }
+  report(`diff of 40 steps: ${inEmpty} reads in an empty account, ${await reads()} beside 2,000 other resources`);
+});
 
 test('in parallel', LONG, () =>
   compare(
