@@ -2,6 +2,7 @@ import type { Json, JsonObject } from '../base/json.ts';
 import type { Step } from '../plan/schema.ts';
 import type { ResourceState } from '../runs/entries.ts';
 import type { ChangeRecord } from './change.ts';
+import type { Edit, UpdatePlan } from './update/edit.ts';
 
 // What the engine needs from a cloud. Each provider builds these from its own definitions of resource types.
 
@@ -171,6 +172,12 @@ export interface Resource extends SettingRules {
   remove?(found: Snapshot, options?: RemovalOptions): Promise<Undo>;
   /** For a version that someone has since built on: takes its work out of the later one, if that can be done. */
   undoBeneathLater?(found: Snapshot): Promise<Undo | undefined>;
+  /** How it follows an edit of the step that made it. */
+  planUpdate?(edit: Edit, found: Snapshot): Promise<UpdatePlan>;
+  /** For a setting: what it is on a parent that has just been made, where that is not nothing. */
+  initialSettings?: JsonObject;
+  /** It is one version of something, so an edit makes another and leaves this one. `snapshot`: of its parent as it then is. */
+  version?: 'plain' | 'snapshot';
   /** Sets the `changed` settings to what they are in `target`. `now` is absent if the resource is. */
   restore?(target: JsonObject, changed: string[], now: Snapshot | undefined): Promise<Undo>;
   isRemovedBy(later: ChangeRecord): boolean;

@@ -47,6 +47,7 @@ export function bindEntries(type: EntriesType, change: ChangeRecord, aws: Client
     wanted: asJson(Object.fromEntries(asked)),
     ...rulesFor(undefined),
     isEntries: true,
+    initialSettings: definition.initial,
     losses: loses && (async (found, after) => loses(found?.settings ?? {}, after).flatMap((text) => text || [])),
     requestFor: toRequest && ((settings) => ({ ...request, ...asJson(toRequest(Object.entries(settings))) })),
     stateFromPrior: (prior) =>

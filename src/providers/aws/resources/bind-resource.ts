@@ -6,6 +6,7 @@ import { isBlank, isMasked, omit, pick } from '../../../resources/settings.ts';
 import { NO_LOOK_UP, UnknownStateError } from '../../../resources/unknown.ts';
 import { memberNames, type Shape } from '../cli/shapes.ts';
 import { addressOf, keysOf } from './address.ts';
+import { planUpdate } from './bind-update.ts';
 import { asJson, type Client } from './client.ts';
 import { agrees, compareRequest, isCallOption } from './compare.ts';
 import type { AnyDefinition, ResourceType, WriteContext } from './definition.ts';
@@ -104,6 +105,9 @@ export function bindResource(type: DefinedType, change: ChangeRecord, aws: Clien
       settings: {},
       description: { ...request, ...flatten(output), ...(definition.id && id && { [definition.id]: id }) },
     }),
+    version: definition.version ?? (definition.latest && 'plain'),
+    initialSettings: definition.initial && asJson(definition.initial),
+    planUpdate: (edit, found) => planUpdate(type, aws, edit, found),
     remove: removalOf(bound),
     async undoBeneathLater({ description }) {
       const steps = await definition.undoBeneathLater?.(aws, description, { request, change });

@@ -58,6 +58,7 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
     | 'cleanupOrder'
     | 'isImpliedPart'
     | 'parentSetting'
+    | 'version'
   > {
   /** What it is called. By default, the operation without its verb. */
   noun?: string;
@@ -139,6 +140,8 @@ export interface Definition<S extends Service, Request, Reply, Found, Details>
   loses?(aws: Client<S>, context: WriteContext<Request, Found & Partial<Details>>): Losses | Promise<Losses>;
   /** For a merge: the parameters that write some settings, where they are more than those, as with an ETag. */
   toRequest?(aws: Client<S>, context: WriteContext<Request, Found & Partial<Details>>): Partial<Request>;
+  /** For a setting: what a parent that has just been made has, where that is not nothing. */
+  initial?: Partial<Request>;
   /** For `changed`: the values that clear a setting. */
   empty?: Partial<Request>;
 }
@@ -157,6 +160,8 @@ export interface EntriesDefinition<S extends Service, Request, Found, Entry>
   toRequest?(entries: [key: string, entry: Entry][]): Partial<Request>;
   /** As `Definition.loses`. */
   loses?(before: Record<string, Entry>, after: Record<string, Entry>): Losses;
+  /** By key, the entries that a parent has when it has just been made. */
+  initial?: Record<string, Entry>;
   /** By default the entries go with the resource that holds them. */
   blocksRemoval?(request: Request): boolean;
   /** As little of the request as `find` needs, where that is less than its `keys`. */

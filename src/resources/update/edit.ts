@@ -1,0 +1,22 @@
+import type { JsonObject } from '../../base/json.ts';
+import type { Step } from '../../plan/schema.ts';
+import type { UndoStep } from '../resource.ts';
+
+/** How the step that made a resource has been edited, or how the resource has drifted from it. */
+export interface Edit {
+  /** The step as it is now, and its request. */
+  step: Step;
+  request: JsonObject;
+  /** The request's parameters as they were and as they are to be. For drift: the settings now, and as the run left them. */
+  before: JsonObject;
+  target: JsonObject;
+  changed: string[];
+  isDrift: boolean;
+}
+
+export type UpdatePlan =
+  /** `unhandled` are the changes that the steps do not make. */
+  | { is: 'in-place'; steps: UndoStep[]; unhandled: string[] }
+  /** The edited step itself makes the change, when it is sent again. */
+  | { is: 'resend' }
+  | { is: 'replacement'; because: string[] };
