@@ -45,6 +45,7 @@ export const APIS = [
   }),
   resource('apigatewayv2', 'createDeployment', {
     ...IN_API,
+    version: 'snapshot',
     onExisting: 'duplicates',
     match: ['Description'],
     find: (aws, { ApiId }) => aws.list('getDeployments', { ApiId }, 'Items'),
@@ -122,6 +123,7 @@ export const APIS = [
   }),
   resource('apigateway', 'createDeployment', {
     ...IN_REST_API,
+    version: 'snapshot',
     onExisting: 'duplicates',
     match: ['description'],
     find: (aws, { restApiId }) => aws.list('getDeployments', { restApiId }, 'items'),

@@ -83,6 +83,7 @@ export const DATABASES = [
   }),
   update('dynamodb', 'updateTimeToLive', {
     parent: TABLE,
+    initial: { TimeToLiveSpecification: { Enabled: false, AttributeName: undefined } },
     find: (aws, { TableName }) => aws.list('describeTimeToLive', { TableName }, 'TimeToLiveDescription'),
     view: ({ TimeToLiveStatus = '', AttributeName }) => {
       const Enabled = TimeToLiveStatus.startsWith('ENABL');
@@ -105,6 +106,7 @@ export const DATABASES = [
   }),
   update('dynamodb', 'updateContinuousBackups', {
     parent: TABLE,
+    initial: { PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: false } },
     find: (aws, { TableName }) => aws.list('describeContinuousBackups', { TableName }, 'ContinuousBackupsDescription'),
     view: ({ PointInTimeRecoveryDescription: recovery }) => ({
       PointInTimeRecoverySpecification: {

@@ -7,6 +7,12 @@ import { fact } from '../facts.ts';
 
 const FUNCTION = { noun: 'function', key: 'FunctionName' } as const;
 
+/** The values that clear a function's settings. */
+export const FUNCTION_EMPTY = {
+  ...{ Description: '', KMSKeyArn: '', Layers: [], FileSystemConfigs: [], Environment: { Variables: {} } },
+  ...{ VpcConfig: { SubnetIds: [], SecurityGroupIds: [] }, DeadLetterConfig: { TargetArn: '' } },
+};
+
 type Permission = Partial<Record<keyof AddPermissionRequest | 'Statement', string>>;
 
 /** A function's permissions, in the words of `add-permission`. */
@@ -69,10 +75,7 @@ export const LAMBDA = [
     view: (found) => layersOf(found),
     toRequest: (_, { now, request }) => ({ RevisionId: now?.RevisionId ?? request.RevisionId }),
     restore: 'changed',
-    empty: {
-      ...{ Description: '', KMSKeyArn: '', Layers: [], FileSystemConfigs: [], Environment: { Variables: {} } },
-      ...{ VpcConfig: { SubnetIds: [], SecurityGroupIds: [] }, DeadLetterConfig: { TargetArn: '' } },
-    },
+    empty: FUNCTION_EMPTY,
   }),
   update('lambda', 'updateFunctionCode', {
     parent: FUNCTION,
@@ -128,6 +131,7 @@ export const LAMBDA = [
   resource('lambda', 'publishVersion', {
     parent: FUNCTION,
     goesWithParent: true,
+    version: 'snapshot',
     // Unchanged code is not published twice.
     onExisting: 'returns',
     find: async (aws, { FunctionName }) =>
@@ -140,6 +144,7 @@ export const LAMBDA = [
     ],
   }),
   resource('lambda', 'publishLayerVersion', {
+    version: 'plain',
     onExisting: 'duplicates',
     keys: ['LayerName'],
     match: ['Description'],

@@ -1,6 +1,7 @@
 import { dig, isObject, type Json } from '../../../../base/json.ts';
 import { known } from '../client.ts';
 import { entries, ifAny, resource } from '../definition.ts';
+import { BALANCER_DEFAULTS, TARGET_GROUP_DEFAULTS } from './defaults.ts';
 
 interface Attribute {
   Key?: string;
@@ -57,6 +58,7 @@ export const LOAD_BALANCERS = [
   }),
   entries('elbv2', 'modifyLoadBalancerAttributes', {
     parent: BALANCER,
+    initial: BALANCER_DEFAULTS,
     find: async (aws, { LoadBalancerArn }) =>
       ifAny(await aws.list('describeLoadBalancerAttributes', { LoadBalancerArn }, 'Attributes')),
     entriesIn: (found) => asEntries(found),
@@ -76,6 +78,7 @@ export const LOAD_BALANCERS = [
   }),
   entries('elbv2', 'modifyTargetGroupAttributes', {
     parent: TARGET_GROUP,
+    initial: TARGET_GROUP_DEFAULTS,
     find: async (aws, { TargetGroupArn }) =>
       ifAny(await aws.list('describeTargetGroupAttributes', { TargetGroupArn }, 'Attributes')),
     entriesIn: (found) => asEntries(found),

@@ -4,6 +4,7 @@ import { count, sha256 } from '../../../../base/text.ts';
 import { type Client, known, optional } from '../client.ts';
 import { type EntriesDefinition, entries, ifAny, resource } from '../definition.ts';
 import { holdsNothing } from '../merging.ts';
+import { QUEUE_DEFAULTS, TOPIC_DEFAULTS, topicPolicy } from './defaults.ts';
 
 type Attributes = Partial<Record<string, string>>;
 
@@ -87,6 +88,7 @@ export const MESSAGING = [
     find: async (aws, { QueueUrl }) => ifAny(await queueAttributes(aws, QueueUrl)),
     entriesIn: ([found]) => attributeEntries(found?.Attributes),
     wantedEntries: ({ Attributes }) => attributeEntries(Attributes),
+    initial: Object.fromEntries(attributeEntries(QUEUE_DEFAULTS)),
     // A policy with no statement is refused.
     toRequest: (put) => ({
       Attributes: Object.fromEntries(
@@ -144,6 +146,7 @@ export const MESSAGING = [
     entriesIn: ([found]) => attributeEntries(found),
     wantedEntries: ({ AttributeName = '', AttributeValue = '' }) =>
       attributeEntries({ [AttributeName]: AttributeValue }),
+    initial: Object.fromEntries(attributeEntries(TOPIC_DEFAULTS)),
     toRequest: (put) =>
       attributeEdits({ put, remove: [] }).map(([AttributeName, AttributeValue]) => ({
         AttributeName,
@@ -151,8 +154,12 @@ export const MESSAGING = [
       }))[0] ?? {},
     fromPrior,
     write: (aws, edits, { TopicArn }) =>
-      attributeEdits(edits).map(([AttributeName, AttributeValue]) =>
-        aws.step('setTopicAttributes', { TopicArn, AttributeName, AttributeValue }),
+      attributeEdits(edits).map(([AttributeName, value]) =>
+        aws.step('setTopicAttributes', {
+          TopicArn,
+          AttributeName,
+          AttributeValue: AttributeName === 'Policy' && !value ? topicPolicy(known(TopicArn)) : value,
+        }),
       ),
   }),
   resource('sns', 'subscribe', {

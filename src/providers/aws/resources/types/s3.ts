@@ -13,6 +13,12 @@ import { expiredBy } from './s3-lifecycle.ts';
 type S3Client = Client<'s3api'>;
 
 const BATCH = 1000;
+const ALL_BLOCKED = {
+  BlockPublicAcls: true,
+  IgnorePublicAcls: true,
+  BlockPublicPolicy: true,
+  RestrictPublicBuckets: true,
+};
 
 export const BUCKET: Parent<'s3api', { Bucket?: string }> = {
   noun: 'bucket',
@@ -199,10 +205,16 @@ export const S3 = [
   setting('s3api', 'putPublicAccessBlock', {
     ...bucketSetting('getPublicAccessBlock', 'deletePublicAccessBlock'),
     parentSetting: 'PublicAccessBlock',
+    initial: { PublicAccessBlockConfiguration: ALL_BLOCKED },
   }),
   setting('s3api', 'putBucketEncryption', {
     ...bucketSetting('getBucketEncryption', 'deleteBucketEncryption'),
     parentSetting: 'Encryption',
+    initial: {
+      ServerSideEncryptionConfiguration: {
+        Rules: [{ ApplyServerSideEncryptionByDefault: { SSEAlgorithm: 'AES256' }, BucketKeyEnabled: false }],
+      },
+    },
   }),
   setting('s3api', 'putBucketLifecycleConfiguration', {
     parent: BUCKET,
@@ -220,24 +232,28 @@ export const S3 = [
   setting('s3api', 'putBucketOwnershipControls', {
     ...bucketSetting('getBucketOwnershipControls', 'deleteBucketOwnershipControls'),
     parentSetting: 'ObjectOwnership',
+    initial: { OwnershipControls: { Rules: [{ ObjectOwnership: 'BucketOwnerEnforced' }] } },
   }),
   setting('s3api', 'putBucketVersioning', {
     parent: BUCKET,
     find: (aws, { Bucket }) => aws.list('getBucketVersioning', { Bucket }),
     // Versioning that was once on can only be suspended.
     view: ({ Status = 'Suspended' }) => ({ VersioningConfiguration: { Status } }),
+    initial: { VersioningConfiguration: { Status: 'Suspended' } },
     restore: 'all',
   }),
   setting('s3api', 'putBucketLogging', {
     parent: BUCKET,
     find: (aws, { Bucket }) => aws.list('getBucketLogging', { Bucket }),
     view: ({ LoggingEnabled }) => ({ BucketLoggingStatus: { LoggingEnabled } }),
+    initial: { BucketLoggingStatus: {} },
     restore: 'all',
   }),
   setting('s3api', 'putBucketNotificationConfiguration', {
     parent: BUCKET,
     find: (aws, { Bucket }) => aws.list('getBucketNotificationConfiguration', { Bucket }),
     view: (found) => ({ NotificationConfiguration: found }),
+    initial: { NotificationConfiguration: {} },
     restore: 'all',
   }),
 ];

@@ -31,6 +31,11 @@ export const VPC = [
               ? 'enableDnsSupport'
               : 'enableNetworkAddressUsageMetrics',
       }),
+    initial: {
+      EnableDnsHostnames: { Value: false },
+      EnableDnsSupport: { Value: true },
+      EnableNetworkAddressUsageMetrics: { Value: false },
+    },
     restore: 'changed',
   }),
   resource('ec2', 'associateVpcCidrBlock', {
@@ -73,6 +78,7 @@ export const VPC = [
   update('ec2', 'modifySubnetAttribute', {
     parent: { noun: 'subnet', key: 'SubnetId' },
     find: (aws, { SubnetId }) => aws.list('describeSubnets', { SubnetIds: [known(SubnetId)] }, 'Subnets'),
+    initial: { MapPublicIpOnLaunch: { Value: false }, AssignIpv6AddressOnCreation: { Value: false } },
     restore: 'changed',
   }),
   resource('ec2', 'createInternetGateway', {
