@@ -28,8 +28,9 @@ export async function atPlaceOfRun(context: Context, { id, target }: Header): Pr
   return { ...context, flags: { ...flags, endpointUrl: endpoint } };
 }
 
-/** A rollback plan goes to where its run was. Shared state is itself found by the flags, so it cannot tell. */
-export async function atPlaceOfUndone(context: Context, { undoes }: Plan): Promise<Context> {
+/** A rollback or an update goes to where its run was. Shared state is itself found by the flags, so it cannot tell. */
+export async function atPlaceOfUndone(context: Context, plan: Plan): Promise<Context> {
+  const undoes = plan.undoes ?? plan.updates;
   if (!undoes || isStateShared(context)) return context;
   const store = await openStore(context);
   if (!(await store.backend.ids()).includes(undoes.run)) return context;

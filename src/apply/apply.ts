@@ -4,6 +4,7 @@ import { count } from '../base/text.ts';
 import { check, errorsIn, hideSecretsOf } from '../check/check.ts';
 import { bindPlain } from '../plan/bind.ts';
 import type { Plan } from '../plan/schema.ts';
+import type { Journal } from '../runs/journal.ts';
 import { withLog } from '../runs/log.ts';
 import { consentToDestroy, consentToTarget } from './consent.ts';
 import { deniedLosses } from './diff/denied-losses.ts';
@@ -24,6 +25,7 @@ import { progress, shownLookup, type Task, tasksOf } from './schedule/tasks.ts';
 import { changeOf, changesIn } from './step/change-records.ts';
 import { requireFreeFiles, saveFiles } from './step/save.ts';
 import { retryingReaderFor } from './step/send.ts';
+import { refuseWhileUpdating, trackingUpdate } from './versions/tracking.ts';
 
 /** Checks a plan and runs what is left of it. Throws if it cannot start; a failure after that is in the result. */
 export async function applyPlan(original: Plan, applying: ApplyOptions): Promise<Result> {
@@ -63,7 +65,11 @@ export async function applyPlan(original: Plan, applying: ApplyOptions): Promise
   report(preflight(prepared), applying);
   report(await deniedLosses(prepared), applying);
   if (applying.dryRun) return dryRun(prepared);
-  return trackingRollback(checked.plan, prepared, (begin) => run(prepared, begin));
+  const { updates } = checked.plan;
+  if (updates) return trackingUpdate({ ...checked.plan, updates }, prepared, (journal) => run(prepared, journal));
+  return trackingRollback(checked.plan, prepared, async (begin) =>
+    store.holding(await runFor(prepared), secrets, (journal) => run(prepared, journal, begin)),
+  );
 }
 
 function report(findings: Finding[], { host }: ApplyOptions): void {
@@ -72,47 +78,59 @@ function report(findings: Finding[], { host }: ApplyOptions): void {
   if (errors > 0) throw rejected('plan/rejected', `the plan has ${count(errors, 'error')}, so nothing ran`);
 }
 
-async function run(context: PreparedApply, begin: (id: string, tasks: Task[]) => Promise<void>): Promise<Result> {
-  const { checked, chosen, inputs, store, session, secrets } = context;
+/** The run that the plan continues, or a new one. */
+function runFor(context: PreparedApply): Promise<string> {
+  const { checked, inputs, store, session, secrets } = context;
   const vars = varsOf(inputs, secrets);
   const { plan } = checked;
-  const { target } = session;
-  const runId = await store.backend.exclusively(async () => {
+  return store.backend.exclusively(async () => {
     const known = context.fresh ? undefined : await findRun(checked, vars, context);
     const question = plan.question && secrets.redact(plan.question);
-    return known ?? store.create({ ...keysOf(plan), digest: stepsDigest(checked.commands), question, target, vars });
+    return (
+      known ??
+      store.create({ ...keysOf(plan), digest: stepsDigest(checked.commands), question, target: session.target, vars })
+    );
   });
-  return store.holding(runId, secrets, async (journal) => {
-    const { state } = journal;
-    const { id, deployId } = state.header;
-    const log = store.path(id, 'debug.log');
-    refusePartlyRolledBack(state);
-    const logged = { ...context, host: withLog(context.host, log, secrets) };
-    const resources = session.resources(retryingReaderFor(logged), deployId);
-    for (const slot of changesIn(state)) if (slot.done) resources.learn(changeOf(slot));
-    const base = baseValues(inputs, target, deployId);
-    const { tasks, finalScope } = tasksOf(checked, base, chosen);
-    const running = { ...logged, journal, resources, tasks, base, halt: new AbortController() };
-    const lost = pair(tasks, state, running);
-    await reconcileDroppedSteps(lost, running);
-    refuseDroppedSteps(lost, state);
-    restore(tasks, state, running);
-    refuseDroppedSteps(droppedIterations(tasks), state);
-    refuseChangedContents(tasks, state, running);
-    includeNeeded(tasks);
-    await refuseSuperseded(state, tasks, running);
-    requireFiles(tasks);
-    for (const task of tasks.flatMap((one) => one.iterations ?? one).filter(({ isLeftOut }) => !isLeftOut)) {
-      if (!task.finished) requireFreeFiles(task);
-      // A file that was saved and is gone has been moved on purpose.
-      else if (state.status !== 'done' || !state.slots.get(task.slot ?? 0)?.intent.step.save)
-        saveFiles(task, running.host);
-    }
-    running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
-    await begin(id, tasks);
-    const result = await execute(running);
-    const notes =
-      result.status === 'done' ? plan.notes?.map((note) => bindPlain(note, shownLookup(finalScope))) : undefined;
-    return { ...result, run: id, outputs: outputsOf(plan, finalScope), made: madeBy(running), notes, log };
-  });
+}
+
+async function run(
+  context: PreparedApply,
+  journal: Journal,
+  begin?: (id: string, tasks: Task[]) => Promise<void>,
+): Promise<Result> {
+  const { checked, chosen, inputs, store, session, secrets } = context;
+  const { plan } = checked;
+  const { target } = session;
+  const { state } = journal;
+  const { id, deployId } = state.header;
+  const log = store.path(id, 'debug.log');
+  refusePartlyRolledBack(state);
+  refuseWhileUpdating(state);
+  const logged = { ...context, host: withLog(context.host, log, secrets) };
+  const resources = session.resources(retryingReaderFor(logged), deployId);
+  for (const slot of changesIn(state)) if (slot.done) resources.learn(changeOf(slot));
+  const base = baseValues(inputs, target, deployId);
+  const { tasks, finalScope } = tasksOf(checked, base, chosen);
+  const running = { ...logged, journal, resources, tasks, base, halt: new AbortController() };
+  const lost = pair(tasks, state, running);
+  await reconcileDroppedSteps(lost, running);
+  refuseDroppedSteps(lost, state);
+  restore(tasks, state, running);
+  refuseDroppedSteps(droppedIterations(tasks), state);
+  refuseChangedContents(tasks, state, running);
+  includeNeeded(tasks);
+  await refuseSuperseded(state, tasks, running);
+  requireFiles(tasks);
+  for (const task of tasks.flatMap((one) => one.iterations ?? one).filter(({ isLeftOut }) => !isLeftOut)) {
+    if (!task.finished) requireFreeFiles(task);
+    // A file that was saved and is gone has been moved on purpose.
+    else if (state.status !== 'done' || !state.slots.get(task.slot ?? 0)?.intent.step.save)
+      saveFiles(task, running.host);
+  }
+  running.host.notify({ type: 'run', run: id, ...progress(tasks), target });
+  await begin?.(id, tasks);
+  const result = await execute(running);
+  const notes =
+    result.status === 'done' ? plan.notes?.map((note) => bindPlain(note, shownLookup(finalScope))) : undefined;
+  return { ...result, run: id, outputs: outputsOf(plan, finalScope), made: madeBy(running), notes, log };
 }

@@ -13,6 +13,8 @@ export interface Inputs {
   secret: Set<string>;
   /** Where each secret that has no value yet is to be read. */
   sources?: Record<string, string>;
+  /** The secrets that have neither a value nor a source. An update takes them to be as they were. */
+  unsetSecrets?: string[];
   /** The plain values that the plan uses, each with whether it is only the plan's default. */
   chosen?: Record<string, { value: Json; isDefault: boolean }>;
 }

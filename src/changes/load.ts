@@ -29,7 +29,7 @@ export interface LoadedChanges {
   hasFailedRead: boolean;
 }
 
-function requireSameTarget({ run, cloud, sending }: RunAccess): void {
+export function requireSameTarget({ run, cloud, sending }: RunAccess): void {
   const { id, target } = run.header;
   const here = sending.session.target;
   if (canonical(target) === canonical(here)) return;

@@ -6,31 +6,12 @@ import { canonical } from '../base/json.ts';
 import { count, sha256 } from '../base/text.ts';
 import { literal } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
-import { SEALED_SOURCE } from '../plan/vars.ts';
-import type { KeySource } from '../runs/backend.ts';
-import { encrypt } from '../runs/seal.ts';
 import { loadChanges, type RunAccess } from './load.ts';
+import { SealedValues } from './sealed-values.ts';
 
 export interface RollbackFlags {
   force: boolean;
   backup: boolean;
-}
-
-/** The secret values that a rollback puts back. Each is in the plan as a variable, encrypted with the state's key. */
-class SealedValues {
-  readonly vars: NonNullable<Plan['vars']> = {};
-  readonly #names = new Map<string, string>();
-
-  constructor(readonly keys: KeySource) {}
-
-  nameFor(value: string): string | undefined {
-    const key = this.keys(true);
-    if (!key) return undefined;
-    const name = this.#names.get(value) ?? `RESTORED_${this.#names.size + 1}`;
-    this.#names.set(value, name);
-    this.vars[name] ??= { from: SEALED_SOURCE + encrypt(value, key) };
-    return name;
-  }
 }
 
 /** A plan that removes what a run made and puts back what it changed. */

@@ -126,6 +126,23 @@ function addPlanTools(program: Command): void {
     .addOption(new Option('--destroyer').hideHelp());
   runs(withCloud(withState(withValues(diff))), async () => (await import('./commands/diff.ts')).diff);
 
+  const update = program
+    .command('update')
+    .description("print the plan that takes a plan's last run to the edited file; changes nothing")
+    .argument('<file>', 'the edited plan, or - for stdin')
+    .option('--run <run>', 'the run to update, if the plan has several or is not recognised')
+    .option(
+      '--replace <step>',
+      "replace this step's resource though it holds data, by id or number; repeatable",
+      collect,
+    )
+    .option('--destroyer', 'allow steps that destroy')
+    .option('--force', 'also remove what has changed since, or is used by a later run')
+    .option('--no-backup', 'take no final backup of a database, a table or a file system')
+    .option('--or-create', 'if the plan has no run yet, print the plan itself')
+    .option('--no-ai', 'ask no model about a change that cannot be derived');
+  runs(withModel(withCloud(withState(withValues(update)))), async () => (await import('./commands/update.ts')).update);
+
   const littlewing = program
     .command('import')
     .description("turn another tool's project into a plan")
@@ -165,11 +182,15 @@ function addLookBack(program: Command): void {
   runs(
     rollback
       .option('--force', 'also undo what was replaced, has changed since, or is used by a later run')
+      .option('--all', 'for an update: remove all that the plan made, and not only return to the version before')
       .option('--no-backup', 'take no final backup of a database, a table or a file system'),
     async () => (await load()).rollback,
   );
   runs(
-    command('drift', 'say what a run made that is gone or changed (exit 4 if any)'),
+    command('drift', 'say what a run made that is gone or changed (exit 4 if any)').option(
+      '--fix',
+      'print the plan that puts it back',
+    ),
     async () => (await load()).drift,
   );
 }

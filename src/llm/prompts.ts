@@ -9,7 +9,7 @@ import { sha256 } from '../base/text.ts';
 
 /** The files in `prompts/` with which each role's questions begin. */
 export const PROMPTS_OF: Record<Role, string[]> = {
-  planner: ['planner', 'hydrate'],
+  planner: ['planner', 'hydrate', 'updater'],
   repairer: ['repairer', 'script-repairer'],
   reviewer: ['reviewer'],
   healer: ['healer'],

@@ -1,11 +1,12 @@
 import * as z from 'zod';
 import { investigatingFor } from '../app/investigate.ts';
-import { rollbackOf } from '../app/rollback.ts';
+import { driftFixOf, rollbackOf } from '../app/rollback.ts';
 import { namedRun, openStore } from '../app/state.ts';
+import { updateOf } from '../app/update.ts';
 import { gather, MOST_CHOSEN, readMore } from '../investigate/gather.ts';
 import { detailsOf, summaryOf } from '../runs/history.ts';
 import { cloud, DELIVERED, delivered, onCloud } from './plan-tools.ts';
-import { object, READS, type Tool, tool, withFlags } from './tool.ts';
+import { object, planIn, READS, type Tool, tool, WITH_PLAN, withFlags } from './tool.ts';
 
 const run = z.string().default('last').describe('An id, a prefix of one, or "last"');
 
@@ -62,6 +63,38 @@ export const ACCOUNT_TOOLS: Record<string, Tool> = {
       return detailsOf(store, id);
     },
   ),
+  update_plan: tool(
+    {
+      description:
+        'For a plan that has been applied and then edited: the plan that changes the account to match, with its diff. Changes nothing; it is applied like any other.',
+      input: {
+        ...WITH_PLAN,
+        run: z.string().optional().describe('The run to update, if the plan has several'),
+        replace: z
+          .array(z.string())
+          .default([])
+          .describe('The ids or numbers of steps whose resources may be replaced though they hold data'),
+      },
+      output: DELIVERED,
+      hints: READS,
+    },
+    async ({ plan, vars, run: id, replace }, call) =>
+      delivered(
+        await updateOf(() => planIn(plan), withFlags({ ...call, lentModel: undefined }, { run: id, replace }, vars)),
+      ),
+  ),
+
+  drift_fix_plan: tool(
+    {
+      description:
+        'The plan that puts back what has changed or gone since a run. Changes nothing; it is applied like any other.',
+      input: { run },
+      output: DELIVERED,
+      hints: READS,
+    },
+    async ({ run: id }, call) => delivered((await driftFixOf({ ...call, args: [id] })).checked),
+  ),
+
   rollback_plan: tool(
     {
       description:
@@ -72,12 +105,16 @@ export const ACCOUNT_TOOLS: Record<string, Tool> = {
           .boolean()
           .default(false)
           .describe('Also undo what was replaced, has changed since, or is used by a later run'),
+        all: z
+          .boolean()
+          .default(false)
+          .describe('For an update: remove all that the plan made, and not only return to the version before'),
         backup: z.boolean().default(true).describe('Take a final backup of a database, a table or a file system'),
       },
       output: DELIVERED,
       hints: READS,
     },
-    async ({ run: id, force, backup }, call) =>
-      delivered((await rollbackOf({ ...withFlags(call, { force, backup }), args: [id] })).checked),
+    async ({ run: id, force, backup, all }, call) =>
+      delivered((await rollbackOf({ ...withFlags(call, { force, backup, all }), args: [id] })).checked),
   ),
 };

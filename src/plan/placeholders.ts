@@ -1,4 +1,4 @@
-import { stringsIn } from '../base/json.ts';
+import { mapStrings, stringsIn } from '../base/json.ts';
 import type { Loop, Step, StepCommand } from './schema.ts';
 
 /** A name, then perhaps a path into its value. A key may itself be a placeholder: `<RANGES.<STAGE>>`. */
@@ -52,6 +52,17 @@ export function withPlaceholdersReplaced(step: Step, texts: ReadonlyMap<string, 
   const [args, stdin] = [step.args.map(replace), step.stdin && replace(step.stdin)];
   const isSame = stdin === step.stdin && args.every((arg, i) => arg === step.args[i]);
   return isSame ? undefined : { ...step, args, ...(stdin && { stdin }) };
+}
+
+/** The step with other text for some references, wherever in it they stand. Escapes stay as they are. */
+export function withReferencesReplaced(step: Step, replace: (reference: string) => string | undefined): Step {
+  const inText = (text: string): string =>
+    text.replace(TOKEN, (token, escapes: string, name: string) =>
+      escapes || isMarkup(name, text) ? token : (replace(name) ?? token),
+    );
+  const { args, stdin, remove, produces, save, until } = step;
+  const texts = JSON.parse(JSON.stringify({ args, stdin, remove, produces, save, until }));
+  return { ...step, ...Object(mapStrings(texts, inText)) };
 }
 
 export const namesProducedBy = (steps: Step[]): Set<string> =>

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
+import { updatesSchema } from './updates.ts';
 
 export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
 
@@ -99,6 +100,10 @@ export type StepCommand = Pick<Step, 'args' | 'stdin' | 'merge' | 'remove'>;
 export const reviewedIn = ({ expect }: Step): Reviewed['replaces'] | undefined =>
   expect && 'replaces' in expect ? expect.replaces : undefined;
 
+const Updates = updatesSchema(Step);
+export type Updates = z.infer<typeof Updates>;
+export type VersionRecord = Updates['records'][number];
+
 const Variable = z.strictObject({
   description: z.string().optional(),
   default: Value.optional().describe('Text, a number, a list or a map'),
@@ -149,6 +154,9 @@ export const Plan = z.strictObject({
   commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),
   outputs: z.record(z.string(), z.string()).optional().describe('Name to text with placeholders, shown at the end'),
   notes: z.array(z.string()).optional(),
+  updates: Updates.optional().describe(
+    'The run that this plan updates, and the records of the version that it leads to',
+  ),
   capabilities: z.unknown().optional().describe('Kept from plans that Clanker saved; not used'),
 });
 export type Plan = z.infer<typeof Plan>;

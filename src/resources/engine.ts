@@ -5,11 +5,12 @@ import type { Preview, PreviewOptions } from './diff/outcome.ts';
 import { preview, targetsOf } from './diff/preview.ts';
 import { type Drift, driftOf } from './drift.ts';
 import { checkExpectation } from './expect.ts';
-import { isCreation, linkChanges } from './graph.ts';
+import { isCreation, linkChanges, type Node } from './graph.ts';
+import { locate } from './locate.ts';
 import { isPriorStateOutdated, overwrites, readAfterState, readPriorState } from './observe.ts';
-import { isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
+import { type Defined, isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
 import { type Adoption, adopt, reconcile } from './reconcile.ts';
-import type { Reconciliation, ResourceSource, Snapshot } from './resource.ts';
+import type { Reconciliation, Resource, ResourceSource, Snapshot } from './resource.ts';
 import type { RollbackOptions } from './rollback/decision.ts';
 import { laterUserOf } from './rollback/objections.ts';
 import { planRollback, type Rollback } from './rollback/plan.ts';
@@ -20,6 +21,12 @@ export interface ResourceEngine {
   /** Told of each finished change, in order. */
   learn(change: ChangeRecord): void;
   originOf(change: ChangeRecord): Origin;
+  resourceOf(change: ChangeRecord): Resource | undefined;
+  isRepeatable(change: ChangeRecord): boolean;
+  /** A run's changes, each linked to those that it uses and those that follow it. */
+  link(changes: ChangeRecord[], others: OtherRunChange[]): Node[];
+  /** The very resource that a change made or set, as it is now. */
+  locate(change: Defined): Promise<Snapshot[]>;
   /** What a command would do to each resource that it acts on. */
   preview(change: ChangeRecord, options: PreviewOptions): Promise<Preview[]>;
   /** The labels that its previews would have. */
@@ -53,6 +60,10 @@ export function createEngine(source: ResourceSource, deployId: string): Resource
     owned,
     learn: (change) => owned.learn(track(change)),
     originOf: (change) => originOf(track(change)),
+    resourceOf: (change) => source.resourceOf(change),
+    isRepeatable: (change) => source.isRepeatable(change),
+    link: (changes, others) => linkChanges(changes, source, others),
+    locate: async (change) => (await locate(change)).found,
     preview: (change, options) => preview(change, { ...options, source, owned }),
     labelsOf(change) {
       const labels = targetsOf(change, source).map(({ resource }) => resource.label);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
-import { Step } from '../plan/schema.ts';
+import { Plan, Step } from '../plan/schema.ts';
+import { Content, RunVars } from '../plan/updates.ts';
 
 export const FORMAT = 1;
 
@@ -9,9 +10,10 @@ const Values = z.record(z.string(), Value);
 const Parameters = z.custom<JsonObject>(isObject);
 const common = { at: z.string(), sealed: z.string().optional() };
 const ofSlot = { ...common, slot: z.int() };
+/** On a record of the version that an update leads to: when it was first written. */
+const since = z.string().optional();
 
-/** The values that tell a run from others of its plan. Secrets are not among them. */
-const Vars = z.record(z.string(), z.object({ hash: z.string(), shown: z.string(), isDefault: z.boolean() })).optional();
+const Vars = RunVars.optional();
 
 export const Header = z.object({
   ...common,
@@ -20,7 +22,7 @@ export const Header = z.object({
   id: z.string(),
   /** What the plan is recognised by; absent when that is its finished steps. */
   planKey: z.string().optional(),
-  /** With a key from `createdAt` and `question`: one from `createdAt` alone, which outlasts an edit of the question. */
+  /** With a key from `createdAt` and `question`: one from `createdAt` alone, which outlasts an edit of the question. For an update: the key of the edited plan. */
   createdKey: z.string().optional(),
   /** Of the steps as they were at the start. */
   digest: z.string(),
@@ -34,6 +36,10 @@ export const Header = z.object({
   }),
   deployId: z.string(),
   vars: Vars,
+  /** For an update: the version before, the first one and when it began, and the one that it returns to, if any. */
+  updates: z
+    .object({ run: z.string(), root: z.string(), since: z.string(), version: z.int(), restores: z.string().optional() })
+    .optional(),
 });
 export type Header = z.infer<typeof Header>;
 
@@ -88,10 +94,6 @@ const Fix = z.object({
 });
 export type Fix = z.infer<typeof Fix>;
 
-/** A local file or a secret that went into a change. */
-const Content = z.object({ type: z.enum(['file', 'secret']), name: z.string(), hash: z.string() });
-export type Content = z.infer<typeof Content>;
-
 /** A slot is one step of the run. It keeps its number when the plan is edited and the step moves. */
 const Intent = z.object({
   ...ofSlot,
@@ -113,6 +115,11 @@ const Intent = z.object({
   helps: z.int().optional(),
   /** For an iteration of a loop: what tells it from the others. */
   turn: z.string().optional(),
+  /** The inputs that `turn` is worked out from. */
+  varying: z.array(z.string()).optional(),
+  /** The request of an update that stopped midway through this step. */
+  attempted: Parameters.optional(),
+  since,
 });
 export type Intent = z.infer<typeof Intent>;
 
@@ -141,6 +148,7 @@ export const Entry = z.discriminatedUnion('type', [
     produces: z.record(z.string(), z.string()),
     values: Values,
     secret: z.array(z.string()),
+    since,
   }),
   z.object({ ...ofSlot, type: z.literal('failed'), code: z.string(), message: z.string(), certain: z.boolean() }),
   z.object({ ...ofSlot, type: z.literal('heal'), rung: z.int(), text: z.string() }),
@@ -152,6 +160,20 @@ export const Entry = z.discriminatedUnion('type', [
     by: z.string(),
     /** The slots whose changes that rollback has undone. */
     slots: z.array(z.int()).optional(),
+  }),
+  z.object({ ...common, type: z.literal('update'), plan: Plan }),
+  /** In the journal of the version before: the run of the update. */
+  z.object({ ...common, type: z.literal('updated'), by: z.string() }),
+  /** From here on, the run's records are those that have `since`. */
+  z.object({
+    ...common,
+    type: z.literal('version'),
+    records: z.int(),
+    steps: z.int(),
+    vars: Vars,
+    outputs: Values.optional(),
+    /** The update stopped, and another took over. */
+    isPartial: z.boolean().optional(),
   }),
   z.object({ ...common, type: z.literal('end'), status: z.string() }),
 ]);

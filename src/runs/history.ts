@@ -3,6 +3,7 @@ import { type Json, mapValues } from '../base/json.ts';
 
 import { planned, type RunState, type StepRecord } from './state.ts';
 import type { Store } from './store.ts';
+import { rootOf, versionNumberOf } from './versions.ts';
 
 export interface Summary {
   id: string;
@@ -14,6 +15,8 @@ export interface Summary {
   vars: Record<string, string>;
   steps: number;
   finished: number;
+  /** For a plan that has been updated: its first run, this version's number, and the run of the next. */
+  version?: { of: string; number: number; updatedBy: string | null };
 }
 
 export interface Details extends Summary {
@@ -38,7 +41,7 @@ export interface Details extends Summary {
 
 export async function summaryOf(store: Store, run: RunState): Promise<Summary> {
   const { id, at, target, question = null } = run.header;
-  const steps = run.applies.at(-1)?.steps ?? 0;
+  const steps = run.stepCount;
   const done = planned(run).filter((slot) => slot.state === 'done');
   const undone = run.undo && (run.undo.state === 'done' ? 'undone' : 'undoing');
   const status = undone ?? run.status ?? ((await store.backend.holder(id)) ? 'running' : 'interrupted');
@@ -49,6 +52,9 @@ export async function summaryOf(store: Store, run: RunState): Promise<Summary> {
     updated: run.updated,
     target,
     question,
+    ...((run.header.updates || run.updatedBy) && {
+      version: { of: rootOf(run.header), number: versionNumberOf(run.header), updatedBy: run.updatedBy ?? null },
+    }),
     vars: mapValues(run.vars ?? {}, ({ shown }) => shown),
     steps,
     finished: Math.min(steps, new Set(done.map(({ intent }) => intent.number)).size),
@@ -69,7 +75,10 @@ export async function detailsOf(store: Store, id: string): Promise<Details> {
       },
     ),
     applies: run.applies.map(({ at, user, version }) => ({ at, user, version })),
-    commands: [...run.slots.values()].map((slot) => {
+    commands: [
+      ...(run.updateSlots?.values() ?? []),
+      ...[...run.slots.values()].filter(({ intent }) => !intent.since),
+    ].map((slot) => {
       const { number, effect, at, ran } = slot.intent;
       return {
         step: number,

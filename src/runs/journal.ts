@@ -29,7 +29,9 @@ export class Journal {
       this.#head,
       seal(JSON.parse(JSON.stringify(entry)), concealed, this.secrets, this.keys),
     );
-    this.writer.write(line, effect === 'read' ? 'note' : entry.type === 'intent' ? 'intent' : 'outcome');
+    // The entry that ends a version's records makes them all safe.
+    const isNote = effect === 'read' || ('since' in entry && entry.since !== undefined);
+    this.writer.write(line, isNote ? 'note' : entry.type === 'intent' ? 'intent' : 'outcome');
     this.#head = head;
     this.state.add(entry);
   }

@@ -5,9 +5,21 @@ import type { Secrets } from '../base/secrets.ts';
 import type { KeySource } from './backend.ts';
 
 // Fields that a resume needs whole. If they hold a secret, they are stored twice: redacted, and encrypted.
-const NEEDED = ['step', 'output', 'values', 'inputs', 'fix', 'evidence', 'request', 'seen', 'subject'];
+const NEEDED = [
+  'step',
+  'output',
+  'values',
+  'inputs',
+  'fix',
+  'evidence',
+  'request',
+  'seen',
+  'subject',
+  'plan',
+  'attempted',
+];
 // Fields that do without their secrets.
-const SHOWN = ['ran', 'message', 'text', 'question', 'contents'];
+const SHOWN = ['ran', 'message', 'text', 'question', 'contents', 'outputs'];
 
 const CIPHER = 'aes-256-gcm';
 

@@ -1,4 +1,5 @@
 import type { Json } from '../base/json.ts';
+import type { Plan } from '../plan/schema.ts';
 import type { Done, Entry, Header, Intent } from './entries.ts';
 
 type Of<Type> = Extract<Entry, { type: Type }>;
@@ -21,7 +22,14 @@ export interface StepRecord {
 /** What a journal says, brought up to date one entry at a time. */
 export class RunState {
   /** In the order in which they were last sent. */
-  readonly slots = new Map<number, StepRecord>();
+  slots = new Map<number, StepRecord>();
+  /** For an update: its plan; once it has ended, its version, and the records of its own steps. */
+  updatePlan: Plan | undefined;
+  version: Of<'version'> | undefined;
+  updateSlots: Map<number, StepRecord> | undefined;
+  /** The run that updates this one. */
+  updatedBy: string | undefined;
+  readonly #nextSlots = new Map<number, StepRecord>();
   readonly applies: Of<'apply'>[] = [];
   /** How the last apply ended; undefined while it runs, or if it was killed. */
   status: string | undefined;
@@ -31,6 +39,7 @@ export class RunState {
   readonly undoneSlots = new Set<number>();
   updated: string;
   #lastSlot = 0;
+  #updateApplies = 0;
 
   constructor(readonly header: Header) {
     this.updated = header.at;
@@ -38,7 +47,17 @@ export class RunState {
 
   /** Each as it was first given; an edit of the plan may have added some since the start. */
   get vars(): Header['vars'] {
-    return Object.assign({}, ...this.applies.map(({ vars }) => vars).reverse(), this.header.vars);
+    return Object.assign({}, ...this.#ownApplies.map(({ vars }) => vars).reverse(), (this.version ?? this.header).vars);
+  }
+
+  /** How many steps its plan had when it was last applied. */
+  get stepCount(): number {
+    return this.#ownApplies.at(-1)?.steps ?? this.version?.steps ?? 0;
+  }
+
+  /** The applies of the plan that the records are of. Those of an update come before its version. */
+  get #ownApplies(): Of<'apply'>[] {
+    return this.applies.slice(this.#updateApplies);
   }
 
   claimSlot(): number {
@@ -46,8 +65,13 @@ export class RunState {
   }
 
   add(entry: Entry): void {
-    if (entry.type !== 'undo') this.updated = entry.at;
+    if (entry.type !== 'undo' && entry.type !== 'updated') this.updated = entry.at;
     if (entry.type === 'undo') this.#noteRollback(entry);
+    else if (entry.type === 'updated') this.updatedBy = entry.by;
+    else if (entry.type === 'update') this.updatePlan = entry.plan;
+    else if (entry.type === 'version') this.#beginVersion(entry);
+    else if ((entry.type === 'intent' || entry.type === 'done') && entry.since)
+      this.#carry({ ...entry, at: entry.since });
     else if (entry.type === 'end') this.status = entry.status;
     else if (entry.type === 'apply') {
       this.applies.push(entry);
@@ -57,6 +81,22 @@ export class RunState {
       const slot = this.slots.get(entry.slot);
       if (slot) Object.assign(slot, outcome(entry, slot));
     }
+  }
+
+  #carry(entry: Intent | Done): void {
+    if (entry.type === 'intent')
+      this.#nextSlots.set(entry.slot, { intent: entry, state: 'doubt', doubted: false, at: entry.at, heals: [] });
+    const slot = this.#nextSlots.get(entry.slot);
+    if (slot && entry.type === 'done') Object.assign(slot, outcome(entry, slot));
+  }
+
+  #beginVersion(entry: Of<'version'>): void {
+    this.version = entry;
+    this.updateSlots = this.slots;
+    // An earlier try at writing them may have been cut off.
+    this.slots = new Map([...this.#nextSlots].filter(([slot]) => slot <= entry.records));
+    this.#lastSlot = entry.records;
+    this.#updateApplies = this.applies.length;
   }
 
   #noteRollback(entry: Of<'undo'>): void {

@@ -85,7 +85,8 @@ export class Store {
   }
 
   async create(
-    fields: Pick<Header, 'planKey' | 'createdKey' | 'digest' | 'question' | 'target' | 'vars'>,
+    fields: Pick<Header, 'planKey' | 'createdKey' | 'digest' | 'question' | 'target' | 'vars' | 'updates'>,
+    deployId = newDeployId(),
   ): Promise<string> {
     const id = randomBytes(6).toString('hex');
     const question = fields.question && clip(fields.question, 500);
@@ -96,7 +97,7 @@ export class Store {
       id,
       ...fields,
       question,
-      deployId: newDeployId(),
+      deployId,
     };
     await this.backend.create(id, scopesOf(fields), link('', JSON.parse(JSON.stringify(header))).line);
     return id;

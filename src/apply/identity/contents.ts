@@ -4,9 +4,10 @@ import { canonical, own } from '../../base/json.ts';
 import { type FileHashes, hashInputFiles, isWorkingFolder, planDigest } from '../../check/digest.ts';
 import { namesUsedBy } from '../../plan/placeholders.ts';
 import type { Plan } from '../../plan/schema.ts';
+import type { Content } from '../../plan/updates.ts';
 import type { Command } from '../../providers/cloud.ts';
-import type { Content } from '../../runs/entries.ts';
 import { mayHaveChanged, type RunState } from '../../runs/state.ts';
+import { rootOf } from '../../runs/versions.ts';
 import type { PreparedApply } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
 
@@ -58,13 +59,13 @@ export function refuseChangedContents(tasks: Task[], run: RunState, sources: Sou
   for (const { slot, step, ref } of tasks.flatMap((task) => task.iterations ?? task)) {
     const record = run.slots.get(slot ?? 0);
     if (!record || !mayHaveChanged(record) || step.always) continue;
-    const changed = record.intent.contents?.find((content) => hasChanged(content, sources, run.header.id));
+    const changed = record.intent.contents?.find((content) => hasChanged(content, sources, rootOf(run.header)));
     if (!changed) continue;
     const what = changed.type === 'file' ? changed.name : `the secret <${changed.name}>`;
     throw rejected(
       'runs/changed-content',
       `step ${ref.step} (${ref.title}) already ran with ${what}, which has changed`,
-      'put it back as it was, give the step "always": true to send it again, or start a new run with --fresh',
+      'to change the account to match, use "clanker update"; or give the step "always": true to send it at every apply, or start a new run with --fresh',
     );
   }
 }

@@ -9,6 +9,7 @@ import type { Plan } from '../../plan/schema.ts';
 import type { Cloud } from '../../providers/cloud.ts';
 import type { Header } from '../../runs/entries.ts';
 import { mayHaveChanged, planned, type RunState } from '../../runs/state.ts';
+import { versionsAfter } from '../../runs/versions.ts';
 import type { Inputs } from '../inputs.ts';
 import type { PreparedApply } from '../options.ts';
 
@@ -32,7 +33,7 @@ export const varsOf = ({ chosen = {} }: Inputs, secrets: Secrets): Header['vars'
   }));
 
 /** Adding a variable or altering a default is an edit of the plan, and does not make another run. */
-const differences = (was: Header['vars'] = {}, now: Header['vars'] = {}): string[] =>
+export const differences = (was: Header['vars'] = {}, now: Header['vars'] = {}): string[] =>
   Object.entries(was).flatMap(([name, { hash, isDefault }]) => {
     const other = own(now, name);
     // A value from a .env file was once cut at its first #. Such a run is the same run, and must not be made again.
@@ -45,22 +46,23 @@ type Search = Pick<PreparedApply, 'session' | 'store' | 'cloud' | 'host'>;
 /** The id of the run that applying a plan continues, if there is one. */
 export async function findRun(checked: Checked, vars: Header['vars'], search: Search): Promise<string | undefined> {
   const { session, store, cloud, host } = search;
+  if (checked.plan.updates) return (await store.headers({ ...keysOf(checked.plan), target: session.target }))[0]?.id;
   if (checked.commands.every(({ effect }) => effect === 'read')) return undefined;
   const key = keysOf(checked.plan).planKey;
   const scored = [];
   let other: string | undefined;
   for (const header of await store.headers({ planKey: key, target: session.target })) {
-    const run =
-      differences(header.vars, vars).length === 0 ? await store.read(header.id, key === undefined) : undefined;
-    const names = differences(run?.vars ?? header.vars, vars);
-    if (!run || names.length > 0)
-      other ??= `run ${header.id} of this plan had another value for ${names.join(' and ')}`;
-    else if (key !== undefined) return run.undo?.state === 'done' ? undefined : header.id;
-    else scored.push({ run, score: matchScore(run, checked, cloud) });
+    const { newest: run } = await versionsAfter(await store.read(header.id), store);
+    const { id } = run.header;
+    const names = differences(run.vars, vars);
+    if (names.length > 0) other ??= `run ${id} of this plan had another value for ${names.join(' and ')}`;
+    else if (key !== undefined) return run.undo?.state === 'done' ? undefined : id;
+    else scored.push({ run, score: matchScore(await store.read(id, true), checked, cloud) });
   }
   if (key !== undefined) {
     const renamed = await findUnderFormerKey(checked, vars, search);
-    if (!renamed && other) say(host, 'warning', `${other}, so this is a run of its own`);
+    if (!renamed && other)
+      say(host, 'warning', `${other}, so this is a run of its own; to change that run instead, use "clanker update"`);
     return renamed;
   }
   const likely = scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score);
@@ -88,14 +90,14 @@ async function findUnderFormerKey(checked: Checked, vars: Header['vars'], search
   let similar: RunState | undefined;
   for (const planKey of new Set(formerKeys)) {
     for (const header of await store.headers({ planKey, target: session.target })) {
-      if (differences(header.vars, vars).length > 0) continue;
-      const run = await store.read(header.id);
+      const { newest: run } = await versionsAfter(await store.read(header.id), store);
+      const { id } = run.header;
       if (run.undo?.state === 'done' || differences(run.vars, vars).length > 0) continue;
-      const appliedAs = run.applies.map((apply) => apply.planKey);
-      if (appliedAs.includes(key)) return header.id;
+      const appliedAs = run.header.updates ? [run.header.createdKey] : run.applies.map((apply) => apply.planKey);
+      if (appliedAs.includes(key)) return id;
       const isOfAnotherId = plan.id !== undefined && appliedAs.some((used) => used?.startsWith('id:'));
       if (isOfAnotherId || isOtherRequest(run, checked)) continue;
-      const score = matchScore(await store.read(header.id, true), checked, cloud);
+      const score = matchScore(await store.read(id, true), checked, cloud);
       // With no creation time to go by, a finished run must have just these steps, or the same question.
       const hasEvidence =
         planKey !== undefined ||
@@ -106,9 +108,9 @@ async function findUnderFormerKey(checked: Checked, vars: Header['vars'], search
         say(
           host,
           'info',
-          `Run ${header.id} is taken for this plan's, under an earlier id or question; --fresh starts another.`,
+          `Run ${id} is taken for this plan's, under an earlier id or question; --fresh starts another.`,
         );
-        return header.id;
+        return id;
       }
       if (score > 0.2) similar ??= run;
     }
@@ -127,12 +129,12 @@ function isSameQuestion(was: string, now: string): boolean {
 
 /** Whether a run was made for another request. A reworded question is no sign of that if the steps are the same. */
 function isOtherRequest(run: RunState, { plan, commands }: Checked): boolean {
-  const { header, status, applies } = run;
+  const { header, status } = run;
   const [was, now] = [header.question, plan.question].map((text) => text && clip(text, 500).toLowerCase());
   if (!was || !now || was.includes(HIDDEN.toLowerCase()) || isSameQuestion(was, now)) return false;
   const isBeingFixed =
     status !== 'done' &&
-    applies.at(-1)?.steps === commands.length &&
+    run.stepCount === commands.length &&
     (header.createdKey !== undefined ||
       planned(run).every(({ intent }) => commands[intent.number - 1]?.title === intent.title));
   return header.digest !== stepsDigest(commands) && !isBeingFixed;
@@ -154,7 +156,7 @@ function matchScore(run: RunState, { plan, commands, former }: Checked, cloud: C
   const marks = slots.filter(mayHaveChanged);
   const shared = marks.filter(isInPlan).length;
   const isOpen = run.status !== 'done';
-  const sameLength = run.applies.at(-1)?.steps === commands.length;
+  const sameLength = run.stepCount === commands.length;
   const sameQuestion = plan.question !== undefined && plan.question === run.header.question;
   if (marks.length === 0)
     return isOpen && (slots.some(isInPlan) || (slots.length === 0 && run.header.digest === stepsDigest(commands)))

@@ -3,18 +3,27 @@ import { canonical } from '../../base/json.ts';
 import type { OtherRunChange } from '../../resources/change.ts';
 import { mayHaveChanged, type RunState } from '../../runs/state.ts';
 import type { Store } from '../../runs/store.ts';
+import { rootOf } from '../../runs/versions.ts';
 import { changeOf, changesIn } from '../step/change-records.ts';
 
 /** What other runs on the same account have done since this one began. With `begunAfter`, only the runs begun since then. */
 export async function otherRunsChanges(run: RunState, store: Store, begunAfter = ''): Promise<OtherRunChange[]> {
-  const { id: own, at: began, target } = run.header;
+  const { target, updates } = run.header;
+  const began = updates?.since ?? run.header.at;
   const accountOf = ({ region: _, ...account }: typeof target): string => canonical(account);
   const others: RunState[] = [];
-  for (const { id, at, target: there } of await store.headers())
-    if (id !== own && accountOf(there) === accountOf(target) && at >= begunAfter) others.push(await readRun(id, store));
+  for (const header of await store.headers())
+    if (
+      rootOf(header) !== rootOf(run.header) &&
+      accountOf(header.target) === accountOf(target) &&
+      header.at >= begunAfter
+    )
+      others.push(await readRun(header.id, store));
+  // A plan's newest version speaks for the earlier ones.
+  const outdated = new Set(others.flatMap(({ header, version }) => (version && header.updates?.run) || []));
   const rollbacks = new Set([run, ...others].flatMap(({ rollbacks: ids }) => ids));
   return others
-    .filter(({ header, updated }) => !rollbacks.has(header.id) && updated > began)
+    .filter(({ header, updated }) => !rollbacks.has(header.id) && !outdated.has(header.id) && updated > began)
     .flatMap((other) =>
       changesIn(other)
         .filter(mayHaveChanged)

@@ -4,6 +4,7 @@ import { baseValues } from '../inputs.ts';
 import type { PreparedApply } from '../options.ts';
 import { includeNeeded } from '../schedule/select-steps.ts';
 import { type Task, tasksOf } from '../schedule/tasks.ts';
+import { refuseWhileUpdating } from '../versions/tracking.ts';
 import { refuseChangedContents } from './contents.ts';
 import { findRun, varsOf } from './match-run.ts';
 import { droppedIterations, pair, refuseDroppedSteps, restore } from './resume.ts';
@@ -18,7 +19,10 @@ export type PlanAtTarget = Pick<
 export async function earlierRun(context: PlanAtTarget): Promise<RunState | undefined> {
   const { checked, inputs, secrets, store, fresh } = context;
   const id = fresh ? undefined : await findRun(checked, varsOf(inputs, secrets), context);
-  return id === undefined ? undefined : store.read(id, true);
+  const state = id === undefined ? undefined : await store.read(id, true);
+  // The steps of an update that has ended are no longer the run's records.
+  if (state?.updateSlots && checked.plan.updates) state.slots = state.updateSlots;
+  return state;
 }
 
 /** A plan's tasks as an apply would find them. Throws if that apply would be refused. */
@@ -31,6 +35,7 @@ export function tasksAfter(state: RunState | undefined, context: Omit<PlanAtTarg
   );
   if (state) {
     refusePartlyRolledBack(state);
+    if (!checked.plan.updates) refuseWhileUpdating(state);
     refuseDroppedSteps(
       pair(tasks, state, context).filter((slot) => slot.state !== 'doubt'),
       state,

@@ -12,7 +12,7 @@ import { produce, unproduced } from '../step/produce.ts';
 
 type Resuming = Pick<ApplyOptions, 'cloud' | 'secrets'> & Pick<SendContext, 'session'> & Pick<PreparedApply, 'checked'>;
 
-const START_OVER = 'put it back as it was and add a step for the difference, or start a new run with --fresh';
+const START_OVER = 'to change the account to match, use "clanker update"; or start a new run with --fresh';
 
 /** Pairs the plan's steps with the journal's by what they run. Returns the journal's steps that the plan lacks. */
 export function pair(tasks: Task[], run: RunState, { cloud, checked: { former } }: Resuming): StepRecord[] {

@@ -41,7 +41,7 @@ export async function trackingRollback(
     // Its names may belong to a later run by now.
     if (state.undo?.state === 'done' && state.undo.by !== undoes.follows)
       return { type: 'result', status: 'done', run: state.undo.by, outputs: {}, ran: 0 };
-    if (progressDigest(state) !== undoes.digest)
+    if (progressDigest(state) !== undoes.digest || state.updatedBy !== undefined)
       throw rejected(
         'runs/stale',
         `run ${undoes.run} has gone on since this plan was made`,

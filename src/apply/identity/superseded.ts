@@ -2,6 +2,7 @@ import { undecided } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { canonical } from '../../base/json.ts';
 import type { RunState, StepRecord } from '../../runs/state.ts';
+import { rootOf } from '../../runs/versions.ts';
 import type { RunContext } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
 import { changeOf, changesIn } from '../step/change-records.ts';
@@ -32,10 +33,16 @@ export async function refuseSuperseded(
   const ours = finishedChanges(state).filter(({ intent }) => !intent.step.always);
   const earliest = ifShared(store, state.header.at);
   const touched: { own: StepRecord; later: StepRecord; by: string }[] = [];
-  for (const { id, at, target } of ours.length > 0 ? await store.headers() : []) {
-    if (id === state.header.id || at < earliest || canonical(target) !== canonical(state.header.target)) continue;
+  for (const header of ours.length > 0 ? await store.headers() : []) {
+    const { id, at, target } = header;
+    if (
+      rootOf(header) === rootOf(state.header) ||
+      at < earliest ||
+      canonical(target) !== canonical(state.header.target)
+    )
+      continue;
     const run = await store.read(id);
-    for (const later of run.undo?.state === 'done' ? [] : finishedChanges(run))
+    for (const later of run.undo?.state === 'done' || run.updatedBy ? [] : finishedChanges(run))
       for (const own of ours.filter((change) => mayReplace(later, change))) touched.push({ own, later, by: id });
   }
   if (touched.length === 0) return;

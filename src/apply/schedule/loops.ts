@@ -45,7 +45,7 @@ function nest(outer: Turn[], loop: Loop): Turn[] {
 }
 
 /** The references in a step that differ from iteration to iteration. */
-function varyingIn(step: Step): string[] {
+export function varyingIn(step: Step): string[] {
   const names = new Set(loopsOf(step).flatMap(namesBoundBy));
   return referencesOf(step).filter((reference) => namesIn(reference).some((name) => names.has(name)));
 }
@@ -58,22 +58,29 @@ export const canExpand = ({ step, sources, iterations }: Task): boolean => {
   return iterations !== undefined || sources.filter(feeds).every(({ finished }) => finished);
 };
 
+/** Names the iterations of one loop by their values. Those with equal values are counted. */
+export class TurnKeys {
+  readonly #seen = new Map<string, number>();
+
+  next(values: (Json | undefined)[]): string {
+    const hash = sha256(canonical(values.map((value) => asText(value ?? null)))).slice(0, 16);
+    this.#seen.set(hash, (this.#seen.get(hash) ?? 0) + 1);
+    return `${hash}-${this.#seen.get(hash)}`;
+  }
+}
+
 /** A task for each iteration. An iteration is known by the values that it takes from the loop, not by its position. */
 export function iterationsOf(task: Task): Task[] {
   if (task.iterations) return task.iterations;
   const loops = loopsOf(task.step);
   const varying = varyingIn(task.step);
   const { forEach: _, ...step } = task.step;
-  const seen = new Map<string, number>();
+  const keys = new TurnKeys();
   const iterations = loops.reduce(nest, [{ scope: task.scope, indexes: [] }]);
   task.iterations = iterations.map(({ scope, indexes }, i) => {
-    const values = sha256(
-      canonical(varying.map((reference) => asText(valueAt(reference, shownLookup(scope)) ?? null))),
-    ).slice(0, 16);
-    seen.set(values, (seen.get(values) ?? 0) + 1);
-    const key = `${values}-${seen.get(values)}`;
+    const key = keys.next(varying.map((reference) => valueAt(reference, shownLookup(scope))));
     const ref = { ...task.ref, turn: i + 1, turns: iterations.length };
-    return { ...task, step, scope, ref, turn: { key, indexes }, values: {}, secret: [] };
+    return { ...task, step, scope, ref, turn: { key, indexes, varying }, values: {}, secret: [] };
   });
   return task.iterations;
 }

@@ -39,7 +39,7 @@ export interface Task {
   iterations?: Task[];
   earlierIterations?: Map<string, StepRecord[]>;
   /** For an iteration: what tells it from the others, and its index in each loop. */
-  turn?: { key: string; indexes: number[] };
+  turn?: { key: string; indexes: number[]; varying: string[] };
   finished: boolean;
   values: Record<string, Json>;
   secret: string[];

@@ -6,6 +6,7 @@ import { nameOf } from '../../resources/change.ts';
 import type { Reconciliation } from '../../resources/resource.ts';
 import type { Done, Evidence } from '../../runs/entries.ts';
 import type { StepRecord } from '../../runs/state.ts';
+import { rootOf } from '../../runs/versions.ts';
 import { contentsOf, requireReviewedFiles } from '../identity/contents.ts';
 import { inDoubt, reconcileStep, release } from '../recovery/reconcile.ts';
 import { inputsOf } from '../schedule/tasks.ts';
@@ -107,7 +108,8 @@ async function dispatch(
     inputs: inputsOf(task),
     helps: task.helps,
     turn: task.turn?.key,
-    contents: contentsOf(task, job.call.command, running, journal.state.header.id),
+    varying: task.turn?.varying,
+    contents: contentsOf(task, job.call.command, running, rootOf(journal.state.header)),
   };
   const concealed: JsonObject = evidence.state
     ? { evidence: { ...JSON.parse(JSON.stringify(evidence)), state: concealState(evidence.state) } }

@@ -8,7 +8,12 @@ import type { Done } from '../../runs/entries.ts';
 import type { Task } from '../schedule/tasks.ts';
 
 /** Binds a task's `produces` from a reply. Values that it already has are kept, since later steps have used them. */
-export function produce(task: Task, call: Call, output: Json, secrets: Secrets): void {
+export function produce(
+  task: Pick<Task, 'step' | 'lists' | 'turn' | 'scope' | 'values' | 'secret'>,
+  call: Call,
+  output: Json,
+  secrets: Secrets,
+): void {
   const [view, concealed] = [output, call.conceal(output)].map((reply) => viewOf(call, reply));
   for (const [name, path] of Object.entries(task.step.produces ?? {})) {
     const pick = (reply: Json = null): Json | undefined =>

@@ -132,7 +132,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
   return {
     title: line(plan.summary) || 'Plan',
     facts: facts.filter(([, text]) => text !== ''),
-    loses: (plan.undoes?.loses ?? []).map(line),
+    loses: ((plan.undoes ?? plan.updates)?.loses ?? []).map(line),
     changes: typeof checked.diff === 'object' ? changesView(checked.diff.changes) : undefined,
     rows,
     findings: findings.map(clean),

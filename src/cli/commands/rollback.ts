@@ -1,6 +1,6 @@
 import { routeOf } from '../../app/choose-cloud.ts';
 import type { Action } from '../../app/context.ts';
-import { connectToRun, rollbackOf } from '../../app/rollback.ts';
+import { connectToRun, driftFixOf, rollbackOf } from '../../app/rollback.ts';
 import { EXIT } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { clip, printable } from '../../base/text.ts';
@@ -32,7 +32,14 @@ const detailOf = ({ differences, why }: Drift): string[] => [
   ...(why ? [why] : []),
 ];
 
+const fixDrift: Action = async (context) => {
+  const { checked, left, there } = await driftFixOf(context);
+  const code = deliver(checked, context, 'fix.json', routeOf(there));
+  return left.length > 0 ? EXIT.undecided : code;
+};
+
 export const drift: Action = async (context) => {
+  if (context.flags.fix) return fixDrift(context);
   const { host, flags, secrets } = context;
   const connection = await connectToRun(context);
   const { run } = connection;

@@ -6,7 +6,7 @@ import { describeTarget, say } from '../../base/events.ts';
 import { describeHolder } from '../../base/lock.ts';
 import { isLocal, stateOf } from '../../base/process.ts';
 import { clip, count, oneLine, printable, shellQuote } from '../../base/text.ts';
-import { detailsOf, summaryOf } from '../../runs/history.ts';
+import { detailsOf, type Summary, summaryOf } from '../../runs/history.ts';
 import { acceptFix, resolveDoubt } from '../../runs/resolve.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
@@ -14,15 +14,25 @@ import { describeMade, listValues } from '../render/text-view.ts';
 
 const when = (at: string): string => at.replace('T', ' ').replace(/\.\d+Z$/, 'Z');
 
+const statusOf = ({ status, version }: Summary): string => (version?.updatedBy ? `${status}, then updated` : status);
+
+/** Newest first, with the versions of one plan together. */
+function byPlan(runs: Summary[]): Summary[] {
+  const groups = new Map<string, Summary[]>();
+  for (const run of runs)
+    groups.set(run.version?.of ?? run.id, [...(groups.get(run.version?.of ?? run.id) ?? []), run]);
+  return [...groups.values()].flat();
+}
+
 export const list: Action = async (context) => {
   const { flags, host } = context;
   const store = await openStore(context);
   const runs = await Promise.all((await store.all()).map((run) => summaryOf(store, run)));
-  const rows = runs.map((run) =>
+  const rows = byPlan(runs).map((run) =>
     [
-      run.id,
+      run.version ? `${run.id} v${run.version.number}` : run.id,
       when(run.started),
-      run.status,
+      statusOf(run),
       `${run.finished}/${run.steps}`,
       describeTarget(run.target),
       clip(`${listValues(run.vars)} ${run.question ?? ''}`, 60),
@@ -41,6 +51,12 @@ export const show: Action = async (context) => {
     say(context.host, 'warning', `entry ${run.altered} of the journal was altered; only what precedes it is shown`);
   const facts = [
     ['Run', `${run.id}, ${run.status}`],
+    [
+      'Version',
+      run.version
+        ? `${run.version.number} of run ${run.version.of}${run.version.updatedBy ? `, updated by run ${run.version.updatedBy}` : ''}`
+        : '',
+    ],
     ['Request', run.question ?? ''],
     ['Target', describeTarget(run.target)],
     ['Values', listValues(run.vars)],

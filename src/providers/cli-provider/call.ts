@@ -44,6 +44,7 @@ export function prepare(
     args,
     // What names the resource stays whole for look-ups; the journal encrypts it if it holds a secret.
     request: () => ({ args: argsOf(masked).map((text) => (isOwnSecret(text) ? secrets.redact(text) : text)) }),
+    unmaskedRequest: () => ({ args: argsOf(line) }),
     async send(control) {
       const reply = await send(control);
       if (reply.ok) for (const secret of secretsIn(reply.output, more)) secrets.add(secret);

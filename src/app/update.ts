@@ -1,0 +1,154 @@
+import { varsOf } from '../apply/identity/match-run.ts';
+import { type Inputs, knownInputs } from '../apply/inputs.ts';
+import { rejected } from '../base/errors.ts';
+import { type Host, say } from '../base/events.ts';
+import { own } from '../base/json.ts';
+import { count } from '../base/text.ts';
+import { diffPlan } from '../changes/diff.ts';
+import type { RunAccess } from '../changes/load.ts';
+import { neverApplied, runToUpdate, valuesGivenTo } from '../changes/update/find-run.ts';
+import { editedPlanGoal } from '../changes/update/goals.ts';
+import { type Goal, planUpdate } from '../changes/update/plan-update.ts';
+import { type Checked, check, destroyingSteps, errorsIn, hideSecretsOf } from '../check/check.ts';
+import { withDiff } from '../check/review/changes.ts';
+import type { Model } from '../llm/model.ts';
+import type { Plan } from '../plan/schema.ts';
+import { isSecretVar, namesUsedIn } from '../plan/vars.ts';
+import { proposalsBy } from '../planner/propose-update.ts';
+import { error } from '../providers/cloud.ts';
+import { inUse } from '../runs/store.ts';
+import { versionsAfter } from '../runs/versions.ts';
+import { givenFor } from './apply.ts';
+import type { Context } from './context.ts';
+import { openModel, reach } from './services.ts';
+import { openStore } from './state.ts';
+
+const QUIET: Host = { notify: () => undefined, confirm: async () => false };
+
+function requireValid(checked: Checked, host: Host): void {
+  const errors = errorsIn(checked.findings).filter(({ code }) => code !== 'policy/destroy');
+  for (const finding of errors) host.notify({ type: 'finding', ...finding });
+  if (errors.length > 0)
+    throw rejected('plan/rejected', `the plan has ${count(errors.length, 'error')}, so no update was planned`);
+}
+
+/** A secret that is not given is taken to be as it was. Any other value must be known. */
+function requireValues({ plan }: Checked, inputs: Inputs): Inputs {
+  const used = namesUsedIn(plan);
+  const unset = Object.keys(plan.vars ?? {}).filter(
+    (name) => used.has(name) && (own(inputs.values, name) ?? own(inputs.sources, name)) === undefined,
+  );
+  const missing = unset.find((name) => !isSecretVar(plan, name));
+  if (missing) throw rejected('wiring/unbound', `the plan needs a value for <${missing}>`, `pass --var ${missing}=…`);
+  return { ...inputs, unsetSecrets: unset };
+}
+
+/** The plan that takes an edited plan's last run to that plan. It is loaded last, so that a fault in the flags does not wait for stdin. */
+export async function updateOf(load: () => Plan | Promise<Plan>, context: Context): Promise<Checked> {
+  const { host, secrets, flags } = context;
+  const { vars: given, secretVars, policies, timeoutMs } = await givenFor(context);
+  const plan = await load();
+  if (plan.undoes || plan.updates)
+    throw rejected('usage/update', 'this plan is itself a rollback or an update', 'apply it with: clanker ask --apply');
+  const reached = await reach(plan.provider, context);
+  const { cloud } = reached;
+  const checkWith = (vars: typeof given): Checked =>
+    check(plan, { cloud, policies, vars, given: Object.keys({ ...vars, ...secretVars }), destroyer: true });
+  const session = await cloud.connect({
+    ...(await reached.connection()),
+    fallbackRegion: plan.target?.region,
+    timeoutMs,
+  });
+  const { target } = session;
+  const store = await openStore(context, reached);
+  const first = checkWith(given);
+  const asked = varsOf(knownInputs(first.plan, { cloud, secrets, vars: given, secretVars, host: QUIET }), secrets);
+  const versions = flags.run
+    ? await versionsAfter(await store.read(await store.find(flags.run)), store)
+    : await runToUpdate(first, asked, { store, cloud, target });
+  const sending = {
+    host,
+    session,
+    timeoutMs,
+    runPolicy: { policies, destroyer: false, region: target.region, account: target.account },
+  };
+  if (!versions && !flags.orCreate) throw neverApplied(target);
+  if (!versions) {
+    requireValid(first, host);
+    const diff = await diffPlan(first, { ...sending, cloud, secrets, vars: given, secretVars, only: [] });
+    return withDiff({ ...first, plan }, diff, target);
+  }
+
+  const { id } = (versions.pending ?? versions.newest).header;
+  const holder = await store.backend.holder(id);
+  if (holder) throw inUse(id, holder);
+  const access: RunAccess = { run: await store.read(id, true), store, cloud, sending };
+  const used = namesUsedIn(first.plan);
+  const kept = Object.entries(valuesGivenTo(await store.read(versions.newest.header.id, true))).filter(
+    ([name]) => used.has(name) && !(name in given),
+  );
+  if (kept.length > 0)
+    say(host, 'info', `${kept.map(([name]) => `<${name}>`).join(', ')} stays as run ${id} was given it.`);
+  const vars = { ...Object.fromEntries(kept), ...given };
+  const checked = kept.length > 0 ? checkWith(vars) : first;
+  hideSecretsOf(checked, secrets);
+  requireValid(checked, host);
+  const inputs = requireValues(checked, knownInputs(checked.plan, { cloud, secrets, vars, secretVars, host }));
+  const goal = editedPlanGoal(access, { checked, inputs, secrets }, flags);
+  let model: Promise<Model | undefined> | undefined;
+  try {
+    const propose = flags.ai
+      ? proposalsBy({ ...sending, cloud, model: () => (model ??= openModel(context)) })
+      : undefined;
+    return (await reviewedUpdate(access, { ...goal, propose }, context, flags.destroyer)).checked;
+  } finally {
+    await (await model?.catch(() => undefined))?.close();
+  }
+}
+
+/** An update plan, checked, with its diff, and with what the diff saw recorded in it. `left` is what it cannot do. */
+export async function reviewedUpdate(
+  access: RunAccess,
+  goal: Goal,
+  { host, secrets }: Context,
+  destroyer: boolean,
+): Promise<{ checked: Checked; left: string[] }> {
+  const { run, cloud, sending, store } = access;
+  const stopped = !run.version && run.updatePlan?.updates?.source === goal.about.source ? run.updatePlan : undefined;
+  if (stopped)
+    say(host, 'info', `This update began as run ${run.header.id}, and stopped. Applying the same plan continues it.`);
+  host.notify({ type: 'activity', text: `Comparing with run ${run.header.id}` });
+  const { plan, left } = stopped ? { plan: stopped, left: [] } : await planUpdate(access, goal, secrets);
+  const checked = check(plan, { ...sending.runPolicy, cloud, given: [], destroyer });
+  if (errorsIn(checked.findings).some(({ code }) => code !== 'policy/destroy')) return { checked, left };
+  const diff = await diffPlan(checked, {
+    ...sending,
+    cloud,
+    secrets,
+    vars: {},
+    secretVars: {},
+    only: [],
+    store: stopped && store,
+  });
+  const expectations = stopped ? undefined : diff.expectations();
+  const commands = checked.plan.commands.map((step, i) => ({
+    ...step,
+    expect: step.expect ?? expectations?.get(i + 1),
+  }));
+  const stacks = diff.changes.filter(({ destroys }) => destroys && !destroyer);
+  const findings = [
+    ...diff.findings,
+    ...stacks.map(({ step, resource }) => ({
+      step,
+      ...error('policy/destroy', `the update of ${resource} destroys something`, 'if that is meant, pass --destroyer'),
+    })),
+  ];
+  const reviewed = withDiff(checked, { ...diff, findings }, sending.session.target);
+  return {
+    checked: {
+      ...reviewed,
+      plan: { ...checked.plan, commands, destroyer: destroyingSteps(reviewed).length > 0 || undefined },
+    },
+    left,
+  };
+}
