@@ -4,7 +4,11 @@ import { prepareClouds } from './support/cloud-tools.ts';
 
 function filesFor(mode) {
   if (mode === 'unit') return { include: ['test/unit/**/*.test.ts'] };
-  if (mode === 'bench') return { include: ['test/bench/*.ts'] };
+  if (mode === 'bench') {
+    // The benchmarks time what a user runs.
+    process.env.CLANKER_TEST_STOCK = '1';
+    return { include: ['test/bench/*.ts'] };
+  }
   if (mode !== 'clouds') return { include: ['test/**/*.test.ts'], exclude: ['test/other-clouds/**'] };
   const lacking = prepareClouds();
   process.once('exit', () => {

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startEmulator, stopEmulator } from '../../src/sandbox/moto.ts';
+import { leanEmulator, startForkServer } from './speed/index.ts';
 import { findHelpers, findPythonTools, findV2 } from './tools.ts';
 
 export default async function setUp({ provide }) {
@@ -10,10 +11,15 @@ export default async function setUp({ provide }) {
   const helpers = findHelpers(scratch);
   const v2 = findV2(scratch);
   if (!v2 && process.env.CLANKER_TEST_REQUIRE_V2) throw new Error('AWS CLI v2 is required, and was not found.');
-  const emulator = await startEmulator(join(tools, 'moto_server'), false);
-  provide('machine', { scratch, tools, helpers, v2, moto: emulator.endpoint });
+  const isStock = Boolean(process.env.CLANKER_TEST_STOCK);
+  const [emulator, forks] = await Promise.all([
+    startEmulator(isStock ? join(tools, 'moto_server') : leanEmulator(tools, scratch), false),
+    isStock ? undefined : startForkServer(tools, scratch),
+  ]);
+  provide('machine', { scratch, tools, helpers, v2, forking: forks?.folder, moto: emulator.endpoint });
   return () => {
     if (!v2) console.warn('NOT RUN: the tests under AWS CLI v2, which could not be installed.');
+    forks?.stop();
     stopEmulator(emulator);
     rmSync(scratch, { recursive: true, force: true });
   };

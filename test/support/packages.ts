@@ -59,7 +59,7 @@ export function unpackDebian(name: string, folder: string): string {
   return root;
 }
 
-const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+export const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** `paths` are the variables by which the program finds its other files, each with a path in the package. */
 export const fromDebian =

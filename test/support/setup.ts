@@ -4,7 +4,7 @@ import { inject } from 'vitest';
 import { offlineEnvironment } from '../../src/base/offline.ts';
 
 // Tests, and all that they start, see no real key, config or network.
-const { scratch, tools, helpers } = inject('machine');
+const { scratch, tools, helpers, forking } = inject('machine');
 const offline = offlineEnvironment();
 for (const name of Object.keys(process.env)) {
   if (
@@ -21,7 +21,7 @@ Object.assign(process.env, offline, {
   HOME: scratch,
   CLANKER_PATIENCE: '0.01',
   CLANKER_HOME: join(scratch, 'home'),
-  PATH: [tools, helpers, process.env.PATH].join(delimiter),
+  PATH: [forking, tools, helpers, process.env.PATH].filter(Boolean).join(delimiter),
 });
 
 fc.configureGlobal({ seed: 1, numRuns: 200 });

@@ -12,6 +12,9 @@ export const machine = inject('machine');
 /** The versions of the AWS CLI to test under. The set-up says so loudly when version 2 is missing. */
 export const VERSIONS = machine.v2 ? ['v1', 'v2'] : ['v1'];
 
+/** For a world's `env`, in a test about processes: each warm worker starts as it does for a user, and is no fork. */
+export const STOCK = { CLANKER_TEST_STOCK: '1' };
+
 /** A user with a home, a working folder, an empty account, and the built CLI. */
 export async function world({ version = 'v1', env: extra = {} } = {}) {
   const root = mkdtempSync(join(machine.scratch, 'world-'));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { planOf } from '../../support/plans.ts';
 import { onCall } from '../../support/proxy.ts';
-import { queueNames, world } from '../../support/world.ts';
+import { queueNames, STOCK, world } from '../../support/world.ts';
 
 const twoQueues = planOf(['sqs create-queue --queue-name a', 'sqs create-queue --queue-name b']);
 const forever = () => new Promise(() => undefined);
@@ -15,7 +15,7 @@ function interrupt(child) {
 }
 
 test('the first Ctrl-C lets the running step finish, and the run resumes', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const child = w.startApply(twoQueues);
   w.proxy.fault = onCall('CreateQueue', () => interrupt(child));
   const { exitCode, stderr } = await child;
@@ -25,7 +25,7 @@ test('the first Ctrl-C lets the running step finish, and the run resumes', async
 });
 
 test('the second Ctrl-C stops now', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const child = w.startApply(twoQueues);
   w.proxy.fault = onCall('CreateQueue', async () => {
     await interrupt(child);
@@ -36,7 +36,7 @@ test('the second Ctrl-C stops now', async () => {
 });
 
 test('--timeout ends a step that hangs, and the run resumes', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const plan = planOf(['sns list-topics', 'sqs create-queue --queue-name a']);
   w.proxy.fault = onCall('ListTopics', forever, Infinity);
   const { exitCode, result } = await w.apply(plan, '--timeout', '2s');
@@ -46,7 +46,7 @@ test('--timeout ends a step that hangs, and the run resumes', async () => {
 });
 
 test('one process holds a run, and a dead holder is taken over', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const plan = planOf(['sqs create-queue --queue-name a', 'sns list-topics', 'sqs create-queue --queue-name b']);
   const holder = w.startApply(plan);
   await new Promise((arrived) => {

@@ -7,7 +7,7 @@ import { identifyInstall } from '../../../src/providers/aws/cli/install.ts';
 import { Runner } from '../../../src/providers/aws/run/runner.ts';
 import { planOf } from '../../support/plans.ts';
 import { onCall } from '../../support/proxy.ts';
-import { machine, ownVpcs, queueNames, VERSIONS, world } from '../../support/world.ts';
+import { machine, ownVpcs, queueNames, STOCK, VERSIONS, world } from '../../support/world.ts';
 
 // In this order, so that a region, a flag or an error that leaked would show in the next command.
 const COMMANDS = [
@@ -31,7 +31,7 @@ const COMMANDS = [
 ];
 
 test.each(VERSIONS)('the warm and the plain path give the same output and errors under %s', async (version) => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   await w.aws('sqs create-queue', { QueueName: 'here' });
   await w.aws('sqs create-queue', { QueueName: 'there' }, 'eu-west-1');
   await w.aws('ssm put-parameter', { Name: '/é', Type: 'String', Value: 'naïve ☃' });
@@ -50,7 +50,7 @@ test.each(VERSIONS)('the warm and the plain path give the same output and errors
 });
 
 test('credentials that change during a run are used', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const keys = (id) => w.write('credentials', `[default]\naws_access_key_id = ${id}\naws_secret_access_key = x\n`);
   Object.assign(w.env, {
     AWS_SHARED_CREDENTIALS_FILE: keys('FIRST'),
@@ -73,7 +73,7 @@ const workerOf = (w) => {
 const vpc = planOf(['ec2 create-vpc --cidr-block 10.0.0.0/16']);
 
 test('a worker that dies in the middle of a change leaves a doubt, which is settled', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   w.proxy.fault = onCall(
     'CreateVpc',
     async (_, forward) => (await forward()) && process.kill(workerOf(w), 'SIGKILL') && 'drop',
@@ -83,7 +83,7 @@ test('a worker that dies in the middle of a change leaves a doubt, which is sett
 });
 
 test('a worker does not outlive its parent', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const child = w.startApply(vpc);
   const worker = await new Promise((resolve) => {
     w.proxy.fault = onCall('CreateVpc', () => new Promise(() => resolve(identify(workerOf(w)))));
@@ -94,7 +94,7 @@ test('a worker does not outlive its parent', async () => {
 });
 
 test('doctor says which path is in use, and a wrapper is not bypassed', async () => {
-  const w = await world();
+  const w = await world({ env: STOCK });
   const speed = async (env) =>
     JSON.parse((await w.clanker(['doctor', '--json'], { env })).stdout).checks.find(({ name }) => name === 'speed')
       .detail;

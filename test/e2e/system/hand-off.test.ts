@@ -16,7 +16,7 @@ import { identify, isAlive } from '../../../src/base/process.ts';
 import { planOf, step } from '../../support/plans.ts';
 import { onCall } from '../../support/proxy.ts';
 import { serve } from '../../support/server.ts';
-import { VERSIONS, world } from '../../support/world.ts';
+import { STOCK, VERSIONS, world } from '../../support/world.ts';
 
 const PATHS = { warm: '1', cold: '0' };
 const SOON = { timeout: 30_000 };
@@ -24,7 +24,7 @@ const secretPlan = planOf(['ssm put-parameter --name p --type SecureString --val
 
 /** A world with a temporary folder of its own. */
 async function worldWithTemp({ version = 'v1', env = {} } = {}) {
-  const w = await world({ version, env: { TOKEN: 'canary-value', ...env } });
+  const w = await world({ version, env: { ...STOCK, TOKEN: 'canary-value', ...env } });
   const temp = join(w.root, 'temp é');
   mkdirSync(temp);
   w.env.TMPDIR = temp;
