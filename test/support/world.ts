@@ -6,13 +6,14 @@ import { expect, inject, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/files.ts';
 import { botoFor } from './boto.ts';
 import { openProxy } from './proxy.ts';
+import { cachedStart } from './speed/index.ts';
 
 export const machine = inject('machine');
 
 /** The versions of the AWS CLI to test under. The set-up says so loudly when version 2 is missing. */
 export const VERSIONS = machine.v2 ? ['v1', 'v2'] : ['v1'];
 
-/** For a world's `env`, in a test about processes: each warm worker starts as it does for a user, and is no fork. */
+/** For a world's `env`, in a test about processes: the CLI and its warm workers start just as they do for a user. */
 export const STOCK = { CLANKER_TEST_STOCK: '1' };
 
 /** A user with a home, a working folder, an empty account, and the built CLI. */
@@ -26,8 +27,10 @@ export async function world({ version = 'v1', env: extra = {} } = {}) {
   onTestFinished(proxy.close);
   const PATH = version === 'v2' ? machine.v2 + delimiter + process.env.PATH : process.env.PATH;
   const env = { HOME: root, CLANKER_HOME: home, PATH, AWS_REGION: 'us-east-1', AWS_ENDPOINT_URL: proxy.url, ...extra };
+  const isStock = env.CLANKER_TEST_STOCK || process.env.CLANKER_TEST_STOCK;
+  const nodeArgs = isStock ? [] : cachedStart(machine.scratch);
   const start = (args, options = {}) =>
-    execa(process.execPath, [packagePath('bin', 'clanker.js'), ...args], {
+    execa(process.execPath, [...nodeArgs, packagePath('bin', 'clanker.js'), ...args], {
       cwd,
       reject: false,
       input: '',

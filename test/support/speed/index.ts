@@ -15,6 +15,15 @@ function writeProgram(path: string, ...lines: string[]): string {
   return path;
 }
 
+/** What goes between `node` and the built CLI, so that it is not compiled again at each start. */
+export function cachedStart(scratch: string): string[] {
+  // Later releases have a cache of their own, and change the experimental API that this needs.
+  if (!process.version.startsWith('v20.')) return [];
+  const cache = join(scratch, 'compiled');
+  mkdirSync(cache, { recursive: true });
+  return ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning', script('cached-start.cjs'), cache];
+}
+
 /** A program to start in the place of `moto_server`. */
 export const leanEmulator = (tools: string, scratch: string): string =>
   writeProgram(join(scratch, 'moto'), `exec ${quote(join(tools, 'python3'))} ${quote(script('emulator.py'))} "$@"`);
