@@ -1,5 +1,5 @@
 import { asList, dig, isObject, type Json, type JsonObject } from '../../base/json.ts';
-import { omit } from '../../resources/settings.ts';
+import { isSame, omit, pick } from '../../resources/settings.ts';
 import { search } from '../query.ts';
 import type { Option } from './line.ts';
 import type { Prediction } from './resource.ts';
@@ -53,4 +53,18 @@ function valueAfter(now: Json, option: Option, verb: string): Json {
   if (verb === 'remove') return asList(now).filter((item) => !values.includes(String(item)));
   if (agrees(option, now)) return now;
   return Array.isArray(now) || values.length > 1 ? values : (values[0] ?? null);
+}
+
+/**
+ * What the body of a REST call makes of an item. Lists are compared, since a write replaces each as a whole. Other
+ * members that are not `watched` may hold secrets, so they are only named.
+ */
+export function predictBody(body: JsonObject, found: JsonObject, watched: string[]): Prediction {
+  const others = Object.keys(omit(body, watched)).filter((name) => !isSame(body[name], found[name], [name]));
+  const lists = others.filter((name) => Array.isArray(body[name]) && Array.isArray(found[name]));
+  return {
+    current: pick(found, lists),
+    written: pick(body, [...watched, ...lists]),
+    unseen: others.filter((name) => !lists.includes(name)),
+  };
 }

@@ -1,6 +1,7 @@
 import { canonical, dig, isObject, type Json, type JsonObject } from '../../base/json.ts';
 import type { Comparison } from '../../resources/resource.ts';
-import { isMasked, omit, pick as pickSettings } from '../../resources/settings.ts';
+import { isBlank, isMasked, omit, pick as pickSettings } from '../../resources/settings.ts';
+import { predictBody } from '../cli-provider/predict.ts';
 import type { CliResource } from '../cli-provider/resource.ts';
 
 export interface Collection {
@@ -164,6 +165,11 @@ export function resourceAt(method: string, route: string, body: JsonObject): Cli
     watched,
     wanted: pickSettings(body, watched),
     compare: (found) => compare(omit(body, ['name']), found),
+    predict(found) {
+      // A PUT clears what it leaves out.
+      const cleared = method === 'PUT' ? watched.filter((key) => !(key in body) && !isBlank(found[key])) : [];
+      return predictBody({ ...Object.fromEntries(cleared.map((key) => [key, null])), ...body }, found, watched);
+    },
     remove: () => ({ commands: [] }),
     restore(prior, found) {
       // A PUT clears what it leaves out, so it sends every setting back. A null clears one that was not set.
