@@ -152,13 +152,19 @@ function fateOf({ Action, Replacement, PolicyAction }: JsonObject): string | und
   return Replacement === 'Conditional' ? 'may be replaced' : undefined;
 }
 
+/** Says what one change of a change set deletes or replaces, if anything. */
+export function destructionIn(change: JsonObject): string | undefined {
+  const fate = fateOf(change);
+  return fate && `${change.LogicalResourceId} (${change.ResourceType}) ${fate}`;
+}
+
 async function destroyedBy(changeSet: Json, staging: Staging): Promise<Staged> {
   const staged: Staged = { destroys: [] };
   for (const change of dig(changeSet, 'Changes', 'ResourceChange').filter(isObject)) {
-    const { LogicalResourceId, ResourceType, ChangeSetId } = change;
-    const fate = fateOf(change);
-    if (fate) staged.destroys.push(`${LogicalResourceId} (${ResourceType}) ${fate}`);
-    if (fate || !ChangeSetId) continue;
+    const { LogicalResourceId, ChangeSetId } = change;
+    const destruction = destructionIn(change);
+    if (destruction) staged.destroys.push(destruction);
+    if (destruction || !ChangeSetId) continue;
     const nested = await describeWhenReady(staging, { ChangeSetName: ChangeSetId });
     const inner = nested.ok
       ? await destroyedBy(nested.output, staging)

@@ -2,12 +2,30 @@ import { asList, canonical, dig, isObject, type Json, type JsonObject, own, tryJ
 import { loadNow } from '../../../../base/lazy.ts';
 import { words } from '../../../../base/text.ts';
 
-/** The resources of a template in JSON or YAML, with short forms such as `!Ref` spelt out. */
-export function resourcesIn(template: Json | undefined): JsonObject | undefined {
-  const parsed = typeof template === 'string' ? (tryJson(template) ?? fromYaml(template)) : template;
-  const [resources] = dig(parsed, 'Resources');
-  return isObject(resources) ? resources : undefined;
+export interface Template {
+  Resources: JsonObject;
+  Parameters: JsonObject;
 }
+
+/** Reads a template in JSON or YAML, with short forms such as `!Ref` spelt out. */
+export function parseTemplate(text: Json | undefined): Template | undefined {
+  const parsed = typeof text === 'string' ? (tryJson(text) ?? fromYaml(text)) : text;
+  const [[Resources], [Parameters]] = [dig(parsed, 'Resources'), dig(parsed, 'Parameters')];
+  return isObject(Resources) ? { Resources, Parameters: isObject(Parameters) ? Parameters : {} } : undefined;
+}
+
+export const noEchoParameters = (template: Template | undefined): string[] =>
+  Object.entries(template?.Parameters ?? {}).flatMap(([name, declared]) =>
+    String(dig(declared, 'NoEcho')).toLowerCase() === 'true' ? name : [],
+  );
+
+export const parameterDefaults = (template: Template | undefined): JsonObject =>
+  Object.fromEntries(
+    Object.entries(template?.Parameters ?? {}).flatMap(([name, declared]) => {
+      const values = dig(declared, 'Default');
+      return values.length > 0 ? [[name, values.join(',')]] : [];
+    }),
+  );
 
 function fromYaml(text: string): Json | undefined {
   const { parseDocument, isMap, isSeq, isScalar, isAlias } = loadNow('yaml');
