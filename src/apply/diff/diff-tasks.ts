@@ -105,13 +105,26 @@ export class PlanWalker {
     }
   }
 
-  #add({ ref, command }: Task, action: PlannedChange['action'], why: string, loses: string[] = []): void {
-    const resource = this.context.secrets.redact(`${command.title} ${command.subject}`.trim());
-    this.#diff.changes.push({ step: ref.step, resource, action, before: null, after: null, loses, edits: [], why });
+  #nameOf({ command }: Task): string {
+    return this.context.secrets.redact(`${command.title} ${command.subject}`.trim());
+  }
+
+  #add(task: Task, action: PlannedChange['action'], why: string, loses: string[] = []): void {
+    const resource = this.#nameOf(task);
+    this.#diff.changes.push({
+      step: task.ref.step,
+      resource,
+      action,
+      before: null,
+      after: null,
+      loses,
+      edits: [],
+      why,
+    });
   }
 
   #giveUp(task: Task, why: string): void {
-    const { effect, title } = task.command;
+    const { effect } = task.command;
     if (effect === 'read') return;
     this.#seen.set(task.ref.step, 'unsure');
     this.#mayHaveMadeMore ||= effect === 'create';
@@ -119,7 +132,7 @@ export class PlanWalker {
       task,
       'unknown',
       this.context.secrets.redact(why),
-      effect === 'destroy' ? [`whatever ${title} deletes`] : [],
+      effect === 'destroy' ? [`whatever ${this.#nameOf(task)} deletes`] : [],
     );
   }
 

@@ -1,6 +1,7 @@
 import type { PlannedChange } from '../../base/events.ts';
-import { asList, isObject, type Json, stringsIn } from '../../base/json.ts';
+import { asList, isObject, type Json, mapValues, stringsIn } from '../../base/json.ts';
 import { scrubbedIn } from '../../base/scrub.ts';
+import { HIDDEN } from '../../base/secrets.ts';
 import { clip } from '../../base/text.ts';
 import { withDocumentsParsed } from '../position.ts';
 import { maskSecrets } from '../settings.ts';
@@ -16,6 +17,8 @@ export function secretsOf({ found, resource }: Preview): string[] {
   return [...unspoken, ...(resource?.secretsGiven?.() ?? [])];
 }
 
+const NAME_MEMBERS = ['Name', 'name', 'title', 'GroupName', 'DomainName'];
+
 const textOf = (value: Json): string => (typeof value === 'string' ? value : JSON.stringify(value));
 
 /** A statement by what it does, and any other entry that has no name by what it holds. */
@@ -30,10 +33,33 @@ const tagsOf = (tags: Json | undefined): string[] =>
     ? Object.entries(tags).map(([key, value]) => `${key}=${value}`)
     : asList(tags).map((tag) => stringsIn(tag).join('='));
 
+/** What tells a resource that is known by an id from one like it: its name and its tags. */
+function identify({ label, found }: Preview, masked: (value: Json | undefined) => Json): string {
+  const { description = {}, settings = {} } = found ?? {};
+  const [name] = stringsIn(masked(NAME_MEMBERS.map((member) => description[member]).find(Boolean)));
+  const tags = tagsOf(masked(settings.Tags));
+  const facts = [
+    ...(name && !label.includes(name) ? [`name: ${name}`] : []),
+    ...(tags.length > 0 ? [`tags: ${clip(tags.join(', '), 200)}`] : []),
+  ];
+  return facts.length > 0 ? ` (${facts.join('; ')})` : '';
+}
+
+/** A secret that is a document may hold numbers too. A short one is too likely to be some other setting as well. */
+function maskAll(value: Json, secrets: string[]): Json {
+  if (typeof value === 'number')
+    return String(value).length >= 4 && secrets.some((secret) => hasNumber(secret, value)) ? HIDDEN : value;
+  if (Array.isArray(value)) return value.map((item) => maskAll(item, secrets));
+  return isObject(value) ? mapValues(value, (item) => maskAll(item, secrets)) : maskSecrets(value, secrets);
+}
+
+const hasNumber = (secret: string, number: number): boolean =>
+  secret.trimStart().startsWith('{') && secret.split(/[^\d.-]+/).includes(String(number));
+
 /** A preview with its secrets masked. `known` are those that went into the step. */
 export function displayOf(preview: Preview, step: number, known: string[]): PlannedChange {
   const secrets = [...secretsOf(preview), ...known];
-  const masked = (value: Json | undefined): Json => maskSecrets(withDocumentsParsed(value ?? null), secrets);
+  const masked = (value: Json | undefined): Json => maskAll(withDocumentsParsed(value ?? null), secrets);
   // Only the name of a plain entry is a value. The others are keys, which a short secret may happen to equal.
   const pathOf = ({ path, before, after }: Edit): string =>
     path.map((name, i) => (i === path.length - 1 && name === (before ?? after) ? masked(name) : name)).join('.');
@@ -41,17 +67,24 @@ export function displayOf(preview: Preview, step: number, known: string[]): Plan
   const dropped = (action === 'conflict' || destroys ? [] : edits)
     .filter((edit) => isDropped(edit) && !preview.resource?.lossesDestroy)
     .map((edit) => `${pathOf(edit)}${describeEntry(edit.path.at(-1) ?? '', masked(edit.before))} is dropped`);
-  // Tags are often all that tells a resource from one with a like name.
-  const tags = action === 'delete' ? tagsOf(masked(preview.before?.Tags)) : [];
-  const tagged = tags.length > 0 ? ` (tags: ${clip(tags.join(', '), 200)})` : '';
+  const identity = action === 'delete' ? identify(preview, masked) : '';
+  // The path shows an entry's name already.
+  const entryOf = ({ path }: Edit, value: Json | undefined): Json => {
+    const [shown, name] = [masked(value), path.at(-1)];
+    return isObject(value) && isObject(shown) && name && value.name === name ? { ...shown, name } : shown;
+  };
   return {
     step,
     resource: label,
     action,
     before: masked(preview.before),
     after: masked(preview.after),
-    loses: [...losses.map((text) => text + tagged), ...dropped],
-    edits: edits.map((edit) => ({ path: pathOf(edit), before: masked(edit.before), after: masked(edit.after) })),
+    loses: [...losses.map((text) => text + identity), ...dropped],
+    edits: edits.map((edit) => ({
+      path: pathOf(edit),
+      before: entryOf(edit, edit.before),
+      after: entryOf(edit, edit.after),
+    })),
     ...(why && { why }),
     ...(destroys && { destroys }),
   };

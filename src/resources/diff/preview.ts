@@ -71,10 +71,10 @@ async function previewTarget(target: Defined, context: PreviewContext): Promise<
   // While a plan runs, its own resources are there, and a merge needs their settings.
   if (isOwn && (planned || !context.remove)) return asNew(resource);
   if (planned?.get(keyOf(resource)) === null) return { ...asNew(resource), isPredicted: true };
-  return isCreate ? previewCreate(resource) : previewWrite(target, context);
+  return isCreate ? previewCreate(resource, context) : previewWrite(target, context);
 }
 
-async function previewCreate(resource: Resource): Promise<Outcome> {
+async function previewCreate(resource: Resource, context: PreviewContext): Promise<Outcome> {
   if (resource.hasNoLookUp) return { action: 'unknown', why: NO_LOOK_UP, after: resource.wanted };
   const [first] = await findPresent(resource);
   if (!first) return asNew(resource);
@@ -82,6 +82,8 @@ async function previewCreate(resource: Resource): Promise<Outcome> {
   if (found.isBeingDeleted) return asNew(resource);
   const { differences, unseen } = resource.compare(found, { ignoresLabels: true });
   const states = { found, before: found.settings, after: resource.wanted };
+  if (differences.length > 0 && differences.every(({ wanted }) => unknownIn(wanted, context) === 'unknown'))
+    return { ...states, action: 'unknown', why: 'it is there, and a value to compare it with is not known yet' };
   if (differences.length > 0) {
     const edits = differences.map(({ path, wanted, actual }) => ({ path: [path], before: actual, after: wanted }));
     return { ...states, action: 'conflict', edits, why: 'its name is taken by one with other settings' };
@@ -105,8 +107,7 @@ async function previewRemoval(target: Defined, { planned }: PreviewContext): Pro
     async () => resource.data?.(found),
     () => 'contents that could not be read',
   );
-  const losses = (await resource.losses?.(found, {})) ?? [
-    `${resource.label} is deleted${data ? `, with ${data}` : ''}`,
-  ];
-  return { action: losses.length > 0 ? 'delete' : 'none', found, before: found.settings, losses };
+  const named = (await resource.losses?.(found, {})) ?? [];
+  const losses = named.length > 0 ? named : [`${resource.label} is deleted${data ? `, with ${data}` : ''}`];
+  return { action: 'delete', found, before: found.settings, losses };
 }

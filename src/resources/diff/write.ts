@@ -47,7 +47,8 @@ export async function previewWrite({ change, resource }: Defined, context: Previ
   const hidden = edits.find((edit) => hidesEntries(edit, context));
   if (hidden) return { ...states, action: 'unknown', why: `the new ${hidden.path.join('.')} is not known yet` };
 
-  const losses = (await resource.losses?.(found, after)) ?? [];
+  // What only an earlier step of the plan makes holds nothing to lose.
+  const losses = (await resource.losses?.(read && found, after)) ?? [];
   const unseen = predicted?.unseen ?? [];
   const notes = [
     ...(unseen.length > 0 ? [`${clip(unseen.join(', '), 200)} cannot be compared`] : []),

@@ -1,4 +1,4 @@
-import { dig, type JsonObject, stringsIn } from '../../../../base/json.ts';
+import { canonical, dig, type JsonObject, stringsIn } from '../../../../base/json.ts';
 import { clip, count, sha256 } from '../../../../base/text.ts';
 import type { ChangeRecord } from '../../../../resources/change.ts';
 import { pick } from '../../../../resources/settings.ts';
@@ -8,7 +8,7 @@ import { TYPES_BY_TITLE } from '../resource-types.ts';
 import { BUCKET } from '../types/s3.ts';
 import type { Inferred } from './index.ts';
 
-// Commands that overwrite or delete what a bucket, a table or a queue holds.
+// Commands that overwrite or delete what a bucket, a table, a queue or a secret holds.
 
 const PAGE = 1000;
 
@@ -36,27 +36,30 @@ const objectsUnder = (fate: string): Inferred['type'] =>
     ],
   });
 
-const ITEM = resource('dynamodb', 'putItem', {
-  parent: { noun: 'table', key: 'TableName' },
-  onExisting: 'overwrites',
-  keepsInLocator: ['Item'],
-  async find(aws, { TableName, Item = {} }) {
-    const [table] = await aws.list('describeTable', { TableName }, 'Table');
-    const Key = pick(
-      Item,
-      table?.KeySchema?.map(({ AttributeName }) => known(AttributeName)),
-    );
-    const items = table ? await aws.list('getItem', { TableName, Key, ConsistentRead: true }, 'Item') : [];
-    // An item may hold anything, so only its key is shown.
-    return items.map((item) => ({
-      key: stringsIn(asJson(Key)).join(', '),
-      Content: sha256(JSON.stringify(item)).slice(0, 16),
-    }));
-  },
-  wanted: () => ({}),
-  watch: ['Content'],
-  loses: (_, { now, request }) => [now && `the item ${now.key} of ${request.TableName} is overwritten`],
-});
+const hashOf = (item: unknown): string => sha256(canonical(item)).slice(0, 16);
+
+/** `fate` is what becomes of the item with the key of the request's `Item`. */
+const itemThatIs = (fate: 'overwritten' | 'deleted'): Inferred['type'] =>
+  resource('dynamodb', 'putItem', {
+    parent: { noun: 'table', key: 'TableName' },
+    onExisting: 'overwrites',
+    keepsInLocator: ['Item'],
+    async find(aws, { TableName, Item = {} }) {
+      const [table] = await aws.list('describeTable', { TableName }, 'Table');
+      const Key = pick(
+        Item,
+        table?.KeySchema?.map(({ AttributeName }) => known(AttributeName)),
+      );
+      const items = table ? await aws.list('getItem', { TableName, Key, ConsistentRead: true }, 'Item') : [];
+      // An item may hold anything, so only its key is shown.
+      return items.map((item) => ({ key: stringsIn(asJson(Key)).join(', '), Content: hashOf(item) }));
+    },
+    wanted: () => ({}),
+    watch: ['Content'],
+    loses: (_, { now, request: { TableName, Item } }) => [
+      now && (fate === 'deleted' || now.Content !== hashOf(Item)) && `the item ${now.key} of ${TableName} is ${fate}`,
+    ],
+  });
 
 const MESSAGES = setting('sqs', 'purgeQueue', {
   noun: 'messages',
@@ -79,6 +82,12 @@ function deletedObjects(Bucket: JsonObject[string], objects: JsonObject[]): Infe
   }));
 }
 
+function newSecretValue(request: JsonObject): Inferred[] | undefined {
+  const type = TYPES_BY_TITLE.get('secretsmanager put-secret-value');
+  const hasValue = 'SecretString' in request || 'SecretBinary' in request;
+  return type && hasValue ? [{ type, request: pick(request, ['SecretId']) }] : undefined;
+}
+
 export function dataTargets({ title, request }: ChangeRecord): Inferred[] | undefined {
   const { Bucket = null, Prefix } = request;
   const isFiltered = request.Exclude !== undefined;
@@ -87,6 +96,8 @@ export function dataTargets({ title, request }: ChangeRecord): Inferred[] | unde
   switch (title) {
     case 's3 cp':
     case 's3 sync':
+      // A download changes nothing in the account.
+      if (Bucket === null) return [];
       return under(request.Delete ? 'may be overwritten or deleted' : 'may be overwritten');
     case 's3 rm':
       return request.Recursive
@@ -100,7 +111,20 @@ export function dataTargets({ title, request }: ChangeRecord): Inferred[] | unde
         dig(request, 'Delete', 'Objects').map((object) => asJson(Object(object))),
       );
     case 'dynamodb put-item':
-      return request.ConditionExpression === undefined ? [{ type: ITEM, request }] : undefined;
+      return request.ConditionExpression === undefined
+        ? [{ type: itemThatIs('overwritten'), request, key: hashOf(request.Item) }]
+        : undefined;
+    case 'dynamodb delete-item':
+      return [
+        {
+          type: itemThatIs('deleted'),
+          request: { ...request, Item: request.Key ?? {} },
+          key: hashOf(request.Key),
+          overrides: { action: 'delete' },
+        },
+      ];
+    case 'secretsmanager update-secret':
+      return newSecretValue(request);
     case 'sqs purge-queue':
       return [{ type: MESSAGES, request, overrides: { action: 'delete' } }];
     default:

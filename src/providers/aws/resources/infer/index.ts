@@ -18,6 +18,8 @@ export interface Inferred {
   type: ResourceType;
   request: ChangeRecord['request'];
   id?: string;
+  /** What tells it from others of its type, where neither the type's keys nor an id do. */
+  key?: string;
   /** Takes the place of what the type gives. */
   overrides?: Partial<Resource>;
 }
@@ -30,10 +32,12 @@ export function inferTargets(change: ChangeRecord, account: Account): Defined[] 
     (resourceTypeOf(change.title, catalog)
       ? undefined
       : ((removes(change) ? removedBy(change, catalog) : undefined) ?? (catalog && deriveRead(change, catalog))));
-  return inferred?.flatMap(({ type, request, id, overrides }) => {
+  return inferred?.flatMap(({ type, request, id, key = id, overrides }) => {
     if (type.form === 'entries') return [];
     const lookUp = { ...change, title: type.title, request, after: id ? { id, settings: {} } : undefined };
     const bound = bindResource(type, lookUp, new Client(account, type.service, change.region));
-    return { change: { ...lookUp, title: change.title }, resource: { ...bound, isInferred: true, ...overrides } };
+    // A request that gives only an id lacks the type's keys, so by those all such resources would be one.
+    const keys = key === undefined ? bound.keys : [`${bound.keys[0]} ${key}`, ...bound.keys];
+    return { change: { ...lookUp, title: change.title }, resource: { ...bound, keys, isInferred: true, ...overrides } };
   });
 }
