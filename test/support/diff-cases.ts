@@ -56,7 +56,18 @@ export async function fillAccount({ aws, account, write }) {
   const subnets = [];
   for (const CidrBlock of ['10.0.1.0/24', '10.0.2.0/24'])
     subnets.push((await aws('ec2 create-subnet', { VpcId, CidrBlock })).Subnet.SubnetId);
-  return { subnets, bucket, queue, topic, api, zone: HostedZone.Id.split('/').at(-1), key: KeyMetadata.Arn };
+  const { GroupId: group } = await aws('ec2 create-security-group', { GroupName: 'web', Description: 'old', VpcId });
+  return {
+    VpcId,
+    group,
+    subnets,
+    bucket,
+    queue,
+    topic,
+    api,
+    zone: HostedZone.Id.split('/').at(-1),
+    key: KeyMetadata.Arn,
+  };
 }
 
 export const sameValueCases = ({ queue, topic, api }) =>
@@ -74,7 +85,7 @@ export const sameValueCases = ({ queue, topic, api }) =>
     `apigatewayv2 update-api --api-id ${api} --cors-configuration AllowOrigins=https://a.test`,
   ].map((command) => [command, 'none']);
 
-export const lossCases = ({ bucket, queue, api, zone, key, subnets }) => [
+export const lossCases = ({ bucket, queue, api, zone, key, VpcId, group, subnets }) => [
   ['sqs create-queue --queue-name new', 'create'],
   ['sqs create-queue --queue-name jobs --attributes DelaySeconds=9', 'conflict'],
   ['ec2 create-subnet --vpc-id vpc-0123456789abcdef0 --cidr-block 10.0.1.0/24', 'conflict'],
@@ -104,6 +115,8 @@ export const lossCases = ({ bucket, queue, api, zone, key, subnets }) => [
   [step('dynamodb delete-item --table-name carts --key', item('1')), 'delete', 'the item 1 of carts is deleted'],
   ...subnets.map((id) => [`ec2 delete-subnet --subnet-id ${id}`, 'delete', `${id} is deleted`]),
   [`ec2 delete-subnet --subnet-id ${subnets[0]}`, 'none'],
+  [`ec2 delete-security-group --group-id ${group}`, 'delete', '(name: web)'],
+  [`ec2 create-security-group --group-name web --description new --vpc-id ${VpcId}`, 'create'],
   ['dynamodb delete-table --table-name carts', 'delete', 'with 1 item'],
   [`s3 rm s3://${bucket}/logs --recursive`, 'delete', '1 object'],
   ['logs delete-retention-policy --log-group-name /app', 'delete', 'is deleted'],
@@ -114,6 +127,7 @@ export const lossCases = ({ bucket, queue, api, zone, key, subnets }) => [
   [`apigatewayv2 delete-api --api-id ${api}`, 'delete', '(name: shop)'],
   ['ecs deregister-task-definition --task-definition app:1', 'delete', 'app:1 is deleted'],
   ['lambda delete-function --function-name app', 'delete', 'app is deleted'],
+  ['lambda update-function-configuration --function-name app --timeout 9', 'conflict'],
   ['lambda delete-function --function-name gone', 'none'],
   ['route53 delete-hosted-zone --id Z0000000000000', 'none'],
   ['cloudfront delete-distribution --id E0000000000000', 'none'],

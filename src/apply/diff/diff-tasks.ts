@@ -9,7 +9,7 @@ import type { Reviewed } from '../../plan/schema.ts';
 import { type Call, type Issue, type Read, warning } from '../../providers/cloud.ts';
 import { PROBE } from '../../providers/probe.ts';
 import type { ResourceProvider } from '../../providers/resource-provider.ts';
-import { keyOf, type Preview } from '../../resources/diff/outcome.ts';
+import { idKeyOf, keyOf, type Preview } from '../../resources/diff/outcome.ts';
 import type { ApplyOptions, SendContext } from '../options.ts';
 import { canExpand, collectIterations, iterationsOf } from '../schedule/loops.ts';
 import type { Task } from '../schedule/tasks.ts';
@@ -249,7 +249,10 @@ export class PlanWalker {
       (effect === 'create' && !resource) || (effect !== 'destroy' && /^cloudformation |\bdeployment /.test(title));
     if (!resource) return;
     const key = keyOf(resource);
-    if (action === 'delete') this.#planned.set(key, null);
+    if (action === 'delete')
+      for (const gone of [key, ...resource.handles, ...(found?.id ? [idKeyOf(resource, found)] : [])])
+        this.#planned.set(gone, null);
+    if (action === 'create') for (const handle of resource.handles) this.#planned.delete(handle);
     if (action === 'create' && !resource.isInferred)
       this.#resources.learn({ ...plannedChange(task.ref.step, call), how: 'ran', evidence: { before: [] } });
     if (action === 'create' || action === 'update')

@@ -39,7 +39,7 @@ function identify({ label, found }: Preview, masked: (value: Json | undefined) =
   const [name] = stringsIn(masked(NAME_MEMBERS.map((member) => description[member]).find(Boolean)));
   const tags = tagsOf(masked(settings.Tags));
   const facts = [
-    ...(name && !label.includes(name) ? [`name: ${name}`] : []),
+    ...(name && ![` ${name}`, `/${name}`].some((end) => label.endsWith(end)) ? [`name: ${name}`] : []),
     ...(tags.length > 0 ? [`tags: ${clip(tags.join(', '), 200)}`] : []),
   ];
   return facts.length > 0 ? ` (${facts.join('; ')})` : '';

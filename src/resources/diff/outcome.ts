@@ -51,6 +51,9 @@ export interface PreviewContext extends PreviewOptions {
 
 export const keyOf = ({ keys, label }: Resource): string => keys[0] ?? label;
 
+/** For a resource that one step names by its id, and another by its name. */
+export const idKeyOf = ({ service, noun }: Resource, { id }: Snapshot): string => `${service} ${noun} with id ${id}`;
+
 export type Outcome = Pick<Preview, 'action'> & Partial<Preview>;
 
 /** Whether all that a command acts on is of the plan's own making, going by names alone. */

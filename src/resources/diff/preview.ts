@@ -6,7 +6,7 @@ import { overwrites } from '../observe.ts';
 import type { Defined } from '../ownership.ts';
 import type { Resource, ResourceSource } from '../resource.ts';
 import { catchUnknown, NO_LOOK_UP } from '../unknown.ts';
-import { asNew, isInsideOwn, keyOf, type Outcome, type Preview, type PreviewContext } from './outcome.ts';
+import { asNew, idKeyOf, isInsideOwn, keyOf, type Outcome, type Preview, type PreviewContext } from './outcome.ts';
 import { previewWrite } from './write.ts';
 
 /** What a command acts on: by its definition, or else as far as the provider can infer it. */
@@ -70,6 +70,8 @@ async function previewTarget(target: Defined, context: PreviewContext): Promise<
   if (resource.action === 'delete') return isOwn ? { action: 'delete', isNew: true } : previewRemoval(target, context);
   // While a plan runs, its own resources are there, and a merge needs their settings.
   if (isOwn && (planned || !context.remove)) return asNew(resource);
+  if (resource.parents.some((handle) => planned?.get(handle) === null))
+    return { action: 'conflict', isAbsent: true, why: 'an earlier step deletes what it belongs to' };
   if (planned?.get(keyOf(resource)) === null) return { ...asNew(resource), isPredicted: true };
   return isCreate ? previewCreate(resource, context) : previewWrite(target, context);
 }
@@ -78,6 +80,7 @@ async function previewCreate(resource: Resource, context: PreviewContext): Promi
   if (resource.hasNoLookUp) return { action: 'unknown', why: NO_LOOK_UP, after: resource.wanted };
   const [first] = await findPresent(resource);
   if (!first) return asNew(resource);
+  if (context.planned?.get(idKeyOf(resource, first)) === null) return { ...asNew(resource), isPredicted: true };
   const found = await resource.withDetails(first);
   if (found.isBeingDeleted) return asNew(resource);
   const { differences, unseen } = resource.compare(found, { ignoresLabels: true });
