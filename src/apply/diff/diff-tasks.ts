@@ -9,7 +9,7 @@ import type { Reviewed } from '../../plan/schema.ts';
 import { type Call, type Issue, type Read, warning } from '../../providers/cloud.ts';
 import { PROBE } from '../../providers/probe.ts';
 import type { ResourceProvider } from '../../providers/resource-provider.ts';
-import { keyOf, type Preview } from '../../resources/diff/outcome.ts';
+import { idKeyOf, keyOf, type Preview } from '../../resources/diff/outcome.ts';
 import type { ApplyOptions, SendContext } from '../options.ts';
 import { canExpand, collectIterations, iterationsOf } from '../schedule/loops.ts';
 import type { Task } from '../schedule/tasks.ts';
@@ -105,13 +105,26 @@ export class PlanWalker {
     }
   }
 
-  #add({ ref, command }: Task, action: PlannedChange['action'], why: string, loses: string[] = []): void {
-    const resource = this.context.secrets.redact(`${command.title} ${command.subject}`.trim());
-    this.#diff.changes.push({ step: ref.step, resource, action, before: null, after: null, loses, edits: [], why });
+  #nameOf({ command }: Task): string {
+    return this.context.secrets.redact(`${command.title} ${command.subject}`.trim());
+  }
+
+  #add(task: Task, action: PlannedChange['action'], why: string, loses: string[] = []): void {
+    const resource = this.#nameOf(task);
+    this.#diff.changes.push({
+      step: task.ref.step,
+      resource,
+      action,
+      before: null,
+      after: null,
+      loses,
+      edits: [],
+      why,
+    });
   }
 
   #giveUp(task: Task, why: string): void {
-    const { effect, title } = task.command;
+    const { effect } = task.command;
     if (effect === 'read') return;
     this.#seen.set(task.ref.step, 'unsure');
     this.#mayHaveMadeMore ||= effect === 'create';
@@ -119,7 +132,7 @@ export class PlanWalker {
       task,
       'unknown',
       this.context.secrets.redact(why),
-      effect === 'destroy' ? [`whatever ${title} deletes`] : [],
+      effect === 'destroy' ? [`whatever ${this.#nameOf(task)} deletes`] : [],
     );
   }
 
@@ -236,7 +249,10 @@ export class PlanWalker {
       (effect === 'create' && !resource) || (effect !== 'destroy' && /^cloudformation |\bdeployment /.test(title));
     if (!resource) return;
     const key = keyOf(resource);
-    if (action === 'delete') this.#planned.set(key, null);
+    if (action === 'delete')
+      for (const gone of [key, ...resource.handles, ...(found?.id ? [idKeyOf(resource, found)] : [])])
+        this.#planned.set(gone, null);
+    if (action === 'create') for (const handle of resource.handles) this.#planned.delete(handle);
     if (action === 'create' && !resource.isInferred)
       this.#resources.learn({ ...plannedChange(task.ref.step, call), how: 'ran', evidence: { before: [] } });
     if (action === 'create' || action === 'update')
