@@ -1,28 +1,11 @@
-import { execa } from 'execa';
-import { expect, onTestFinished, test } from 'vitest';
-import { packagePath } from '../../../src/base/files.ts';
+import { expect, test } from 'vitest';
 import { planOf } from '../../support/plans.ts';
+import { runAndType } from '../../support/terminal.ts';
 import { queueNames, world } from '../../support/world.ts';
 
-const ON_TERMINAL = 'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))';
-
-/** Applies a plan on a terminal of its own, and types `keys` once `prompt` shows. */
 function applyAndType(w, flags, prompt, keys) {
   const file = w.write('plan.json', planOf(['sqs create-queue --queue-name a']));
-  const clanker = [process.execPath, packagePath('bin', 'clanker.js'), 'ask', '--apply', '--plan-file', file];
-  const child = execa('python3', ['-c', ON_TERMINAL, ...clanker, ...flags], {
-    cwd: w.cwd,
-    env: { ...w.env, CI: undefined },
-    reject: false,
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  let shown = '';
-  child.stdout.on('data', (text) => {
-    const wasShown = shown.includes(prompt);
-    shown += text;
-    if (!wasShown && shown.includes(prompt)) child.stdin.write(keys);
-  });
-  return child;
+  return runAndType(w, ['ask', '--apply', '--plan-file', file, ...flags], prompt, keys);
 }
 
 test('the CLI asks for an MFA code on the terminal', async () => {
