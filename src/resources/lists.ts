@@ -37,6 +37,13 @@ function covers(entry: Json | undefined, given: Json, path: string[]): boolean {
   return Object.entries(given).every(([key, value]) => covers(own(entry, key), value, [...path, key]));
 }
 
+/** Entries with no name, of which a list can have only one for each storage class, or for each port. */
+function sharesPlace(entry: Json, item: Json): boolean {
+  if (!isObject(entry) || !isObject(item)) return false;
+  const shares = (member: string): boolean => member in item && entry[member] === item[member];
+  return shares('StorageClass') || (shares('containerPort') && (entry.protocol ?? 'tcp') === (item.protocol ?? 'tcp'));
+}
+
 /** For each given entry, the index of the current one that it stands for, or -1. */
 export function pairEntries(current: Json[], given: Json[], path: string[]): number[] {
   const free = new Set(current.keys());
@@ -48,6 +55,7 @@ export function pairEntries(current: Json[], given: Json[], path: string[]): num
     (entry: Json, item: Json): boolean => isSameValue(withoutKey(entry), item, path),
     // A statement that lacks a condition is another statement.
     (entry: Json, item: Json): boolean => !path.includes('Statement') && covers(entry, item, path),
+    sharesPlace,
   ];
   for (const fits of tests)
     for (const [i, item] of given.entries())

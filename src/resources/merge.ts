@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject, own } from '../base/json.ts';
+import { asList, isObject, type Json, type JsonObject, mapValues, own } from '../base/json.ts';
 import { clip } from '../base/text.ts';
 import { entryName, pairEntries } from './lists.ts';
 import { asListInPolicy, atEntry, atMember, inDocument, isInPolicy, type Position, topOf } from './position.ts';
@@ -14,6 +14,8 @@ export interface Merged {
   unmatched: string[];
 }
 
+const POLICY_VERSION = '2012-10-17';
+
 /** A name in `remove` fits several entries. */
 export class AmbiguousNameError extends Error {}
 
@@ -24,7 +26,8 @@ export function mergeSettings(current: JsonObject, given: JsonObject, remove: st
   const found = remove.map((name) => findEntry(name, paths, Object.keys(given), rules));
   const removed = found.flatMap((path) => path ?? []);
   const rest = removed.length > 0 ? without(current, new Set(removed), top) : current;
-  const merged = mergeMembers(isObject(rest) ? rest : {}, given, top);
+  const joined = mergeMembers(isObject(rest) ? rest : {}, given, top);
+  const merged = removed.length > 0 ? mapValues(joined, withoutEmptyGrants) : joined;
   const touched = keysIn(merged).filter((name) => name in given || !isSame(merged[name], current[name], [name]));
   return {
     settings: rules.resetsOthers ? merged : pick(merged, touched),
@@ -34,15 +37,17 @@ export function mergeSettings(current: JsonObject, given: JsonObject, remove: st
 }
 
 function mergeMembers(current: JsonObject, given: JsonObject, at: Position): JsonObject {
+  const kept = omit(current, at.rules.ruledOut?.(at.members, current, given) ?? []);
   const merged = Object.entries(given).map(([name, value]) => [
     name,
-    mergeValue(own(current, name), value, atMember(at, name)),
+    mergeValue(own(kept, name), value, atMember(at, name)),
   ]);
-  return { ...current, ...Object.fromEntries(merged) };
+  return { ...kept, ...Object.fromEntries(merged) };
 }
 
 function mergeValue(current: Json | undefined, given: Json, at: Position): Json {
-  if (current === undefined || at.rules.isAtomic?.(at.members)) return given;
+  if (current === undefined || current === '') return withPolicyVersion(given);
+  if (at.rules.isAtomic?.(at.members)) return given;
   if (typeof current === 'string' && isSame(current, given, at.members)) return current;
   const [currentDocument, givenDocument] = [parseDocument(current), parseDocument(given)];
   if (currentDocument && givenDocument)
@@ -50,6 +55,12 @@ function mergeValue(current: Json | undefined, given: Json, at: Position): Json 
   const [now, added] = [asListInPolicy(current, at), asListInPolicy(given, at)];
   if (Array.isArray(now) && Array.isArray(added)) return mergeList(now, added, at);
   return isObject(current) && isObject(given) ? mergeMembers(current, given, at) : given;
+}
+
+/** A step gives only its own statements, and cannot know that they are the first. */
+function withPolicyVersion(given: Json): Json {
+  const document = parseDocument(given);
+  return document?.Statement && !document.Version ? JSON.stringify({ Version: POLICY_VERSION, ...document }) : given;
 }
 
 function mergeList(current: Json[], given: Json[], at: Position): Json[] {
@@ -74,8 +85,11 @@ function childrenOf(value: Json, at: Position): [Json, Position][] {
   const document = parseDocument(value);
   if (document) return childrenOf(document, inDocument(at));
   if (Array.isArray(value)) return value.map((item, i) => [item, atEntry(at, entryName(item, i))]);
-  return isObject(value) ? Object.entries(value).map(([name, item]) => [item, atMember(at, name)]) : [];
+  return isObject(value) ? Object.entries(value).map(([name, item]) => memberAt(item, atMember(at, name))) : [];
 }
+
+/** A policy's only action or principal can be removed like one of several. */
+const memberAt = (value: Json, at: Position): [Json, Position] => [asListInPolicy(value, at) ?? value, at];
 
 const pathsIn = (value: Json, at: Position): string[][] =>
   childrenOf(value, at).flatMap(([item, inner]) => [inner.path, ...pathsIn(item, inner)]);
@@ -103,7 +117,29 @@ function without(value: Json, paths: ReadonlySet<string>, at: Position): Json {
   if (document) return JSON.stringify(without(document, paths, inDocument(at)));
   const kept = childrenOf(value, at)
     .filter(([, { path }]) => !paths.has(path.join('.')))
-    .map(([item, inner]): [string, Json] => [inner.path.at(-1) ?? '', without(item, paths, inner)]);
+    .map(([item, inner]): [string, Json] => {
+      const name = inner.path.at(-1) ?? '';
+      const rest = without(item, paths, inner);
+      return [name, rest === item && isObject(value) ? (own(value, name) ?? null) : rest];
+    });
   if (Array.isArray(value)) return kept.map(([, item]) => item);
   return isObject(value) ? Object.fromEntries(kept) : value;
+}
+
+const isEmptyList = (value: Json | undefined): boolean => Array.isArray(value) && value.length === 0;
+
+/** A statement that has lost its last action, resource or principal says nothing, and the cloud refuses it. */
+function withoutEmptyGrants(setting: Json): Json {
+  const document = parseDocument(setting);
+  if (!document?.Statement) return setting;
+  const statements = asList(document.Statement).flatMap((statement): Json[] => {
+    if (!isObject(statement)) return [statement];
+    const { Action, Resource, Principal } = statement;
+    if ([Action, Resource, Principal].some(isEmptyList)) return [];
+    if (!isObject(Principal)) return [statement];
+    const principals = Object.entries(Principal).filter(([, names]) => !isEmptyList(names));
+    return principals.length > 0 ? [{ ...statement, Principal: Object.fromEntries(principals) }] : [];
+  });
+  const isWhole = isSame(statements, document.Statement, ['Statement']);
+  return isWhole ? setting : JSON.stringify({ ...document, Statement: statements });
 }

@@ -59,6 +59,8 @@ export interface SettingRules {
   /** Whether a value makes sense only as a whole, as a command line or a choice of one action does. */
   isAtomic?(path: string[]): boolean;
   isOrdered?(path: string[]): boolean;
+  /** The members of a structure that cannot stay once the given ones are merged into it. */
+  ruledOut?(path: string[], current: JsonObject, given: JsonObject): string[];
   /** Whether the cloud gives a setting this value when a request leaves it out. */
   isDefault?(path: string[], value: Json): boolean;
   /** It resets each setting that it does not give. */

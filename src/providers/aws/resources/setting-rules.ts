@@ -1,4 +1,4 @@
-import { type Json, own } from '../../../base/json.ts';
+import { type Json, type JsonObject, own } from '../../../base/json.ts';
 import { words } from '../../../base/text.ts';
 import type { SettingRules } from '../../../resources/resource.ts';
 import { isOrdered } from '../../../resources/settings.ts';
@@ -11,6 +11,32 @@ const ATOMIC = new Set(
   words(`command entryPoint Architectures Filter Expiration ServerSideEncryptionConfiguration OwnershipControls
     Statement Action DefaultAction OverrideAction ViewerCertificate AliasTarget LaunchTemplate metricTransformations`),
 );
+
+/** A structure has members of one side or of the other, and a service refuses both together. */
+const ALTERNATIVES = [
+  ['Statistic', 'ExtendedStatistic'],
+  ['Metrics', 'MetricName Namespace Dimensions Period Statistic ExtendedStatistic Unit'],
+  ['Threshold', 'ThresholdMetricId'],
+  ['AliasTarget', 'TTL ResourceRecords'],
+  ['Filter', 'Prefix'],
+  ['Days', 'Date'],
+  ['Action', 'OverrideAction'],
+  ['Input', 'InputPath InputTransformer'],
+  ['InputPath', 'InputTransformer'],
+  ['CachePolicyId', 'ForwardedValues MinTTL DefaultTTL MaxTTL'],
+  ['S3OriginConfig', 'CustomOriginConfig'],
+  ['RedirectAllRequestsTo', 'IndexDocument ErrorDocument RoutingRules'],
+].map((sides) => sides.map(words));
+
+function ruledOut(current: JsonObject, given: JsonObject): string[] {
+  const isGiven = (side: string[]): boolean => side.some((name) => name in given);
+  return [
+    ...ALTERNATIVES.flatMap((sides) => (sides.some(isGiven) ? sides.filter((side) => !isGiven(side)).flat() : [])),
+    // A CNAME has one value, and each log driver has options of its own.
+    ...(given.Type === 'CNAME' && 'ResourceRecords' in given ? ['ResourceRecords'] : []),
+    ...('logDriver' in given && given.logDriver !== current.logDriver ? ['options', 'secretOptions'] : []),
+  ];
+}
 
 /** The values that a service fills in. */
 const DEFAULTS: Record<string, Json[]> = {
@@ -39,6 +65,7 @@ export function rulesFor(input: Shape | undefined, readOnly: string[] = []): Set
   return {
     isMap,
     isOrdered,
+    ruledOut: (path, current, given) => (isMap(path) ? [] : ruledOut(current, given)),
     isAtomic: (path) => ATOMIC.has(nameAt(path)),
     isDefault: (path, value) =>
       readOnly.includes(path.join('.')) ||
