@@ -11,8 +11,15 @@ import { withoutCredentials } from './request.ts';
 
 const BUDGET = { rounds: 4, readsInRound: 10, characters: 8000, allCharacters: 80_000, questions: 3 };
 
+const REFUSED = 'none. The reads in your last reply were not run: reply with the plan, or with a question';
+
 const Words = z.union([z.array(z.coerce.string()), z.string().transform(words)]);
-const Reads = z.array(z.union([Words, z.object({ args: Words }).transform(({ args }) => args)])).catch([]);
+const Read = z.union([
+  Words,
+  z.object({ args: Words }).transform(({ args }) => args),
+  z.object({ command: Words }).transform(({ command }) => command),
+]);
+const Reads = z.array(Read.catch([])).catch([]);
 
 const isAnswer = ({ commands, edits, large }: JsonObject): boolean =>
   asList(commands).length + asList(edits).length > 0 || large === true;
@@ -37,7 +44,12 @@ export async function askAfterLooking(
   for (let isRefused = false; ; ) {
     const left =
       job.read && (job.sections.reads ?? '').length < BUDGET.allCharacters ? BUDGET.rounds - spent.rounds : 0;
-    const allowance = left > 0 ? `${count(left, 'round')} of up to ${BUDGET.readsInRound} reads` : 'none: do without';
+    const allowance =
+      left > 0
+        ? `${count(left, 'round')} of up to ${BUDGET.readsInRound} reads`
+        : isRefused
+          ? REFUSED
+          : 'none: do without';
     job.host.notify({ type: 'activity', text: `Asking ${job.model.labelOf('planner')}` });
     const reply = await askModel(job, prompts, { ...sections, 'reads-left': allowance }, schema);
     if (isAnswer(reply)) return reply;
