@@ -62,6 +62,10 @@ const Reviewed = z.strictObject({
   replaces: z
     .record(z.string(), z.array(z.string()))
     .describe('For each resource that the review showed, a hash of each value that the step replaces or deletes'),
+  vars: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe('A hash of the value that each variable behind the step had in the review'),
 });
 export type Reviewed = z.infer<typeof Reviewed>;
 

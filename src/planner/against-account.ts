@@ -1,4 +1,6 @@
 import type { PlanDiff } from '../apply/diff/diff-tasks.ts';
+import { knownInputs } from '../apply/inputs.ts';
+import { reviewedVars } from '../apply/step/reviewed-vars.ts';
 import { ClankerError } from '../base/errors.ts';
 import { type Finding, say } from '../base/events.ts';
 import { clip } from '../base/text.ts';
@@ -14,11 +16,14 @@ const MOST_ROUNDS = 2;
 const UNASKED = 'advice/unasked-loss';
 
 const REMOVES = /\b(remove|delete|drop|unset|revoke|destroy)\b/i;
+const WHERE = /\s(?:from|in|inside|on|of|for|under|to)\s/i;
 const KEEPS = /\b(keep|except|but|not|don't|leave|without|other|unless)\b/i;
 
 /** Whether a request plainly asks for a name to go. In any doubt, the model is asked. */
 function asksToLose(request: string, name: string): boolean {
-  const named = request.split(/[\s,;:"'`()]+/).map((word) => word.replace(/[.!?]$/, ''));
+  // In "remove DEBUG from checkout", checkout is to stay.
+  const [what = ''] = request.split(WHERE);
+  const named = what.split(/[\s,;:"'`()]+/).map((word) => word.replace(/[.!?]$/, ''));
   return REMOVES.test(request) && !KEEPS.test(request) && named.includes(name);
 }
 
@@ -77,7 +82,7 @@ export async function againstAccount(draft: Checked, session: Session, job: Job)
     ...error('policy/destroy', `the update of ${resource} destroys something`, 'if that is meant, pass --destroyer'),
   }));
   return withDiff(
-    withExpectations(checked, diff),
+    withExpectations(checked, diff, job),
     { ...diff, findings: [...diff.findings, ...refusals] },
     session.target,
   );
@@ -93,11 +98,14 @@ async function tryRepair(checked: Checked, faults: Finding[], job: Job): Promise
   }
 }
 
-function withExpectations(checked: Checked, diff: PlanDiff): Checked {
+function withExpectations(checked: Checked, diff: PlanDiff, job: Job): Checked {
+  // The diff has given any warning about the values.
+  const host = { ...job.host, notify: (): void => undefined };
+  const inputs = knownInputs(checked.plan, { ...job, host, vars: job.vars ?? {}, secretVars: {} });
   const expectations = diff.expectations();
   const commands = checked.plan.commands.map((step, i) => {
     const expect = expectations.get(i + 1);
-    return expect ? { ...step, expect } : step;
+    return expect ? { ...step, expect: { ...expect, vars: reviewedVars(checked.plan, i, inputs) } } : step;
   });
   return { ...checked, plan: { ...checked.plan, commands } };
 }

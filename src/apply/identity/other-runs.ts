@@ -32,7 +32,7 @@ export async function otherRunsChanges(run: RunState, store: Store, begunAfter =
 }
 
 /** Without the key, or with an altered journal, the part that is in clear still names the resources. */
-async function readRun(id: string, store: Store): Promise<RunState> {
+export async function readRun(id: string, store: Store): Promise<RunState> {
   try {
     return await store.read(id, true);
   } catch (error) {

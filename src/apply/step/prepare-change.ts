@@ -38,7 +38,7 @@ function needsPreview({ task, call, running }: Job): boolean {
 export async function prepareChange(job: Job, isResend: boolean): Promise<PreparedChange> {
   const { task, call, running } = job;
   const previews = needsPreview(job) ? await previewStep(task, call, running) : [];
-  for (const one of previews) guardAgainstLoss(job, one, isResend);
+  for (const one of previews) await guardAgainstLoss(job, one, isResend);
   const [first] = previews;
   const { resource, found, wasRead } = first?.preview ?? {};
   const isPriorState = wasRead && !resource?.isInferred && !resource?.findLatest && !resource?.predict;
@@ -95,5 +95,7 @@ async function removal(
   const [step] = (target && (await resource?.remove?.(target))?.steps) ?? [];
   if (!step) throw undecided('step/unchecked', 'the merge leaves the setting empty, and no way to remove it is known');
   const sending = { ...running, runPolicy: { ...running.runPolicy, destroyer: true } };
-  return { call: running.session.prepare(step, running.base), sending };
+  const call = running.session.prepare(step, running.base);
+  // To delete a setting that was not there could only hit one that someone has made since.
+  return { call: found ? call : { ...call, send: async () => ({ ok: true, output: {} }) }, sending };
 }
