@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '../base/json.ts';
+import { updatesSchema } from './updates.ts';
 
 export const LIMITS = { steps: 10_000, bytes: 32 * 1024 * 1024, depth: 200 } as const;
 
@@ -62,6 +63,10 @@ const Reviewed = z.strictObject({
   replaces: z
     .record(z.string(), z.array(z.string()))
     .describe('For each resource that the review showed, a hash of each value that the step replaces or deletes'),
+  vars: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe('A hash of the value that each variable behind the step had in the review'),
 });
 export type Reviewed = z.infer<typeof Reviewed>;
 
@@ -98,6 +103,10 @@ export type StepCommand = Pick<Step, 'args' | 'stdin' | 'merge' | 'remove'>;
 
 export const reviewedIn = ({ expect }: Step): Reviewed['replaces'] | undefined =>
   expect && 'replaces' in expect ? expect.replaces : undefined;
+
+const Updates = updatesSchema(Step);
+export type Updates = z.infer<typeof Updates>;
+export type VersionRecord = Updates['records'][number];
 
 const Variable = z.strictObject({
   description: z.string().optional(),
@@ -149,6 +158,9 @@ export const Plan = z.strictObject({
   commands: z.array(Step).min(1, 'the plan has no commands').max(LIMITS.steps),
   outputs: z.record(z.string(), z.string()).optional().describe('Name to text with placeholders, shown at the end'),
   notes: z.array(z.string()).optional(),
+  updates: Updates.optional().describe(
+    'The run that this plan updates, and the records of the version that it leads to',
+  ),
   capabilities: z.unknown().optional().describe('Kept from plans that Clanker saved; not used'),
 });
 export type Plan = z.infer<typeof Plan>;
