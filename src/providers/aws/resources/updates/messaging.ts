@@ -109,7 +109,9 @@ export const MESSAGING = [
           ...(['Target', 'State', 'Description', 'KmsKeyArn', 'ActionAfterCompletion'] as const),
         ],
         handlesDropped: true,
-        steps: (aws, context) => [aws.step('updateSchedule', { ...everySetting(context), ClientToken: undefined })],
+        steps: (aws, context) => [
+          aws.step('updateSchedule', { State: 'ENABLED', ...everySetting(context), ClientToken: undefined }),
+        ],
       },
     ],
   }),

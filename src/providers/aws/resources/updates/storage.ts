@@ -93,7 +93,7 @@ export const STORAGE = [
               ...aws.step('describeVolumesModifications', { VolumeIds: [VolumeId] }),
               isRead: true,
               until: {
-                path: '$.VolumesModifications[-1:].ModificationState',
+                path: '$.VolumesModifications[0].ModificationState',
                 values: ['optimizing', 'completed'],
                 fail: 'failed',
                 timeout: '30m',
