@@ -70,7 +70,6 @@ const REFUSED_COMMANDS: Advice[] = [
   [['maker'], '"clanker show plan.json" marks the steps that bill'],
   [['code'], '"clanker deploy REPO --analyze" says what a repository is'],
   [['server'], '"clanker mcp serve" serves coding agents'],
-  [['update'], 'update with npm'],
   [['completion', 'openclaw'], '"clanker --help" lists the commands'],
   [
     ['github', 'cicd', 'db', 'postgres', 'terraform', 'sentry', 'sn', 'linear', 'lin', 'notion', 'nt'],

@@ -140,7 +140,8 @@ function addPlanTools(program: Command): void {
     .option('--force', 'also remove what has changed since, or is used by a later run')
     .option('--no-backup', 'take no final backup of a database, a table or a file system')
     .option('--or-create', 'if the plan has no run yet, print the plan itself')
-    .option('--no-ai', 'ask no model about a change that cannot be derived');
+    .option('--no-ai', 'ask no model about a change that cannot be derived')
+    .showHelpAfterError('(this updates what a plan has built; to update clanker itself, use npm)');
   runs(withModel(withCloud(withState(withValues(update)))), async () => (await import('./commands/update.ts')).update);
 
   const littlewing = program
