@@ -174,6 +174,8 @@ export interface Resource extends SettingRules {
   remove?(found: Snapshot, options?: RemovalOptions): Promise<Undo>;
   /** For a version that someone has since built on: takes its work out of the later one, if that can be done. */
   undoBeneathLater?(found: Snapshot): Promise<Undo | undefined>;
+  /** All that a command line gives, of which `wanted` has only what is watched. */
+  parameters?: string[];
   /** How it follows an edit of the step that made it. */
   planUpdate?(edit: Edit, found: Snapshot): Promise<UpdatePlan>;
   /** For a setting: what it is on a parent that has just been made, where that is not nothing. */

@@ -35,6 +35,7 @@ const TYPES: Record<string, ResourceType> = {
     },
   },
   'network nsg rule': {
+    defaults: { access: 'Allow', direction: 'Inbound', protocol: '*', 'source-address-prefixes': '*' },
     parent: { group: 'network nsg', flag: 'nsg-name' },
     settings: {
       priority: 'priority',
@@ -53,6 +54,8 @@ const TYPES: Record<string, ResourceType> = {
     },
   },
   'storage account': {
+    fixed: ['enable-hierarchical-namespace'],
+    defaults: { 'access-tier': 'Hot', 'https-only': 'true', 'allow-blob-public-access': 'false' },
     settings: {
       sku: 'sku.name',
       kind: 'kind',
@@ -69,8 +72,12 @@ const TYPES: Record<string, ResourceType> = {
     settings: { sku: 'properties.sku.name', 'enable-rbac-authorization': 'properties.enableRbacAuthorization' },
   },
   'keyvault secret': { put: 'set', settings: { 'content-type': 'contentType' } },
-  acr: { settings: { sku: 'sku.name', 'admin-enabled': 'adminUserEnabled' } },
-  'appservice plan': { settings: { sku: 'sku.name', 'number-of-workers': 'sku.capacity' } },
+  acr: { defaults: { 'admin-enabled': 'false' }, settings: { sku: 'sku.name', 'admin-enabled': 'adminUserEnabled' } },
+  'appservice plan': {
+    fixed: ['is-linux'],
+    defaults: { 'number-of-workers': '1' },
+    settings: { sku: 'sku.name', 'number-of-workers': 'sku.capacity' },
+  },
   // By default, deleting the last app of a plan deletes the plan, which may be older than the run.
   webapp: {
     removalFlags: ['keep-empty-plan'],
@@ -86,6 +93,8 @@ const TYPES: Record<string, ResourceType> = {
   containerapp: {
     variables: 'properties.template.containers[0].env',
     addsVariables: true,
+    fixed: ['environment'],
+    updatedAs: { 'env-vars': 'replace-env-vars' },
     settings: {
       image: 'properties.template.containers[0].image',
       'min-replicas': 'properties.template.scale.minReplicas',

@@ -7,6 +7,7 @@ import { isMasked, omit } from '../../resources/settings.ts';
 import { UnknownStateError } from '../../resources/unknown.ts';
 import type { Read } from '../cloud.ts';
 import { search } from '../query.ts';
+import { type Define, planUpdate } from './bind-update.ts';
 import { type Line, verbOf } from './line.ts';
 import { anywhere, IS_ID, tokensOf } from './references.ts';
 import type { CliResource, Commands } from './resource.ts';
@@ -18,6 +19,7 @@ interface Binding {
   /** The same for the commands about one type of resource. */
   family: string;
   read: Read;
+  define: Define;
 }
 
 const asUndo = ({ commands, left }: Commands): Undo => ({
@@ -56,7 +58,7 @@ async function findAll(defined: CliResource, read: Read): Promise<Snapshot[]> {
     .map((item) => snapshotOf(defined, item));
 }
 
-export function bindResource(defined: CliResource, { change, line, family, read }: Binding): Resource {
+export function bindResource(defined: CliResource, { change, line, family, read, define }: Binding): Resource {
   const { noun, action, onExisting, isLink, contents, backupFlags, restore } = defined;
   const id = change.after?.id;
   const keys = [onExisting === 'duplicates' ? [] : defined.key, (id && defined.alias?.(id)) || []].flat();
@@ -127,6 +129,8 @@ export function bindResource(defined: CliResource, { change, line, family, read 
       restore && action !== 'delete'
         ? async (target, _, now) => asUndo(restore(target, now?.description ?? {}))
         : undefined,
+    parameters: Object.keys(defined.given ?? {}),
+    planUpdate: async (edit, found) => planUpdate(edit, found, define),
     isRemovedBy: () => false,
     mayBeAlteredBy: ({ effect, subject }) =>
       effect === 'change' && tokensOf(subject).some((token) => names.includes(token)),

@@ -8,7 +8,7 @@ import { agrees, valuesOf } from './settings.ts';
 
 const VARIABLES = /^((set|update|remove|clear|replace)-)?env-vars$/;
 
-const pairsIn = (texts: string[]): JsonObject =>
+export const pairsIn = (texts: string[]): JsonObject =>
   Object.fromEntries(texts.filter(Boolean).map((text) => [text.replace(/=.*/s, ''), text.replace(/^[^=]*=?/, '')]));
 
 /** A map as a flag leaves it. One that does not say `update` or `remove` replaces the whole. */

@@ -9,6 +9,7 @@ import type { Failure, Read } from '../cloud.ts';
 import type { Remedy, ResourceProvider } from '../resource-provider.ts';
 import type { Adapter } from './adapter.ts';
 import { bindResource } from './bind-resource.ts';
+import type { Define } from './bind-update.ts';
 import { argsOf, groupOf, type Line } from './line.ts';
 import { containersOf, referencesIn, tokensOf } from './references.ts';
 
@@ -28,12 +29,17 @@ interface Parsed {
 const RECENT_MS = 10 * 60_000;
 
 export function resourceProviderFor({ adapter, target, read }: Account, deployId: string): ResourceProvider {
-  const lineOf = ({ request }: ChangeRecord): Line => adapter.parse({ args: stringsIn(request.args) });
+  const lineOf = ({ request }: Pick<ChangeRecord, 'request'>): Line => adapter.parse({ args: stringsIn(request.args) });
+  const define: Define = (request) => adapter.resourceOf(lineOf({ request }), target);
   const familyOf = (line: Line): string => adapter.family?.(line) ?? groupOf(line);
   const parse = (change: ChangeRecord): Parsed => {
     const line = lineOf(change);
     const defined = adapter.resourceOf(line, target);
-    return { change, line, resource: defined && bindResource(defined, { change, line, family: familyOf(line), read }) };
+    return {
+      change,
+      line,
+      resource: defined && bindResource(defined, { change, line, family: familyOf(line), read, define }),
+    };
   };
   const source: ResourceSource = {
     resourceOf: (change) => parse(change).resource,

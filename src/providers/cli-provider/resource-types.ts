@@ -9,6 +9,7 @@ import { nameOf } from './parse.ts';
 import { predict } from './predict.ts';
 import type { CliResource } from './resource.ts';
 import { agrees, lastPart, restore, sameFlag, valuesOf } from './settings.ts';
+import { givenBy, putBackByFlags, type Updating, updateByFlags } from './update-flags.ts';
 
 /** What is known of one group of commands, beyond what its grammar tells. */
 export interface ResourceType {
@@ -24,6 +25,16 @@ export interface ResourceType {
   ignore?: string[];
   /** The verb that makes it or overwrites it, where that is not `create`. */
   put?: string;
+  /** The verb that changes it, where that is not `update`. */
+  update?: string;
+  /** That verb needs all of its settings each time. */
+  isUpdatedWhole?: boolean;
+  /** The flags that this verb has under another name. */
+  updatedAs?: Record<string, string>;
+  /** Flags that only a new one can have otherwise. */
+  fixed?: string[];
+  /** What a flag is when it is not given. */
+  defaults?: Record<string, string>;
   /** The group of the resource that it belongs to and goes with, and the flag that names that resource. */
   parent?: { group: string; flag: string };
   /** It is a database or a file system. `backupFlag` makes its removal take a final backup. */
@@ -107,6 +118,11 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
     ({ values, flag }) => `${nameOf(sameFlag(flag, shows) ?? { names: [], takes: 'one' })}=${values}`,
   );
   const { backupFlag } = type.holdsData ?? {};
+  const updating = (): Updating => {
+    const { update = 'update' } = type;
+    grammar.learn([[...words(group), update]]);
+    return { type, options: settings, paths, command: locate(update), spec: grammar.spec(`${group} ${update}`) };
+  };
   return {
     noun,
     action,
@@ -128,6 +144,9 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
         : { commands: [], left: 'this type of resource cannot be deleted' },
     restore: (target, found) =>
       restore(settings, pathOf, target, found, grammar.spec(`${group} update`), locate('update')),
+    given: givenBy(settings),
+    update: (changes, found) => updateByFlags(changes, found, updating()),
+    putBack: (target, changed, found) => putBackByFlags(target, changed, found, updating()),
     ...type.refine?.(line),
   };
 }

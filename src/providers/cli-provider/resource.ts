@@ -7,6 +7,20 @@ export interface Commands {
   left?: string;
 }
 
+/** How a command has been edited: what it gave before, and which of that differs. */
+export interface Changes {
+  before: JsonObject;
+  changed: string[];
+}
+
+/** The commands that change a resource in place, unless `replacedBy` names something. `settings` are those that they write. */
+export interface InPlace {
+  commands: string[][];
+  replacedBy: string[];
+  unhandled: string[];
+  settings: string[];
+}
+
 export type Prediction = ReturnType<NonNullable<Resource['predict']>>;
 
 /** What a command acts on, in terms of commands and JMESPaths. `bind-resource.ts` gives it to the resource engine. */
@@ -48,6 +62,14 @@ export interface CliResource extends Pick<Resource, 'action' | 'onExisting'> {
   remove(found: JsonObject): Commands;
   /** Sets the watched settings to those in `target`. */
   restore?(target: JsonObject, found: JsonObject): Commands;
+  /** All that the command says of it, by flag or member. */
+  given?: JsonObject;
+  /** Where it is listed, if an update can give it another name there. */
+  collection?: string;
+  /** For a command that makes it: brings one that was made otherwise in line with this command. */
+  update?(changes: Changes, found: JsonObject): InPlace;
+  /** For a command that makes it: sets the watched settings in `changed` to those in `target`. */
+  putBack?(target: JsonObject, changed: string[], found: JsonObject): InPlace;
 }
 
 /** A link that is there or is not, with no settings to compare or put back. */

@@ -63,7 +63,7 @@ export function restore(
 }
 
 /** The flags of `update` that set something back to what it was. */
-function flagsFor(option: Option, was: Json, now: Json, spec: Spec): string[] | undefined {
+export function flagsFor(option: Option, was: Json, now: Json, spec: Spec): string[] | undefined {
   const name = option.name.replace(/^(no-|update-|remove-|clear-)/, '');
   const named = (one: string): Flag | undefined => spec.flags.find(({ names }) => names.includes(`--${one}`));
   const pairs = Object.entries(isObject(was) ? was : {}).map(([key, value]) => `${key}=${value}`);

@@ -1,8 +1,10 @@
 import { canonical, dig, isObject, type Json, type JsonObject } from '../../base/json.ts';
+import { words } from '../../base/text.ts';
 import type { Comparison } from '../../resources/resource.ts';
 import { isBlank, isMasked, omit, pick as pickSettings } from '../../resources/settings.ts';
 import { predictBody } from '../cli-provider/predict.ts';
 import type { CliResource } from '../cli-provider/resource.ts';
+import { type ItemUpdate, updateItem } from './update-item.ts';
 
 export interface Collection {
   /** The members that name an item. */
@@ -22,6 +24,7 @@ export interface Collection {
   contents?: { are: 'parts' | 'data'; path: string; pick: string };
   /** It is a database, of which no final backup can be taken. */
   holdsData?: boolean;
+  update?: ItemUpdate;
 }
 
 const text = (value: Json | undefined): string => encodeURIComponent(String(value ?? ''));
@@ -39,11 +42,29 @@ const COLLECTIONS: Record<string, Collection> = {
     serial: true,
     query: ({ type }) => `type=${text(type)}`,
     isInZone: true,
+    update: {
+      method: 'PATCH',
+      members: words('name content data ttl proxied priority comment tags'),
+      fixed: ['type'],
+      defaults: { ttl: 1, proxied: false, comment: '', tags: [] },
+    },
   },
-  'zones/*/workers/routes': { names: ['pattern'], watched: ['pattern', 'script'] },
-  'zones/*/pagerules': { names: ['targets'], watched: ['targets', 'actions', 'priority', 'status'] },
+  'zones/*/workers/routes': {
+    names: ['pattern'],
+    watched: ['pattern', 'script'],
+    update: { method: 'PUT', members: ['pattern', 'script'] },
+  },
+  'zones/*/pagerules': {
+    names: ['targets'],
+    watched: ['targets', 'actions', 'priority', 'status'],
+    update: { method: 'PUT', members: words('targets actions priority status') },
+  },
   '*/*/rulesets': { names: ['name', 'phase'], watched: ['description'] },
-  '*/*/firewall/access_rules/rules': { names: ['configuration'], watched: ['mode', 'notes'] },
+  '*/*/firewall/access_rules/rules': {
+    names: ['configuration'],
+    watched: ['mode', 'notes'],
+    update: { method: 'PATCH', members: ['mode', 'notes'], fixed: ['configuration'], defaults: { notes: '' } },
+  },
   '*/*/access/apps': {
     names: ['name', 'domain'],
     watched: ['name', 'domain', 'type', 'session_duration'],
@@ -52,12 +73,23 @@ const COLLECTIONS: Record<string, Collection> = {
   'accounts/*/storage/kv/namespaces': {
     names: ['title'],
     watched: ['title'],
+    update: { method: 'PUT', members: ['title'] },
     contents: { are: 'data', path: 'keys?limit=100&cursor=', pick: 'result[].name' },
   },
   'accounts/*/d1/database': { names: ['name'], id: 'uuid', holdsData: true, watched: ['name'] },
   'accounts/*/r2/buckets': { names: ['name'], id: 'name', pick: 'result.buckets' },
-  'accounts/*/queues': { names: ['queue_name'], id: 'queue_id', watched: ['queue_name', 'settings'] },
-  'accounts/*/pages/projects': { names: ['name'], id: 'name', watched: ['production_branch'] },
+  'accounts/*/queues': {
+    names: ['queue_name'],
+    id: 'queue_id',
+    watched: ['queue_name', 'settings'],
+    update: { method: 'PATCH', members: ['queue_name', 'settings'] },
+  },
+  'accounts/*/pages/projects': {
+    names: ['name'],
+    id: 'name',
+    watched: ['production_branch'],
+    update: { method: 'PATCH', members: words('production_branch build_config deployment_configs'), fixed: ['name'] },
+  },
   'accounts/*/pages/projects/*/domains': { names: ['name'], id: 'name' },
   'accounts/*/workers/scripts': { names: ['id'], watched: ['etag'] },
   'accounts/*/cfd_tunnel': { names: ['name'], watched: ['name'], query: () => 'is_deleted=false' },
@@ -67,6 +99,7 @@ const COLLECTIONS: Record<string, Collection> = {
     names: ['name'],
     id: 'sitekey',
     watched: ['name', 'domains', 'mode'],
+    update: { method: 'PUT', members: words('name domains mode bot_fight_mode clearance_level offlabel ephemeral_id') },
     serial: true,
   },
 };
@@ -116,7 +149,7 @@ export function itemIn(
   const collection = lookUp(COLLECTIONS, route);
   const names = (collection?.names ?? []).filter((name) => body[name] !== undefined);
   if (!collection || names.length === 0) return undefined;
-  const { id = 'id', pick = 'result', query, serial, isInZone, contents, watched = [] } = collection;
+  const { id = 'id', pick = 'result', query, serial, isInZone, contents, update, watched = [] } = collection;
   const addressOf = (found: JsonObject): string => `${route}/${text(found[id])}`;
   return {
     noun: route.replace(/.*\//, ''),
@@ -144,6 +177,12 @@ export function itemIn(
     backupFlags: collection.holdsData ? [] : undefined,
     remove: (found) => ({ commands: [['DELETE', addressOf(found)]] }),
     contents: contents && ((found) => ({ ...contents, read: ['GET', `${addressOf(found)}/${contents.path}`] })),
+    given: body,
+    ...(update && {
+      collection: route,
+      update: ({ changed }, found) => updateItem(update, addressOf(found), { target: body, changed, found }),
+      putBack: (target, changed, found) => updateItem(update, addressOf(found), { target, changed, found }),
+    }),
   };
 }
 
@@ -170,6 +209,8 @@ export function resourceAt(method: string, route: string, body: JsonObject): Cli
       const cleared = method === 'PUT' ? watched.filter((key) => !(key in body) && !isBlank(found[key])) : [];
       return predictBody({ ...Object.fromEntries(cleared.map((key) => [key, null])), ...body }, found, watched);
     },
+    // A PUT leaves nothing behind of an earlier one.
+    given: method === 'PUT' ? {} : body,
     remove: () => ({ commands: [] }),
     restore(prior, found) {
       // A PUT clears what it leaves out, so it sends every setting back. A null clears one that was not set.

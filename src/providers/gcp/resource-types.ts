@@ -20,6 +20,8 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'pubsub subscriptions': {
+    fixed: ['topic', 'topic-project', 'message-filter', 'enable-message-ordering'],
+    defaults: { 'ack-deadline': '10', 'message-retention-duration': '7d', 'push-endpoint': '' },
     settings: {
       topic: 'topic',
       'ack-deadline': 'ackDeadlineSeconds',
@@ -35,6 +37,8 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'storage buckets': {
+    fixed: ['placement', 'enable-hierarchical-namespace'],
+    defaults: { 'default-storage-class': 'STANDARD' },
     settings: {
       location: 'location',
       'default-storage-class': 'default_storage_class',
@@ -52,6 +56,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     }),
   },
   'iam service-accounts': {
+    defaults: { 'display-name': '', description: '' },
     settings: { 'display-name': 'displayName', description: 'description' },
     watch: ['disabled'],
     name: (name) => (/@|^\d+$/.test(name) ? name : `${name}@${project}.iam.gserviceaccount.com`),
@@ -62,7 +67,10 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     refine: () => ({ pick: '[@][?!deleted]' }),
   },
   secrets: { watch: ['replication'], ignore: ['replication-policy'] },
-  'artifacts repositories': { settings: { 'repository-format': 'format', description: 'description' } },
+  'artifacts repositories': {
+    fixed: ['repository-format'],
+    settings: { 'repository-format': 'format', description: 'description' },
+  },
   'compute networks': {
     settings: {
       'subnet-mode': 'x_gcloud_subnet_mode',
@@ -72,6 +80,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'compute networks subnets': {
+    fixed: ['network'],
     settings: {
       network: 'network',
       range: 'ipCidrRange',
@@ -80,6 +89,8 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'compute firewall-rules': {
+    fixed: ['network', 'direction', 'action'],
+    defaults: { priority: '1000', description: '', 'target-tags': '', 'source-tags': '' },
     settings: {
       network: 'network',
       'source-ranges': 'sourceRanges',
@@ -107,6 +118,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'sql instances': {
+    update: 'patch',
     holdsData: { backupFlag: 'enable-final-backup' },
     settings: {
       'database-version': 'databaseVersion',
@@ -128,8 +140,11 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     watch: ['masterAuthorizedNetworksConfig'],
   },
   'redis instances': { settings: { size: 'memorySizeGb', tier: 'tier' } },
-  'dns managed-zones': { settings: { 'dns-name': 'dnsName', description: 'description', visibility: 'visibility' } },
-  'dns record-sets': { settings: { ttl: 'ttl', rrdatas: 'rrdatas' } },
+  'dns managed-zones': {
+    fixed: ['dns-name', 'visibility'],
+    settings: { 'dns-name': 'dnsName', description: 'description', visibility: 'visibility' },
+  },
+  'dns record-sets': { isUpdatedWhole: true, settings: { ttl: 'ttl', rrdatas: 'rrdatas' } },
   'run services': {
     put: 'deploy',
     variables: `${CONTAINER}.env[?value]`,

@@ -11,12 +11,14 @@ export interface Edit {
   before: JsonObject;
   target: JsonObject;
   changed: string[];
+  /** The request of an update that stopped midway. */
+  attempted?: JsonObject;
   isDrift: boolean;
 }
 
 export type UpdatePlan =
-  /** `unhandled` are the changes that the steps do not make. */
-  | { is: 'in-place'; steps: UndoStep[]; unhandled: string[] }
+  /** `unhandled` are the changes that the steps do not make. `settings` are those that they write, where a request's parameters have other names. */
+  | { is: 'in-place'; steps: UndoStep[]; unhandled: string[]; settings?: string[] }
   /** The edited step itself makes the change, when it is sent again. */
   | { is: 'resend' }
   | { is: 'replacement'; because: string[] };

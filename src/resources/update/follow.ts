@@ -103,14 +103,15 @@ async function updateInPlace(edit: EditedStep, found: Snapshot, names: string[])
   const edited = editOnto(current, pick(asked, shared), pick(after.request, shared), after.resource);
   const target = { ...omit(after.request, shared), ...hide(edited) };
   const changed = names.filter((name) => !shared.includes(name) || !isSame(before[name], target[name], [name]));
-  const keeps = moved.filter((name) => !names.includes(name) && !(isTags(name) && names.some(isTags)));
   const plan = await node.resource.planUpdate?.(
-    { step, request: after.request, before, target, changed, isDrift: false },
+    { step, request: after.request, before, target, changed, attempted: attempted?.request, isDrift: false },
     found,
   );
   if (plan?.is === 'replacement') return { ...plan, found };
+  const written = (plan?.is === 'in-place' && plan.settings) || names;
+  const keeps = moved.filter((name) => !written.includes(name) && !(isTags(name) && written.some(isTags)));
   if (plan?.is === 'resend') return { is: 'change', resend: { remove: [] }, steps: [], changed, unhandled: [], keeps };
-  return { is: 'change', steps: plan?.steps ?? [], changed: names, unhandled: plan?.unhandled ?? changed, keeps };
+  return { is: 'change', steps: plan?.steps ?? [], changed: written, unhandled: plan?.unhandled ?? changed, keeps };
 }
 
 /** A step that writes a setting is sent again, unless that would leave behind what the edit drops, or drop what others added. */
@@ -157,8 +158,13 @@ async function rewrite(edit: EditedStep, found: Snapshot, changed: string[]): Pr
     !moved.some((name) => hasParts(found.settings[name]) || !names.includes(name));
   const canRestore = resource.restore && (resource.requestFor || resource.isEntries || resource.failsOnExisting);
   const mayResend = !resource.isEntries && !resource.failsOnExisting && !edit.isStepOutdated;
+  const leftBehind = edit.before.resource.parameters?.filter((name) => !resource.parameters?.includes(name)) ?? dropped;
   if (mayResend && (isPlain || !canRestore))
-    return { ...result, resend: { remove: [] }, unhandled: [...unhandled, ...(resource.resetsOthers ? [] : dropped)] };
+    return {
+      ...result,
+      resend: { remove: [] },
+      unhandled: [...unhandled, ...(resource.resetsOthers ? [] : leftBehind)],
+    };
   if (!canRestore) return { ...result, unhandled: ['what it reads from a file, which has changed'] };
 
   const prior = resource.resetsOthers ? {} : pick(priorSettingsOf(node), dropped);
