@@ -79,7 +79,7 @@ export class Model {
       system: instructionsFor(role, tools.length > 0 ? [...prompts, 'tools'] : prompts),
       user: this.secrets.redact(fillSections(sections)),
       schema: isObject(schema) ? schema : {},
-      name: prompts.find((prompt) => prompt !== 'planner') ?? 'reply',
+      name: prompts.find((prompt) => prompt !== 'planner' && prompt !== 'look') ?? 'reply',
       ...{ tools, signal },
     };
     const turns: Turn[] = [];
