@@ -46,6 +46,8 @@ export class PlanWalker {
   readonly #unpredicted = new Set<string>();
   /** An earlier step, such as a stack, may make resources that it does not name. */
   #mayHaveMadeMore = false;
+  /** A stack may also change resources that it does not name. */
+  #hasChangedStack = false;
   #names: ReadonlyMap<string, Reason> = new Map();
 
   constructor(readonly context: DiffContext) {
@@ -223,8 +225,9 @@ export class PlanWalker {
     const losses = previews.flatMap(({ unnamedLosses, shown }) => (shown.destroys ? [] : unnamedLosses));
     if (losses.length > 0 && command.effect !== 'destroy')
       this.#diff.unnamedLosses.set(ref.step, [...(this.#diff.unnamedLosses.get(ref.step) ?? []), ...losses]);
-    const isUnsure = ({ preview: { action, isPredicted, isAbsent, resource, label } }: StepPreview): boolean =>
+    const isUnsure = ({ preview: { action, isPredicted, isAbsent, resource, label, found } }: StepPreview): boolean =>
       reasonIn(label, this.#names) !== undefined ||
+      (this.#mayHaveMadeMore && !found && !resource?.isSetting) ||
       (command.effect !== 'destroy' &&
         Boolean(
           isPredicted ||
@@ -233,7 +236,7 @@ export class PlanWalker {
             resource?.names.some((name) => this.#unpredicted.has(name)),
         ));
     const seen = this.#seen.get(ref.step) ?? { previews: [], exposures: [] };
-    if (seen === 'unsure' || previews.some(isUnsure) || this.#mayHaveMadeMore)
+    if (seen === 'unsure' || previews.some(isUnsure) || this.#hasChangedStack)
       return void this.#seen.set(ref.step, 'unsure');
     seen.previews.push(...previews);
     seen.exposures.push(...exposures);
@@ -245,8 +248,8 @@ export class PlanWalker {
     const { effect, title, subject } = call.command;
     if (effect === 'create' && action !== 'none') this.#madeIn.add(serviceOf(task));
     if (action === 'unknown' || resource?.isInferred) this.#unpredicted.add(subject).add(subject.replace(/.*[:/]/, ''));
-    this.#mayHaveMadeMore ||=
-      (effect === 'create' && !resource) || (effect !== 'destroy' && /^cloudformation |\bdeployment /.test(title));
+    this.#hasChangedStack ||= effect !== 'destroy' && /^cloudformation |\bdeployment /.test(title);
+    this.#mayHaveMadeMore ||= (effect === 'create' && !resource) || this.#hasChangedStack;
     if (!resource) return;
     const key = keyOf(resource);
     if (action === 'delete')

@@ -27,7 +27,7 @@ export async function gatherEvidence(
     say(
       host,
       'warning',
-      `step ${change.step}: what is there now could not be read, so a rollback will not undo this step: ${evidence.unread}`,
+      `step ${change.step}: what is there now could not be read, so it may be lost, and a rollback will not undo this step: ${evidence.unread}`,
     );
   const secretNames = stringsIn(change.request).filter((text) => secrets.redact(text) !== text);
   return {

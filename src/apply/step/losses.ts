@@ -4,6 +4,7 @@ import { clip } from '../../base/text.ts';
 import { overwriteDenial } from '../../check/gate.ts';
 import { type Reviewed, reviewedIn, type Step } from '../../plan/schema.ts';
 import { warning } from '../../providers/cloud.ts';
+import type { Replaced } from '../../resources/diff/replaced.ts';
 import { isSame, pick } from '../../resources/settings.ts';
 import type { StepRecord } from '../../runs/state.ts';
 import type { StepPreview } from '../diff/step-preview.ts';
@@ -30,6 +31,9 @@ function reviewedHere(step: Step, { checked, session }: PreparedApply): Reviewed
   return isHere ? reviewedIn(step) : undefined;
 }
 
+/** Whether a value may be replaced, though the review did not show it. */
+type Excuse = (replaced: Replaced) => boolean;
+
 const listOf = (texts: string[]): string => clip([...new Set(texts)].join('; '), 1500);
 
 /** `isResend`: the step may have taken effect already. */
@@ -38,13 +42,15 @@ export async function guardAgainstLoss(job: Job, one: StepPreview, isResend: boo
   const reviewed = own(reviewedFor(job.task, job.running), one.shown.resource);
   if (reviewed) {
     const hasChanged = one.replaced().some(({ hash }) => !reviewed.includes(hash));
-    const mayBeOwn = isResend || (hasChanged && (await isAsPlanLeftIt(job, one)));
-    return requireAsReviewed(one, reviewed, mayBeOwn, isRemoval);
+    const isOwn = hasChanged && (await isAsPlanLeftIt(job, one));
+    const isExcused: Excuse = ({ isDropped, mayBeOwn }) => (isOwn && !isDropped) || (isResend && mayBeOwn);
+    return requireAsReviewed(one, reviewed, isExcused, isRemoval);
   }
   if (isRemoval || one.shown.destroys) return;
   // Other values change other settings, but are no reason to drop an entry that the review did not show.
   const withOtherVars = own(reviewedHere(job.task.step, job.running), one.shown.resource);
-  if (withOtherVars && !job.task.step.merge) requireAsReviewed(one, withOtherVars, true, false);
+  if (withOtherVars && !job.task.step.merge)
+    requireAsReviewed(one, withOtherVars, ({ isDropped }) => !isDropped, false);
   warnOrStop(job, one, isResend);
 }
 
@@ -91,7 +97,7 @@ function warnOrStop(job: Job, one: StepPreview, isResend: boolean): void {
     running.host.notify({ type: 'finding', step: task.ref.step, ...warning('advice/overwrite', message, hint) });
 }
 
-function requireAsReviewed(one: StepPreview, reviewed: string[], onlyDropped: boolean, isRemoval: boolean): void {
+function requireAsReviewed(one: StepPreview, reviewed: string[], isExcused: Excuse, isRemoval: boolean): void {
   const { resource, why } = one.shown;
   // The review could not read it either.
   if (isRemoval && reviewed.length === 0 && one.preview.action !== 'delete') return;
@@ -101,7 +107,7 @@ function requireAsReviewed(one: StepPreview, reviewed: string[], onlyDropped: bo
       `it was not sent, since ${resource} could not be checked: ${why}`,
       'continue once it can be read',
     );
-  const unseen = one.replaced().filter(({ hash, mayBeOwn }) => !reviewed.includes(hash) && !(onlyDropped && mayBeOwn));
+  const unseen = one.replaced().filter((replaced) => !reviewed.includes(replaced.hash) && !isExcused(replaced));
   if (unseen.length > 0)
     throw undecided(
       'step/changed',

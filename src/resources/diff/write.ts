@@ -1,4 +1,4 @@
-import { type JsonObject, own } from '../../base/json.ts';
+import { canonical, type JsonObject, own } from '../../base/json.ts';
 import { clip } from '../../base/text.ts';
 import { findPresent } from '../locate.ts';
 import { mergeSettings } from '../merge.ts';
@@ -30,7 +30,9 @@ export async function previewWrite({ change, resource }: Defined, context: Previ
   const written = merged?.settings ?? predicted?.written ?? resource.wanted;
   const before = resource.resetsOthers ? current : pick(current, Object.keys(written));
   const after = withoutNulls(written);
-  const isPredicted = keysIn(before, written).some((name) => own(planned, name) !== undefined);
+  const isPredicted =
+    keysIn(before, written).some((name) => own(planned, name) !== undefined) &&
+    !(merged && read && mergesAlike(read.settings, current, context.remove ?? [], resource));
   const isRealEdit = found && !isPredicted && !merged && !predicted ? differsFor(resource, found) : (): boolean => true;
   const edits = [
     ...removedEntries(before, written),
@@ -66,6 +68,19 @@ export async function previewWrite({ change, resource }: Defined, context: Previ
     destroys: resource.lossesDestroy && losses.length > 0,
     why: notes.join('; ') || undefined,
   };
+}
+
+/** Whether a merge changes the same entries with and without the work of the plan's earlier steps. */
+function mergesAlike(actual: JsonObject, predicted: JsonObject, remove: string[], resource: Resource): boolean {
+  const editsOf = (settings: JsonObject): Edit[] =>
+    editsBetween(
+      settings,
+      { ...settings, ...mergeSettings(settings, givenBy(resource), remove, resource).settings },
+      resource,
+    );
+  const replacedIn = (settings: JsonObject): string =>
+    canonical(editsOf(settings).flatMap(({ path, before }) => (before === undefined ? [] : [[path, before]])));
+  return replacedIn(actual) === replacedIn(predicted);
 }
 
 const withoutNulls = (settings: JsonObject): JsonObject =>

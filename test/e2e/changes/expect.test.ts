@@ -99,3 +99,24 @@ test('a delete list that has grown stops, and one that no review showed is confi
   expect(reviewed.exitCode, reviewed.stdout).toBe(0);
   expect(await queueNames(w)).toEqual(['dev-a']);
 });
+
+test('a step keeps its check after another merge into the setting, and after a create that has no look-up', async () => {
+  const w = await withFunction({ FIRST: 'old', SECOND: 'old' });
+  const commands = [step('glue create-registry --registry-name events'), merged('FIRST=new'), merged('SECOND=new')];
+  const { plan } = await make(w, 'make a registry, and set FIRST and SECOND on api', [{ commands }, AS_IT_IS]);
+  await w.write({ FIRST: 'old', SECOND: 'of a colleague' });
+  expect((await w.apply(plan)).result.error.code).toBe('step/changed');
+  expect(await w.read()).toEqual({ FIRST: 'new', SECOND: 'of a colleague' });
+});
+
+test('a step that never arrived is not sent again over the new value of a colleague', async () => {
+  const w = await withFunction({ LEVEL: 'info' });
+  const { plan } = await make(w, 'set LEVEL on api', [{ commands: [merged('LEVEL=debug')] }, AS_IT_IS]);
+  const child = w.startApply(plan);
+  w.proxy.fault = ({ isChange }) => (isChange ? child.kill('SIGKILL') && 'drop' : undefined);
+  await child;
+  w.proxy.fault = undefined;
+  await w.write({ LEVEL: 'warn' });
+  expect((await w.apply(plan)).result.error.code).toBe('step/changed');
+  expect(await w.read()).toEqual({ LEVEL: 'warn' });
+});

@@ -46,9 +46,11 @@ export function inlineSecrets(command: Parsed): string[] {
   const byForm = stringsIn([command.params, command.stdin ?? null])
     .flatMap(credentialsIn)
     .filter((text) => !isCommonWord(text));
+  // In IAM, an access key's id names the key to act on.
+  const keyId = command.title.startsWith('iam ') ? textParam(command, 'access-key-id') : undefined;
   const choices = inParameters(command, isEnum);
   const found = [...[...named, ...marked].filter((text) => !isReference(text)), ...byForm];
-  return [...new Set(found)].filter((text) => !choices.includes(text));
+  return [...new Set(found)].filter((text) => !choices.includes(text) && text !== keyId);
 }
 
 // An id, a version, a host, or an address in AWS with no query.
@@ -87,7 +89,7 @@ function stringsBy(value: Json | undefined, shape: Shape | undefined, key: strin
 export function secretsInReply({ spec }: Parsed, output: Json): string[] {
   const named = namedSecrets(output);
   const choices = named.length > 0 ? stringsBy(output, spec?.api?.output, '', isEnum) : [];
-  return named.filter((text) => !choices.includes(text));
+  return named.filter((text) => !choices.includes(text) && text !== keyId);
 }
 
 const ONE_TIME_SECRETS: Record<string, string> = {

@@ -15,7 +15,7 @@ const STACK: Definition<'cloudformation', Input<'cloudformation', 'createStack'>
   ignore: ['Capabilities'],
   revision: ({ LastUpdatedTime }) => LastUpdatedTime ?? 'never updated',
   data: async (aws, { StackName }) =>
-    `any in its ${count((await aws.list('listStackResources', { StackName }, 'StackResourceSummaries')).length, 'resource')}`,
+    `all data in its ${count((await aws.list('listStackResources', { StackName }, 'StackResourceSummaries')).length, 'resource')}`,
   removalAlters: ['EnableTerminationProtection'],
   remove: (aws, { EnableTerminationProtection }, { request: { StackName } }) => [
     EnableTerminationProtection &&

@@ -175,7 +175,10 @@ export const DATABASES = [
     view: instanceSettings,
     id: 'DbiResourceId',
     loses: (_, { now, after: { BackupRetentionPeriod: days = Infinity } }) => [
-      days < (now?.BackupRetentionPeriod ?? 0) && `automated backups older than ${count(days, 'day')} expire`,
+      days < (now?.BackupRetentionPeriod ?? 0) &&
+        (days === 0
+          ? 'all automated backups are deleted'
+          : `automated backups older than ${count(days, 'day')} expire`),
     ],
     restore: 'changed',
   }),

@@ -169,6 +169,7 @@ export const S3 = [
     unwatched: ['StorageClass'],
     loses: (_, { now, request: { Bucket, Key, IfNoneMatch } }) => [
       now &&
+        now.ContentLength !== 0 &&
         !now.VersionId &&
         !IfNoneMatch &&
         `s3://${Bucket}/${Key} (${count(now.ContentLength ?? 0, 'byte')}) is overwritten, and no earlier version is kept`,
