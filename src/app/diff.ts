@@ -1,7 +1,7 @@
-import { rejected } from '../base/errors.ts';
+import { ClankerError, rejected } from '../base/errors.ts';
 import { describeTarget, say } from '../base/events.ts';
 import { count } from '../base/text.ts';
-import { diffPlan } from '../changes/diff.ts';
+import { diffPlan, isRefusedByRun } from '../changes/diff.ts';
 import { type Checked, check, errorsIn, hideSecretsOf } from '../check/check.ts';
 import { withDiff } from '../check/review/changes.ts';
 import type { Plan } from '../plan/schema.ts';
@@ -10,6 +10,7 @@ import type { Context } from './context.ts';
 import { atPlaceOfUndone } from './run-place.ts';
 import { reach } from './services.ts';
 import { openStore } from './state.ts';
+import { updateOf } from './update.ts';
 
 /** A plan, checked and compared with the account. It is loaded last, so that a fault in the flags does not wait for stdin. */
 export async function diffGiven(load: () => Plan | Promise<Plan>, asked: Context): Promise<Checked> {
@@ -43,18 +44,26 @@ export async function diffGiven(load: () => Plan | Promise<Plan>, asked: Context
   const runPolicy = { policies, destroyer: false, region: target.region, account: target.account };
   const store = await openStore(context, access);
   const { only, fresh } = flags;
-  const diff = await diffPlan(checked, {
-    cloud,
-    session,
-    host,
-    secrets,
-    runPolicy,
-    timeoutMs,
-    vars,
-    secretVars,
-    only,
-    fresh,
-    store,
-  });
-  return withDiff(checked, diff, target);
+  const options = { cloud, session, host, secrets, runPolicy, timeoutMs, vars, secretVars, only, fresh, store };
+  try {
+    return withDiff(checked, await diffPlan(checked, { ...options, refusesEdits: true }), target);
+  } catch (error) {
+    if (!isRefusedByRun(error)) throw error;
+    return (await diffOfUpdate(plan, context)) ?? withDiff(checked, await diffPlan(checked, options), target);
+  }
+}
+
+/** A plan that was edited since its run reaches the account through an update. Undefined if there can be none. */
+async function diffOfUpdate(plan: Plan, context: Context): Promise<Checked | undefined> {
+  const { host, flags } = context;
+  if (plan.undoes || plan.updates) return undefined;
+  try {
+    const update = await updateOf(() => plan, { ...context, flags: { ...flags, destroyer: true, ai: false } });
+    say(host, 'info', 'The plan was edited since its run, so these are the steps of: clanker update');
+    return update;
+  } catch (error) {
+    if (!(error instanceof ClankerError) || error.status === 'notReady') throw error;
+    say(host, 'warning', `no update can be planned: ${error.message}`);
+    return undefined;
+  }
 }

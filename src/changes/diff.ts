@@ -12,6 +12,8 @@ import type { Store } from '../runs/store.ts';
 export interface DiffOptions extends DiffContext, Pick<ApplyOptions, 'vars' | 'secretVars' | 'only' | 'fresh'> {
   /** Given when the plan may have been applied before. */
   store?: Store;
+  /** Fail as an apply would on a plan that was edited since its run, rather than compare it as a new run. */
+  refusesEdits?: boolean;
 }
 
 /** What applying a plan would do to the account as it is now. Only reads are sent. */
@@ -24,17 +26,23 @@ export async function diffPlan(checked: Checked, options: DiffOptions): Promise<
     chosen: chosenIn(checked.plan, options),
     inputs: knownInputs(checked.plan, options),
   };
-  const earlier = store && (await continued({ ...context, store }));
+  const earlier = store && (await continued({ ...context, store }, options.refusesEdits));
   return new PlanWalker(options).walk(earlier?.tasks ?? tasksAfter(undefined, context), earlier?.run);
 }
 
+export const isRefusedByRun = (error: unknown): error is ClankerError =>
+  error instanceof ClankerError && error.code.startsWith('runs/');
+
 /** An edited plan cannot continue its run, yet how it differs from the account is still worth seeing. */
-async function continued(context: PlanAtTarget): Promise<{ run: string; tasks: Task[] } | undefined> {
+async function continued(
+  context: PlanAtTarget,
+  refusesEdits = false,
+): Promise<{ run: string; tasks: Task[] } | undefined> {
   const state = await earlierRun(context);
   try {
     return state && { run: state.header.id, tasks: tasksAfter(state, context) };
   } catch (error) {
-    if (!(error instanceof ClankerError) || !error.code.startsWith('runs/')) throw error;
+    if (refusesEdits || !isRefusedByRun(error)) throw error;
     say(context.host, 'warning', `an apply would be refused: ${error.message}. This is the diff of a new run`);
     return undefined;
   }

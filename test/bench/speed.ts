@@ -107,21 +107,37 @@ test('start-up', LONG, async () => {
   await compare('Checking', 11, ['one aws call', aws], ['check', () => timed(() => w.clanker(['check', file]))]);
 });
 
+const USAGE = `process.on('exit', () => {
+  const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+  console.error('usage', Math.round(maxRSS / 1024), ((userCPUTime + systemCPUTime) / 1e6).toFixed(2));
+});`;
+
+/** Half of the steps make a queue, and half change it. An edit is to one pair in ten. */
+function queues(size, isEdited) {
+  const pair = (i, seconds) => [
+    step(`sqs create-queue --queue-name q${i}-<DEPLOY_ID> --attributes DelaySeconds=${seconds}`, {
+      [`URL_${i}`]: '$.QueueUrl',
+    }),
+    step(`sqs set-queue-attributes --queue-url <URL_${i}> --attributes VisibilityTimeout=${seconds}`),
+  ];
+  return planOf(Array.from({ length: size / 2 }, (_, i) => pair(i, isEdited && i % 10 === 0 ? 8 : 9)).flat());
+}
+
 test.each([500, 5000])('%i steps', LONG, async (size) => {
   const w = await world();
-  const pair = (i) => [
-    step(`sqs create-queue --queue-name q${i}-<DEPLOY_ID>`, { [`URL_${i}`]: '$.QueueUrl' }),
-    step(`sqs set-queue-attributes --queue-url <URL_${i}> --attributes VisibilityTimeout=9`),
-  ];
-  const file = w.write('plan.json', planOf(Array.from({ length: size / 2 }, (_, i) => pair(i)).flat()));
-  const probe = w.write('peak.mjs', "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));");
-  const env = { NODE_OPTIONS: `--import ${pathToFileURL(probe)}` };
+  const [file, edited] = [w.write('plan.json', queues(size, false)), w.write('edited.json', queues(size, true))];
+  const env = { NODE_OPTIONS: `--import ${pathToFileURL(w.write('usage.mjs', USAGE))}` };
   const apply = ['ask', '--apply', '--plan-file', file];
-  for (const [name, args] of Object.entries({ check: ['check', file], apply, resume: apply })) {
+  const commands = {
+    ...{ check: ['check', file], apply, resume: apply, update: ['update', edited] },
+    'apply of the update': ['ask', '--apply', '--plan-file', 'update.json'],
+  };
+  for (const [name, args] of Object.entries(commands)) {
     const child = w.clanker(args, { env });
     const seconds = await timed(() => child);
-    report(
-      `${size} steps, ${name}: ${seconds.toFixed(2)} s, ${Math.round(/peak (\d+)/.exec((await child).stderr)[1] / 1024)} MB`,
-    );
+    const { stdout, stderr } = await child;
+    if (name === 'update') w.write('update.json', stdout);
+    const [, megabytes, cpu] = /usage (\d+) (\S+)/.exec(stderr);
+    report(`${size} steps, ${name}: ${seconds.toFixed(2)} s, ${cpu} s of its own CPU, ${megabytes} MB`);
   }
 });
