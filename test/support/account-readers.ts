@@ -65,13 +65,19 @@ async function* storage(aws) {
     const settings = {};
     for (const name of ['versioning', 'cors', 'tagging', 'ownership-controls'])
       settings[name] = await orNothing(aws(`s3 get-bucket-${name}`, { Bucket }));
-    yield [`bucket ${Bucket}`, settings];
+    yield [`bucket ${Bucket}`, { ...settings, ...(await orNothing(aws('s3 get-public-access-block', { Bucket }))) }];
   }
   for (const TableName of (await aws('dynamodb list-tables')).TableNames) {
     const { Table } = await aws('dynamodb describe-table', { TableName });
     const { Tags } = await aws('dynamodb list-tags-of-resource', { ResourceArn: Table.TableArn });
-    // The emulator keeps the attributes of a removed index, and the highest throughput.
-    yield [`table ${TableName}`, { ...except(Table, 'AttributeDefinitions WarmThroughput'), Tags }];
+    // The emulator keeps the attributes of a removed index, and throughput that no longer applies.
+    const isOnDemand = Table.BillingModeSummary?.BillingMode === 'PAY_PER_REQUEST';
+    const current = (one) =>
+      except(one, `AttributeDefinitions WarmThroughput ${isOnDemand ? 'ProvisionedThroughput' : ''}`);
+    yield [
+      `table ${TableName}`,
+      { ...current(Table), GlobalSecondaryIndexes: Table.GlobalSecondaryIndexes?.map(current), Tags },
+    ];
   }
   for (const one of (await aws('ecr describe-repositories')).repositories)
     yield [

@@ -17,6 +17,7 @@ const VOLATILE = new RegExp(
 const DEFAULTS = {
   RawMessageDelivery: 'false',
   Status: 'Suspended',
+  UnusedAccountValidityDays: 7,
   'idle_timeout.timeout_seconds': '60',
   ObjectOwnership: 'BucketOwnerEnforced',
 };

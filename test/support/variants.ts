@@ -8,6 +8,8 @@ export interface Chooser {
   seldom<T>(...options: T[]): T;
   /** A flag with one of these values, or no flag. */
   maybe(flag: string, ...values: unknown[]): string[];
+  /** The same, for B alone. For what the emulator cannot turn on again once it is off. */
+  added(flag: string, ...values: unknown[]): string[];
   /** One of a few sets of tags, which may be empty. */
   tags(): Record<string, string>;
 }
@@ -35,6 +37,7 @@ export function chooser(seed: string, side: 'a' | 'b'): Chooser {
     pick,
     seldom: among(2),
     maybe: (name, ...values) => pick([], ...values.map((value) => flag(name, value))),
+    added: (name, ...values) => pick([], ...values.map((value) => (side === 'b' ? flag(name, value) : []))),
     tags: () => pick(...TAG_SETS),
   };
 }

@@ -4,8 +4,8 @@ import type { UndoStep } from '../resource.ts';
 
 /** How the step that made a resource has been edited, or how the resource has drifted from it. */
 export interface Edit {
-  /** The step as it is now, and its request. */
-  step: Step;
+  /** The step as it is now, and its request. There is no step if a file that it reads has changed since it ran. */
+  step: Step | undefined;
   request: JsonObject;
   /** The request's parameters as they were and as they are to be. For drift: the settings now, and as the run left them. */
   before: JsonObject;

@@ -104,7 +104,15 @@ async function updateInPlace(edit: EditedStep, found: Snapshot, names: string[])
   const target = { ...omit(after.request, shared), ...hide(edited) };
   const changed = names.filter((name) => !shared.includes(name) || !isSame(before[name], target[name], [name]));
   const plan = await node.resource.planUpdate?.(
-    { step, request: after.request, before, target, changed, attempted: attempted?.request, isDrift: false },
+    {
+      step: edit.isStepOutdated ? undefined : step,
+      request: after.request,
+      before,
+      target,
+      changed,
+      attempted: attempted?.request,
+      isDrift: false,
+    },
     found,
   );
   if (plan?.is === 'replacement') return { ...plan, found };
@@ -229,7 +237,14 @@ export async function followDrift(edit: EditedStep): Promise<Action> {
       unhandled: paths.map((path) => (path === 'revision' ? 'a write that no setting shows' : path)),
     };
   const plan = await resource.planUpdate?.(
-    { step, request: after.request, before: hide(found.settings), target, changed, isDrift: true },
+    {
+      step: edit.isStepOutdated ? undefined : step,
+      request: after.request,
+      before: hide(found.settings),
+      target,
+      changed,
+      isDrift: true,
+    },
     found,
   );
   if (plan?.is === 'resend') return { ...result, steps: [], resend: { remove: [] } };

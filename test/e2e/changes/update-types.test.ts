@@ -4,6 +4,7 @@ import { planOf } from '../../support/plans.ts';
 import { chooser } from '../../support/variants.ts';
 import { NETWORK } from '../../support/variants-network.ts';
 import { SERVERLESS } from '../../support/variants-serverless.ts';
+import { SERVICES } from '../../support/variants-services.ts';
 import { rollBack, world } from '../../support/world.ts';
 
 /** CLANKER_TEST_SEEDS is how many seeds to try, or a list of them such as `7,12` or `7,`. */
@@ -17,7 +18,7 @@ const REPLACEABLE = ['volume'];
 
 const variant = (seed: number, side: 'a' | 'b') =>
   planOf(
-    Object.entries({ ...SERVERLESS, ...NETWORK }).flatMap(([name, family]) =>
+    Object.entries({ ...SERVERLESS, ...SERVICES, ...NETWORK }).flatMap(([name, family]) =>
       family(chooser(`${seed} ${name}`, side)).filter(Boolean),
     ),
   );
@@ -62,8 +63,8 @@ test.each(SEEDS)(
     expect.soft(await settingsIn(w), 'after the update').toEqual(settingsOfB);
 
     expect.soft(await changesDuring(w, () => apply(w, b)), 'applying B again').toEqual([]);
-    const again = await planUpdate(w);
-    expect.soft(again, 'updating to B again').toBe('');
+    const { summary } = JSON.parse(await planUpdate(w));
+    expect.soft(summary, 'updating to B again').toMatch(/^Nothing to change/);
 
     await rollBack(w);
     expect(await settingsIn(w), 'after the rollback').toEqual(settingsOfA);

@@ -78,8 +78,11 @@ export const TAGS = [
     parent: { noun: 'secret', key: 'SecretId' },
   }),
   entries('iam', 'tagRole', { ...serviceTags('RoleName', TAG_CALLS.role), parent: ROLE }),
+  entries('lambda', 'tagResource', {
+    ...serviceTags('Resource', TAG_CALLS.lambda),
+    parent: { noun: 'function', key: 'Resource' },
+  }),
   // These take resources of several types, so what the tags go with is told from the ARN.
-  entries('lambda', 'tagResource', serviceTags('Resource', TAG_CALLS.lambda)),
   entries('logs', 'tagResource', serviceTags('resourceArn', TAG_CALLS.logs)),
   entries('ecs', 'tagResource', serviceTags('resourceArn', TAG_CALLS.ecs)),
   entries('rds', 'addTagsToResource', serviceTags('ResourceName', TAG_CALLS.rds)),

@@ -1,7 +1,7 @@
 import { isMasked } from '../../../../resources/settings.ts';
 import { TAG_CALLS, tagSteps } from '../types/tag-calls.ts';
 import { updatable } from './definition.ts';
-import { flagIn, nameIn, tagsBy } from './edits.ts';
+import { nameIn, tagsBy, withFlagOf } from './edits.ts';
 
 export const APPLICATIONS = [
   updatable('cloudwatch', 'putMetricAlarm', { tags: tagsBy(TAG_CALLS.cloudwatch, 'AlarmArn') }),
@@ -86,19 +86,12 @@ export const APPLICATIONS = [
           if (changed.includes('RoleARN') && !target.RoleARN) return undefined;
           // The parameters are the request's, since a description hides those that are secret.
           const { StackName, TemplateBody, TemplateURL, Parameters, Capabilities, ResourceTypes } = request;
-          // A request does not keep a long template.
-          const template = isMasked(TemplateBody) ? flagIn(step, '--template-body') : undefined;
-          const { args } = aws.step('updateStack', {
-            ...{ ...target, StackName, TemplateURL, Parameters, Capabilities, ResourceTypes },
-            TemplateBody: template ? undefined : TemplateBody,
-          });
-          return [
-            {
-              args: [...args, ...(template ?? [])],
-              ...(template && step.stdin !== undefined && { stdin: step.stdin }),
-            },
-            aws.wait('stack-update-complete', 'describeStacks', { StackName }),
-          ];
+          const input = { ...target, StackName, TemplateURL, Parameters, Capabilities, ResourceTypes };
+          // The journal does not keep a long template.
+          const update = isMasked(TemplateBody)
+            ? withFlagOf(step, '--template-body', aws.step('updateStack', { ...input, TemplateBody: undefined }))
+            : aws.step('updateStack', { ...input, TemplateBody });
+          return update && [update, aws.wait('stack-update-complete', 'describeStacks', { StackName })];
         },
       },
       {

@@ -3,6 +3,8 @@ import { TAG_CALLS, tagSteps } from '../types/tag-calls.ts';
 import { type UpdateContext, updatable } from './definition.ts';
 import { editsBetween, everySetting, nameIn, without } from './edits.ts';
 
+const LIFETIMES = ['RefreshTokenValidity', 'AccessTokenValidity', 'IdTokenValidity'] as const;
+
 /** A description has some settings in an older form too, and an update may not give two that disagree. */
 function poolSettings(context: UpdateContext<CreateUserPoolRequest>): CreateUserPoolRequest {
   const { whole, changed } = context;
@@ -75,7 +77,8 @@ export const COGNITO = [
     inPlace: [
       {
         members: [
-          ...(['ClientName', 'RefreshTokenValidity', 'AccessTokenValidity', 'IdTokenValidity'] as const),
+          'ClientName',
+          ...LIFETIMES,
           ...(['TokenValidityUnits', 'ReadAttributes', 'WriteAttributes', 'ExplicitAuthFlows'] as const),
           ...(['SupportedIdentityProviders', 'CallbackURLs', 'LogoutURLs', 'DefaultRedirectURI'] as const),
           ...(['AllowedOAuthFlows', 'AllowedOAuthScopes', 'AllowedOAuthFlowsUserPoolClient'] as const),
@@ -84,7 +87,12 @@ export const COGNITO = [
         ],
         handlesDropped: true,
         steps(aws, context) {
-          const { ClientSecret: _, ...settings } = everySetting(context);
+          // A lifetime that the client has now would mean something else in other units.
+          const lifetimes = context.changed.includes('TokenValidityUnits') ? LIFETIMES : [];
+          const { ClientSecret: _, ...settings } = everySetting({
+            ...context,
+            changed: [...context.changed, ...lifetimes],
+          });
           return [aws.step('updateUserPoolClient', { ...settings, ClientId: context.id })];
         },
       },

@@ -25,8 +25,8 @@ export interface UpdateContext<Request> {
   settings: Partial<Request>;
   /** The id in its definition, if it has one. */
   id: string;
-  /** The step as the plan now has it, for what a request leaves out: a function's code. */
-  step: Step;
+  /** The step as the plan now has it, for what a request leaves out: a function's code. See `Edit`. */
+  step: Step | undefined;
 }
 
 /** The calls that change some parameters of a resource in place. */

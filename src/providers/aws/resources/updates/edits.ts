@@ -1,5 +1,6 @@
 import { canonical, type JsonObject } from '../../../../base/json.ts';
 import type { Step } from '../../../../plan/schema.ts';
+import type { UndoStep } from '../../../../resources/resource.ts';
 import { omit } from '../../../../resources/settings.ts';
 import { asJson, type Client, known } from '../client.ts';
 import { withoutEmpty } from '../merging.ts';
@@ -46,8 +47,11 @@ export const tagsBy =
   (aws: Client<S>, edits: TagEdits, { found }: { found: JsonObject }): Steps =>
     tagSteps(aws, calls, nameIn(found, member), edits);
 
-/** A flag and its value as the step has them, for content that a request leaves out. */
-export function flagIn({ args }: Step, flag: string): string[] | undefined {
+/** A call with one more flag, as the plan's step has it. For content that a request leaves out. */
+export function withFlagOf(step: Step | undefined, flag: string, call: UndoStep): UndoStep | undefined {
+  const { args = [], stdin } = step ?? {};
   const at = args.findLastIndex((arg) => arg === flag || arg.startsWith(`${flag}=`));
-  return at < 0 ? undefined : args.slice(at, args[at] === flag ? at + 2 : at + 1);
+  if (at < 0) return undefined;
+  const given = args.slice(at, args[at] === flag ? at + 2 : at + 1);
+  return { args: [...call.args, ...given], ...(stdin !== undefined && { stdin }) };
 }

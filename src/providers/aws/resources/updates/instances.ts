@@ -141,9 +141,13 @@ export const INSTANCES = [
           InstanceMaintenancePolicy: { MinHealthyPercentage: -1, MaxHealthyPercentage: -1 },
         },
         handlesDropped: true,
-        steps: (aws, { request: { AutoScalingGroupName }, target }) => [
-          Object.keys(target).length > 0 && aws.step('updateAutoScalingGroup', { ...target, AutoScalingGroupName }),
-        ],
+        steps(aws, { request: { AutoScalingGroupName }, target }) {
+          // A description names a template in both ways, and a call may use only one.
+          const { LaunchTemplate: given } = target;
+          const LaunchTemplate = given?.LaunchTemplateId ? { ...given, LaunchTemplateName: undefined } : given;
+          const input = { ...target, LaunchTemplate, AutoScalingGroupName };
+          return [Object.keys(target).length > 0 && aws.step('updateAutoScalingGroup', input)];
+        },
       },
       {
         defaults: { TargetGroupARNs: [], LoadBalancerNames: [] },

@@ -3,7 +3,7 @@ import type { Client } from '../client.ts';
 import { FUNCTION_EMPTY } from '../types/lambda.ts';
 import { TAG_CALLS } from '../types/tag-calls.ts';
 import { updatable } from './definition.ts';
-import { flagIn, tagsBy } from './edits.ts';
+import { tagsBy, withFlagOf } from './edits.ts';
 
 /** A function takes one update at a time. */
 const updated = (aws: Client<'lambda'>, FunctionName: string | undefined): UndoStep =>
@@ -41,13 +41,9 @@ export const LAMBDA = [
         defaults: { Architectures: ['x86_64'] },
         handlesDropped: true,
         steps(aws, { request: { FunctionName, Code, Publish }, target: { Architectures }, step }) {
-          const zip = flagIn(step, '--zip-file');
-          if (!zip && !Code?.S3Key && !Code?.ImageUri) return undefined;
-          const { args } = aws.step('updateFunctionCode', { FunctionName, ...Code, Architectures, Publish });
-          return [
-            { args: [...args, ...(zip ?? [])], ...(zip && step.stdin !== undefined && { stdin: step.stdin }) },
-            updated(aws, FunctionName),
-          ];
+          const call = aws.step('updateFunctionCode', { FunctionName, ...Code, Architectures, Publish });
+          const update = Code?.S3Key || Code?.ImageUri ? call : withFlagOf(step, '--zip-file', call);
+          return update && [update, updated(aws, FunctionName)];
         },
       },
       {

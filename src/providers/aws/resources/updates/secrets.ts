@@ -1,7 +1,7 @@
 import type { Client } from '../client.ts';
 import { TAG_CALLS } from '../types/tag-calls.ts';
 import { updatable } from './definition.ts';
-import { flagIn, tagsBy } from './edits.ts';
+import { tagsBy, withFlagOf } from './edits.ts';
 
 /** The policy of a key that is made without one. */
 const keyPolicy = (aws: Client<'kms'>): string =>
@@ -65,9 +65,9 @@ export const SECRETS = [
         handlesDropped: true,
         steps(aws, { id: SecretId, whole: { SecretString }, step }) {
           if (SecretString !== undefined) return [aws.step('putSecretValue', { SecretId, SecretString })];
-          const binary = flagIn(step, '--secret-binary');
+          const binary = withFlagOf(step, '--secret-binary', aws.step('putSecretValue', { SecretId }));
           // A value cannot be taken away.
-          return binary && [{ args: [...aws.step('putSecretValue', { SecretId }).args, ...binary] }];
+          return binary && [binary];
         },
       },
     ],
