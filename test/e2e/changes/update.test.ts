@@ -21,7 +21,7 @@ test('an edited setting is changed in place, and the edited plan then counts as 
   w.proxy.calls.length = 0;
   const { stderr } = await planUpdate(w, jobs(90));
   const { changes } = await w.json('diff', 'plan.json');
-  expect(changes.map(({ action, after }) => [action, after])).toEqual([['update', { VisibilityTimeout: '90' }]]);
+  expect(changes.map(({ action, after }) => [action, after])).toEqual([['update', { 'Attributes.VisibilityTimeout': '90' }]]);
   expect(changesSent(w)).toEqual([]);
   expect(stderr).toMatch(/VisibilityTimeout.*60.*90/);
   const { titles, result } = await updateTo(w, jobs(90));
