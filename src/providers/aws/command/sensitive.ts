@@ -89,7 +89,7 @@ function stringsBy(value: Json | undefined, shape: Shape | undefined, key: strin
 export function secretsInReply({ spec }: Parsed, output: Json): string[] {
   const named = namedSecrets(output);
   const choices = named.length > 0 ? stringsBy(output, spec?.api?.output, '', isEnum) : [];
-  return named.filter((text) => !choices.includes(text) && text !== keyId);
+  return named.filter((text) => !choices.includes(text));
 }
 
 const ONE_TIME_SECRETS: Record<string, string> = {
