@@ -69,7 +69,9 @@ async function* storage(aws) {
   }
   for (const TableName of (await aws('dynamodb list-tables')).TableNames) {
     const { Table } = await aws('dynamodb describe-table', { TableName });
-    const { Tags } = await aws('dynamodb list-tags-of-resource', { ResourceArn: Table.TableArn });
+    // The emulator adds a tag beside an earlier one of its key, where AWS replaces that.
+    const { Tags: all } = await aws('dynamodb list-tags-of-resource', { ResourceArn: Table.TableArn });
+    const Tags = Object.fromEntries(all.map(({ Key, Value }) => [Key, Value]));
     // The emulator keeps the attributes of a removed index, and throughput that no longer applies.
     const isOnDemand = Table.BillingModeSummary?.BillingMode === 'PAY_PER_REQUEST';
     const current = (one) =>
