@@ -67,10 +67,8 @@ function hiding({ node, after, hide }: EditedStep, found: Snapshot): (settings: 
 /** How a resource follows an edit of its step. */
 export async function followEdit(edit: EditedStep): Promise<Action> {
   const { node, before, after, attempted } = edit;
-  const {
-    is,
-    found: [found],
-  } = await locate(node);
+  const { is, found: all } = await locate(node);
+  const [found] = all;
   if (!found) return { is: 'gone' };
   const changed = [
     ...new Set([
@@ -87,7 +85,15 @@ export async function followEdit(edit: EditedStep): Promise<Action> {
       unhandled: ['its resource, which someone removed and made again'],
     };
   const isWrite = overwrites(node.resource) && !node.resource.mustNotExist;
-  return isWrite ? rewrite(edit, found, changed) : updateInPlace(edit, found, changed);
+  if (isWrite) return rewrite(edit, found, changed);
+  // One step may have made several, as with instances.
+  const actions = await Promise.all(all.map((one) => updateInPlace(edit, one, changed)));
+  return actions.reduce(together);
+}
+
+function together(a: Action, b: Action): Action {
+  if (a.is !== 'change' || b.is !== 'change') return a.is === 'change' ? b : a;
+  return { ...a, steps: [...a.steps, ...b.steps], unhandled: [...new Set([...a.unhandled, ...b.unhandled])] };
 }
 
 async function updateInPlace(edit: EditedStep, found: Snapshot, names: string[]): Promise<Action> {
@@ -200,12 +206,8 @@ async function rewrite(edit: EditedStep, found: Snapshot, changed: string[]): Pr
 export async function followDrift(edit: EditedStep): Promise<Action> {
   const { node, step, after } = edit;
   const { resource, change } = node;
-  const {
-    is,
-    found: [found],
-    differences,
-    supersededBy,
-  } = await inspect(node, node.followers);
+  const { is, found: all, differences, supersededBy } = await inspect(node, node.followers);
+  const [found] = all;
   if (supersededBy) return { is: 'none' };
   if (!found) return { is: 'gone' };
   const nothing = { is: 'change' as const, steps: [], changed: [], keeps: [] };
@@ -213,6 +215,7 @@ export async function followDrift(edit: EditedStep): Promise<Action> {
   if (differences.length === 0) return { is: 'none' };
 
   const paths = differences.map(({ path }) => path);
+  if (all.length > 1) return { ...nothing, unhandled: paths.map((path) => `${path} of one of several resources`) };
   const left =
     change.after && change.how !== 'adopted'
       ? resolveHashes(change.after.settings, found.settings)

@@ -21,7 +21,9 @@ test('an edited setting is changed in place, and the edited plan then counts as 
   w.proxy.calls.length = 0;
   const { stderr } = await planUpdate(w, jobs(90));
   const { changes } = await w.json('diff', 'plan.json');
-  expect(changes.map(({ action, after }) => [action, after])).toEqual([['update', { 'Attributes.VisibilityTimeout': '90' }]]);
+  expect(changes.map(({ action, after }) => [action, after])).toEqual([
+    ['update', { 'Attributes.VisibilityTimeout': '90' }],
+  ]);
   expect(changesSent(w)).toEqual([]);
   expect(stderr).toMatch(/VisibilityTimeout.*60.*90/);
   const { titles, result } = await updateTo(w, jobs(90));
@@ -198,4 +200,21 @@ test('a change that cannot be derived is named, and a model may propose steps th
   expect(plan.commands).toEqual([
     expect.objectContaining({ ...proposal, reason: expect.stringMatching(/^Proposed by/) }),
   ]);
+});
+
+test('an edit reaches every instance of its step, and one that outdates a produced value is refused', async () => {
+  const w = await world();
+  const plan = (team, type) =>
+    planOf([
+      `ec2 run-instances --image-id ami-12c6146b --count 2 --tag-specifications ResourceType=instance,Tags=[{Key=team,Value=${team}}]`,
+      step(`ec2 create-launch-template --launch-template-name web --launch-template-data InstanceType=${type}`, {
+        VERSION: '$.LaunchTemplate.LatestVersionNumber',
+      }),
+    ]);
+  expect((await w.apply(plan('old', 't3.micro'))).result.error).toBeUndefined();
+  const refused = await planUpdate(w, plan('old', 't3.small'));
+  expect([refused.exitCode, refused.stderr]).toEqual([4, expect.stringContaining('<VERSION>')]);
+  await updateTo(w, plan('new', 't3.micro'));
+  const { Reservations } = await w.aws('ec2 describe-instances', { Filters: [{ Name: 'tag:team', Values: ['new'] }] });
+  expect(Reservations.flatMap(({ Instances }) => Instances)).toHaveLength(2);
 });

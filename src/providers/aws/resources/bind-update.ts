@@ -101,5 +101,9 @@ export async function planUpdate(
     steps.push(...tags(aws, tagEdits(edit, marker), contextOf(edit, found, rest.filter(isTags))));
     if (otherTagsIn(edit.before, marker) !== otherTagsIn(edit.target, marker)) unhandled.push('TagSpecifications');
   }
+  const outdated = edit.isDrift ? [] : (definition.outdates?.(edit.changed, edit.request) ?? []);
+  for (const [name, path] of Object.entries(edit.step?.produces ?? {}))
+    if (outdated.some((member) => path.endsWith(`.${member}`)))
+      unhandled.push(`<${name}>, which the edit makes out of date (produce it from a later read with "always": true)`);
   return { is: 'in-place', steps: steps.flatMap((step) => step || []), unhandled };
 }

@@ -60,6 +60,8 @@ export interface UpdateDefinition<S extends Service, Request> {
   inPlace?: InPlace<S, Request>[];
   /** Parameters that only say how to make it. */
   noEffect?: Member<Request>[];
+  /** The members of the create's reply that these changes make wrong. A step that produces one cannot be followed. */
+  outdates?(changed: string[], request: Request): string[];
   tags?(aws: Client<S>, edits: TagEdits, context: UpdateContext<Request>): Steps;
 }
 

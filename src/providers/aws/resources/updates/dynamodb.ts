@@ -90,6 +90,7 @@ function capacityAndIndexes(aws: Client<'dynamodb'>, context: UpdateContext<Crea
 export const DYNAMODB = [
   updatable('dynamodb', 'createTable', {
     cloudFormation: 'AWS::DynamoDB::Table',
+    outdates: (changed) => (changed.includes('StreamSpecification') ? ['LatestStreamArn', 'LatestStreamLabel'] : []),
     replacedBy: ['KeySchema', 'LocalSecondaryIndexes'],
     replacedWhen: (before, target) =>
       !differs(ownKeysOf(before), ownKeysOf(target)) &&

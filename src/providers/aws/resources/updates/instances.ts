@@ -105,6 +105,8 @@ export const INSTANCES = [
   updatable('ec2', 'createLaunchTemplate', {
     ...TAGGED,
     cloudFormation: 'AWS::EC2::LaunchTemplate',
+    outdates: (changed) =>
+      changed.includes('LaunchTemplateData') ? ['LatestVersionNumber', 'DefaultVersionNumber'] : [],
     inPlace: [
       {
         members: ['LaunchTemplateData', 'VersionDescription'],

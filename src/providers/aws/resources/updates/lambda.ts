@@ -12,6 +12,10 @@ const updated = (aws: Client<'lambda'>, FunctionName: string | undefined): UndoS
 export const LAMBDA = [
   updatable('lambda', 'createFunction', {
     cloudFormation: 'AWS::Lambda::Function',
+    outdates: (changed, { Publish }) => [
+      ...(Publish && changed.some((name) => name !== 'Tags') ? ['Version'] : []),
+      ...(changed.includes('Code') ? ['CodeSha256'] : []),
+    ],
     replacedBy: ['PackageType', 'TenancyConfig'],
     implied: { PackageType: 'Zip' },
     noEffect: ['Publish'],
