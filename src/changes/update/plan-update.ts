@@ -21,7 +21,8 @@ import { type RunAccess, requireSameTarget } from '../load.ts';
 import { SealedValues } from '../sealed-values.ts';
 import { Draft } from './draft.ts';
 import { type Earlier, Pairing } from './pairing.ts';
-import { StepPlanner, type StepPlanning } from './planner.ts';
+import { StepPlanner } from './planner.ts';
+import type { StepPlanning } from './planning.ts';
 import { Removals } from './removals.ts';
 import { Symbols } from './symbols.ts';
 import { boundText, type WantedSteps } from './wanted.ts';
@@ -125,14 +126,14 @@ export async function planUpdate(
     if (node && intent.helps !== undefined && (isLeaving(nodes.get(intent.helps)) || isLeaving(node.owner)))
       removals.later(node);
   const leavingFrom = new Set([...nodes.values()].filter(isLeaving).flatMap(({ owner, parent }) => [owner, parent]));
-  await removals.finish(new Set(planner.carried.keys()));
+  await removals.finish(new Set(planner.writer.carried.keys()));
   // A write to a setting gives its resource a new revision too.
-  for (const [node, record] of planner.carried)
+  for (const [node, record] of planner.writer.carried)
     if (
       !record.keeps &&
       isDefined(node) &&
       !node.resource.isSetting &&
-      (planner.touched.hasAny(node.resource) || leavingFrom.has(node))
+      (planner.writer.touched.hasAny(node.resource) || leavingFrom.has(node))
     )
       record.keeps = await catchUnknown(
         async () => (await resources.locate(node)).flatMap((found) => movedIn(node, found)),
