@@ -1,5 +1,6 @@
+import { asFarAsItGot } from '../apply/versions/commit.ts';
 import { refuseWhileUpdating } from '../apply/versions/tracking.ts';
-import type { RunAccess } from '../changes/load.ts';
+import { type RunAccess, requireSameTarget } from '../changes/load.ts';
 import { planRollback } from '../changes/rollback.ts';
 import { driftFixGoal, rollbackGoal } from '../changes/update/goals.ts';
 import { type Checked, check } from '../check/check.ts';
@@ -45,8 +46,9 @@ export async function rollbackOf(context: Context): Promise<{ checked: Checked; 
     const { checked } = await reviewedUpdate({ ...connection, run: pending ?? run }, goal, context, true);
     return { there, checked };
   }
-  refuseWhileUpdating(run);
-  const plan = await planRollback(connection, context.flags);
+  if (pending) requireSameTarget(connection);
+  const whole = pending ? await asFarAsItGot(pending, { ...sending, store: connection.store }) : run;
+  const plan = await planRollback({ ...connection, run: whole }, context.flags);
   return { there, checked: check(plan, { ...sending.runPolicy, cloud, given: [], destroyer: true }) };
 }
 

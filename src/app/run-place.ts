@@ -30,7 +30,7 @@ export async function atPlaceOfRun(context: Context, { id, target }: Header): Pr
 
 /** A rollback or an update goes to where its run was. Shared state is itself found by the flags, so it cannot tell. */
 export async function atPlaceOfUndone(context: Context, plan: Plan): Promise<Context> {
-  const undoes = plan.undoes ?? plan.updates;
+  const undoes = plan.undoes ?? plan.updates ?? plan.unchanged;
   if (!undoes || isStateShared(context)) return context;
   const store = await openStore(context);
   if (!(await store.backend.ids()).includes(undoes.run)) return context;

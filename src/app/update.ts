@@ -7,8 +7,10 @@ import { count } from '../base/text.ts';
 import { diffPlan } from '../changes/diff.ts';
 import type { RunAccess } from '../changes/load.ts';
 import { neverApplied, runToUpdate, valuesGivenTo } from '../changes/update/find-run.ts';
+import { withGivenValues } from '../changes/update/first-version.ts';
 import { editedPlanGoal } from '../changes/update/goals.ts';
 import { type Goal, planUpdate } from '../changes/update/plan-update.ts';
+import { planToContinue } from '../changes/update/resume.ts';
 import { type Checked, check, destroyingSteps, errorsIn, hideSecretsOf } from '../check/check.ts';
 import { withDiff } from '../check/review/changes.ts';
 import type { Model } from '../llm/model.ts';
@@ -48,7 +50,7 @@ export async function updateOf(load: () => Plan | Promise<Plan>, context: Contex
   const { host, secrets, flags } = context;
   const { vars: given, secretVars, policies, timeoutMs } = await givenFor(context);
   const plan = await load();
-  if (plan.undoes || plan.updates)
+  if (plan.undoes || plan.updates || plan.unchanged)
     throw rejected('usage/update', 'this plan is itself a rollback or an update', 'apply it with: clanker ask --apply');
   const reached = await reach(plan.provider, context);
   const { cloud } = reached;
@@ -62,10 +64,11 @@ export async function updateOf(load: () => Plan | Promise<Plan>, context: Contex
   const { target } = session;
   const store = await openStore(context, reached);
   const first = checkWith(given);
-  const asked = varsOf(knownInputs(first.plan, { cloud, secrets, vars: given, secretVars, host: QUIET }), secrets);
+  const inputsGiven = knownInputs(first.plan, { cloud, secrets, vars: given, secretVars, host: QUIET });
+  const asked = varsOf(inputsGiven, secrets);
   const versions = flags.run
     ? await versionsAfter(await store.read(await store.find(flags.run)), store)
-    : await runToUpdate(first, asked, { store, cloud, target });
+    : await runToUpdate(first, asked, { store, cloud, target, orCreate: flags.orCreate });
   const sending = {
     host,
     session,
@@ -75,8 +78,8 @@ export async function updateOf(load: () => Plan | Promise<Plan>, context: Contex
   if (!versions && !flags.orCreate) throw neverApplied(target);
   if (!versions) {
     requireValid(first, host);
-    const diff = await diffPlan(first, { ...sending, cloud, secrets, vars: given, secretVars, only: [] });
-    return withDiff({ ...first, plan }, diff, target);
+    const diff = await diffPlan(first, { ...sending, cloud, secrets, vars: given, secretVars, only: [], store });
+    return withDiff({ ...first, plan: withGivenValues(plan, inputsGiven) }, diff, target);
   }
 
   const { id } = (versions.pending ?? versions.newest).header;
@@ -114,7 +117,7 @@ export async function reviewedUpdate(
   destroyer: boolean,
 ): Promise<{ checked: Checked; left: string[] }> {
   const { run, cloud, sending, store } = access;
-  const stopped = !run.version && run.updatePlan?.updates?.source === goal.about.source ? run.updatePlan : undefined;
+  const stopped = planToContinue(run, goal);
   if (stopped)
     say(host, 'info', `This update began as run ${run.header.id}, and stopped. Applying the same plan continues it.`);
   host.notify({ type: 'activity', text: `Comparing with run ${run.header.id}` });

@@ -25,7 +25,7 @@ import { progress, shownLookup, type Task, tasksOf } from './schedule/tasks.ts';
 import { changeOf, changesIn } from './step/change-records.ts';
 import { requireFreeFiles, saveFiles } from './step/save.ts';
 import { retryingReaderFor } from './step/send.ts';
-import { refuseWhileUpdating, trackingUpdate } from './versions/tracking.ts';
+import { confirmUnchanged, refuseWhileUpdating, trackingUpdate } from './versions/tracking.ts';
 
 /** Checks a plan and runs what is left of it. Throws if it cannot start; a failure after that is in the result. */
 export async function applyPlan(original: Plan, applying: ApplyOptions): Promise<Result> {
@@ -65,7 +65,9 @@ export async function applyPlan(original: Plan, applying: ApplyOptions): Promise
   report(preflight(prepared), applying);
   report(await deniedLosses(prepared), applying);
   if (applying.dryRun) return dryRun(prepared);
-  const { updates } = checked.plan;
+  const { updates, unchanged } = checked.plan;
+  if (unchanged && checked.commands.every(({ effect }) => effect === 'read'))
+    return confirmUnchanged(unchanged, prepared);
   if (updates) return trackingUpdate({ ...checked.plan, updates }, prepared, (journal) => run(prepared, journal));
   return trackingRollback(checked.plan, prepared, async (begin) =>
     store.holding(await runFor(prepared), secrets, (journal) => run(prepared, journal, begin)),

@@ -161,6 +161,10 @@ export const Plan = z.strictObject({
   updates: Updates.optional().describe(
     'The run that this plan updates, and the records of the version that it leads to',
   ),
+  unchanged: z
+    .strictObject({ run: z.string(), digest: z.string() })
+    .optional()
+    .describe('For an update with nothing to change: the run that it was compared with, as it stood'),
   capabilities: z.unknown().optional().describe('Kept from plans that Clanker saved; not used'),
 });
 export type Plan = z.infer<typeof Plan>;

@@ -147,6 +147,12 @@ export const ABSENT = 'Absent';
 /** Whether a slot has, or may have, changed the account. */
 export const mayHaveChanged = (slot: StepRecord): boolean => slot.intent.effect !== 'read' && slot.state !== 'failed';
 
+/** A change that was sent, and has no outcome. */
+export const openStepOf = (run: RunState): StepRecord | undefined =>
+  [...run.slots.values()].find(
+    (slot) => slot.intent.effect !== 'read' && !slot.done && (mayHaveChanged(slot) || slot.doubted),
+  );
+
 /** The slots of the plan's own steps, without the commands that fixes added. */
 export const planned = (run: RunState): StepRecord[] =>
   [...run.slots.values()].filter(({ intent }) => intent.helps === undefined);

@@ -1,4 +1,6 @@
 import { expect } from 'vitest';
+import { step } from './plans.ts';
+import { awsError } from './proxy.ts';
 
 /** Runs `clanker update` on an edited plan. `titles` are the commands of the plan that it prints. */
 export async function planUpdate(w, edited, ...flags) {
@@ -24,3 +26,15 @@ export const queueSetting = async ({ aws }, QueueName, name) => {
   const { QueueUrl } = await aws('sqs get-queue-url', { QueueName });
   return (await aws('sqs get-queue-attributes', { QueueUrl, AttributeNames: ['All'] })).Attributes[name];
 };
+
+export const queue = (name, timeout = 30, produces = undefined) =>
+  step(`sqs create-queue --queue-name ${name} --attributes VisibilityTimeout=${timeout}`, produces);
+
+export const timeoutOf = (w, name = 'jobs') => queueSetting(w, name, 'VisibilityTimeout');
+
+export const parameter = async ({ aws }, Name) =>
+  (await aws('ssm get-parameter', { Name, WithDecryption: true })).Parameter.Value;
+
+/** A fault that denies some actions. */
+export const deny = (actions) => (call) =>
+  actions.test(call.action) ? awsError(call, 400, 'AccessDeniedException') : undefined;

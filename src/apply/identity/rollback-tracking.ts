@@ -4,10 +4,12 @@ import { canonical } from '../../base/json.ts';
 import { sha256 } from '../../base/text.ts';
 import type { Plan } from '../../plan/schema.ts';
 import type { RunState } from '../../runs/state.ts';
+import { isUnfinishedUpdate } from '../../runs/versions.ts';
 import type { PreparedApply } from '../options.ts';
 import type { Task } from '../schedule/tasks.ts';
 import { changeOf, changesIn } from '../step/change-records.ts';
 import { readerFor } from '../step/send.ts';
+import { asFarAsItGot, commitVersion } from '../versions/commit.ts';
 import { ifShared, otherRunsChanges } from './other-runs.ts';
 
 /** Changes whenever a run has done more. */
@@ -41,12 +43,15 @@ export async function trackingRollback(
     // Its names may belong to a later run by now.
     if (state.undo?.state === 'done' && state.undo.by !== undoes.follows)
       return { type: 'result', status: 'done', run: state.undo.by, outputs: {}, ran: 0 };
-    if (progressDigest(state) !== undoes.digest || state.updatedBy !== undefined)
+    const isMidUpdate = isUnfinishedUpdate(state);
+    const digest = progressDigest(isMidUpdate ? await asFarAsItGot(state, prepared) : state);
+    if (digest !== undoes.digest || state.updatedBy !== undefined)
       throw rejected(
         'runs/stale',
         `run ${undoes.run} has gone on since this plan was made`,
         `make it again: clanker rollback ${undoes.run}`,
       );
+    if (isMidUpdate) await commitVersion(journal, prepared);
     // A run that began to use a resource after this plan was reviewed.
     const since = undoes.slots
       ? (await otherRunsChanges(state, store, ifShared(store, createdAt))).filter(({ at }) => at > createdAt)

@@ -1,7 +1,7 @@
 import { undecided } from '../../base/errors.ts';
 import type { Json, JsonObject } from '../../base/json.ts';
 import type { Journal } from '../../runs/journal.ts';
-import { mayHaveChanged, type RunState } from '../../runs/state.ts';
+import { mayHaveChanged, RunState } from '../../runs/state.ts';
 import type { Store } from '../../runs/store.ts';
 import type { SendContext } from '../options.ts';
 import { reconcileStep } from '../recovery/reconcile.ts';
@@ -35,6 +35,13 @@ export async function recordsAfter(update: RunState, context: Context, isComplet
       update.add({ type: 'done', at: record.at, slot, how: 'settled', output, produces: {}, values: {}, secret: [] });
   }
   return nextRecords({ base, update, updates, session, resources }, isComplete);
+}
+
+/** An update that stopped, with the records that it will have once something else takes over from it. */
+export async function asFarAsItGot(update: RunState, context: Context): Promise<RunState> {
+  const state = new RunState(update.header);
+  for (const record of await recordsAfter(update, context, false)) state.slots.set(record.intent.slot, record);
+  return state;
 }
 
 /** Writes those records into the update's journal. The last entry makes them the plan's newest version, all at once. */

@@ -175,7 +175,7 @@ async function advanced(
       varying: next.varying ?? old?.intent.varying,
     },
     ...{ title, subject, effect, region, ran, request },
-    contents: next.contents ?? old?.intent.contents,
+    contents: asSent(next.contents ?? old?.intent.contents, sent),
     evidence: old ? withPriorOf(old, steps) : (sent?.intent.evidence ?? {}),
   };
   const names = Object.keys(step.produces ?? {});
@@ -201,6 +201,12 @@ async function advanced(
     done.seen = refreshed(old?.done?.seen, await resources.readAfterState(changeOf(record), false), next.keeps);
   return record;
 }
+
+/** A file or a secret may have changed between the planning of an update and its apply. */
+const asSent = (contents: Intent['contents'], sent: StepRecord | undefined): Intent['contents'] =>
+  contents?.map(
+    (one) => sent?.intent.contents?.find(({ type, name }) => type === one.type && name === one.name) ?? one,
+  );
 
 /** The first reply restates values that have since been edited. */
 function withoutEdited(old: StepRecord | undefined, request: JsonObject): Json | undefined {

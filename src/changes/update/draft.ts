@@ -12,7 +12,7 @@ import { producing, withValues } from './write-step.ts';
 
 /** Something that keeps an update from being planned. */
 export interface Obstacle {
-  code: 'update/underivable' | 'update/holds-data' | 'update/kept';
+  code: 'update/underivable' | 'update/holds-data' | 'update/kept' | 'update/unread';
   message: string;
   hint?: string;
 }
@@ -87,7 +87,9 @@ export class Draft {
       ...(differs([...contents, ...unseen], old?.intent.contents ?? []) && { contents: [...contents, ...unseen] }),
       ...(varying && (isNew || !old) && { varying }),
     };
-    this.isEdited ||= Boolean(record.step ?? record.inputs ?? record.contents ?? record.sentBy ?? record.changedBy);
+    this.isEdited ||= Boolean(
+      record.step ?? record.inputs ?? record.contents ?? record.sentBy ?? record.changedBy?.length,
+    );
     this.records.push(record);
     return record;
   }

@@ -35,7 +35,7 @@ export function editedPlanGoal(
     throw rejected('usage/step', `--replace names "${unknown}", which is neither the id nor the number of a step`);
   const vars = varsOf(inputs, secrets);
   return {
-    ...{ mode: 'edit', force, backup, outputs: plan.outputs, renamed: checked.former.renamed },
+    ...{ mode: 'edit', force, backup, outputs: plan.outputs, notes: plan.notes, renamed: checked.former.renamed },
     summary: `Update run ${access.run.header.id} to the edited plan`,
     identities: new Set(commands.map(({ identity }) => identity)),
     steps: (symbols) => wantedByPlan({ ...access.sending, ...edited, run: access.run, symbols }),

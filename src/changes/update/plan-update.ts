@@ -1,3 +1,4 @@
+import { differences } from '../../apply/identity/match-run.ts';
 import { otherRunsChanges } from '../../apply/identity/other-runs.ts';
 import { progressDigest } from '../../apply/identity/rollback-tracking.ts';
 import { changeOf } from '../../apply/step/change-records.ts';
@@ -9,13 +10,13 @@ import { canonical } from '../../base/json.ts';
 import { memo } from '../../base/memo.ts';
 import type { Secrets } from '../../base/secrets.ts';
 import { sha256 } from '../../base/text.ts';
-import { namesNeededBy, placeholdersIn } from '../../plan/placeholders.ts';
+import { literal, namesNeededBy, placeholdersIn } from '../../plan/placeholders.ts';
 import type { Plan, Updates } from '../../plan/schema.ts';
 import type { Node } from '../../resources/graph.ts';
 import { isDefined } from '../../resources/ownership.ts';
 import { catchUnknown } from '../../resources/unknown.ts';
 import { movedIn } from '../../resources/update/follow.ts';
-import { mayHaveChanged, type RunState, type StepRecord } from '../../runs/state.ts';
+import { openStepOf, type RunState, type StepRecord } from '../../runs/state.ts';
 import { isUnfinishedUpdate, versionNumberOf } from '../../runs/versions.ts';
 import { type RunAccess, requireSameTarget } from '../load.ts';
 import { SealedValues } from '../sealed-values.ts';
@@ -36,6 +37,7 @@ export interface Goal extends Pick<StepPlanning, 'mode' | 'mayReplace'> {
   about: Pick<Updates, 'source' | 'planKey' | 'question' | 'vars' | 'stepCount' | 'restores'>;
   summary: string;
   outputs?: Plan['outputs'];
+  notes?: Plan['notes'];
   force: boolean;
   backup: boolean;
   propose?(draft: Draft): StepPlanning['propose'];
@@ -46,9 +48,7 @@ async function recordsOf({ run, store, sending }: RunAccess): Promise<StepRecord
   if (run.undo)
     throw rejected('runs/undone', `run ${id} has been rolled back, in whole or in part`, 'apply the plan with --fresh');
   if (isUnfinishedUpdate(run)) return recordsAfter(run, { ...sending, store }, false);
-  const open = [...run.slots.values()].find(
-    (record) => (mayHaveChanged(record) || record.doubted) && !record.done && record.intent.effect !== 'read',
-  );
+  const open = openStepOf(run);
   if (open)
     throw undecided(
       'step/in-doubt',
@@ -81,6 +81,13 @@ export async function planUpdate(
   const { session } = sending;
   const digest = progressDigest(run);
   const records = await recordsOf(access);
+  // Someone who meant a second copy, such as production beside staging, must see that this changes the first.
+  for (const name of goal.mode === 'edit' ? differences(run.vars, goal.about.vars) : [])
+    say(
+      sending.host,
+      'warning',
+      `<${name}> changes from ${run.vars?.[name]?.shown} to ${goal.about.vars?.[name]?.shown} in run ${run.header.id}; for a second copy, use "clanker ask --apply"`,
+    );
   const reader = retryingReaderFor(sending);
   // Each read is made once, so that all decisions rest on the same answer.
   const answers = memo((args) => reader(JSON.parse(args)));
@@ -117,6 +124,7 @@ export async function planUpdate(
   draft.isEdited ||=
     pairing.left.length > 0 ||
     isUnfinishedUpdate(run) ||
+    run.version?.isPartial === true ||
     canonical(goal.about.vars ?? {}) !== canonical(run.vars ?? {});
   const isLeaving = (node: Node | undefined): boolean => node !== undefined && removals.isLeaving(node);
   for (const {
@@ -162,10 +170,12 @@ function planOf(
     const bound = boundText(text, wanted.valueFor, symbols);
     return bound === undefined ? [] : [[name, bound] as const];
   });
-  const used = new Set([...steps.flatMap(namesNeededBy), ...outputs.flatMap(([, text]) => placeholdersIn(text))]);
-  const vars = Object.entries(symbols.vars).filter(([name]) => used.has(name));
-  const notes = [...draft.notes, ...draft.left.map((text) => `Not done: ${text}`)];
   const isEmpty = steps.length === 0 && !draft.isEdited;
+  const ownNotes = isEmpty ? [] : (goal.notes ?? []).flatMap((text) => boundText(text, wanted.valueFor, symbols) ?? []);
+  const texts = [...outputs.map(([, text]) => text), ...ownNotes];
+  const used = new Set([...steps.flatMap(namesNeededBy), ...texts.flatMap((text) => placeholdersIn(text))]);
+  const vars = Object.entries(symbols.vars).filter(([name]) => used.has(name));
+  const notes = [...draft.notes, ...draft.left.map((text) => literal(`Not done: ${text}`)), ...ownNotes];
   return {
     version: 1,
     id: `update-${id}-${sha256(canonical([digest, steps, records])).slice(0, 8)}`,
@@ -180,8 +190,8 @@ function planOf(
     commands: steps.length > 0 ? steps : [{ ...noOpStep, reason: 'Nothing in the account has to change' }],
     ...(outputs.length > 0 && { outputs: Object.fromEntries(outputs) }),
     ...(notes.length > 0 && { notes }),
-    ...(!isEmpty && {
-      updates: { run: id, digest, ...goal.about, removes, records, ...(loses.length > 0 && { loses }) },
-    }),
+    ...(isEmpty
+      ? { unchanged: { run: id, digest } }
+      : { updates: { run: id, digest, ...goal.about, removes, records, ...(loses.length > 0 && { loses }) } }),
   };
 }

@@ -12,6 +12,8 @@ import type { StepPlanning } from './planning.ts';
 import type { StepWriter } from './step-writer.ts';
 import type { Produced, Wanted } from './wanted.ts';
 
+const REASONS = { edit: 'Edited', rollback: 'As it was', drift: 'Put back' };
+
 const labelOf = ({ number, command }: Wanted, { record }: Earlier): string =>
   `step ${number} (${`${command.title} ${record.intent.subject}`.trim()})`;
 
@@ -46,19 +48,15 @@ export class ResourceUpdater {
       after: sideOf(wantedChange(wanted, this.planning)),
       attempted: attempted && sideOf({ ...changeOf(record), request: attempted }),
     };
-    const action = await catchUnknown(
+    const action = await catchUnknown<Action | { is: 'unread'; message: string }>(
       () => follow(edit),
-      ({ message, isReadFailure }): Action =>
-        mode === 'drift' && !isReadFailure
-          ? { is: 'none' }
-          : {
-              is: 'change',
-              steps: [],
-              changed: [],
-              keeps: [],
-              unhandled: [`its resource, which could not be read (${message})`],
-            },
+      ({ message, isReadFailure }) => {
+        if (isReadFailure) return { is: 'unread', message };
+        const unhandled = [`its resource, which could not be read (${message})`];
+        return mode === 'drift' ? { is: 'none' } : { is: 'change', steps: [], changed: [], keeps: [], unhandled };
+      },
     );
+    if (action.is === 'unread') return this.#unread(wanted, earlier, action.message);
     const next = edit.after.resource;
     if (action.is === 'none') return this.writer.carry(wanted, earlier);
     if (action.is === 'replacement') return this.#replace(wanted, earlier, node, next, action);
@@ -83,11 +81,23 @@ export class ResourceUpdater {
       if (mode === 'edit') return this.underivable(wanted, earlier, action.unhandled, action);
       this.#report(wanted, earlier, action.unhandled);
     }
-    const why = mode === 'drift' ? 'Put back' : 'Edited';
+    const why = REASONS[mode];
     this.writer.touched.add(node.resource, action.changed);
     const derived = (): string[] => draft.derive(wanted, why, action.steps);
     if (action.resend) return this.writer.resend(wanted, earlier, why, action.resend.remove, derived);
-    return this.writer.carry(wanted, earlier, { changedBy: derived(), keeps: action.keeps });
+    const fields = { changedBy: derived(), keeps: action.keeps };
+    const isLeft = action.unhandled.length > 0 && action.steps.length === 0;
+    return isLeft ? this.writer.leave(wanted, earlier) : this.writer.carry(wanted, earlier, fields);
+  }
+
+  /** Nothing is decided without a look: not a replacement, and not a model's proposal. A fix goes on with the rest. */
+  #unread(wanted: Wanted, earlier: Earlier, why: string): Produced {
+    const { draft, mode } = this.planning;
+    const message = `${labelOf(wanted, earlier)}: its resource could not be read: ${why}`;
+    if (mode === 'drift') draft.left.push(message);
+    else
+      draft.obstacles.push({ code: 'update/unread', message, hint: 'try again once that read is allowed, or works' });
+    return this.writer.leave(wanted, earlier);
   }
 
   async #replace(
@@ -134,7 +144,7 @@ export class ResourceUpdater {
     const proposal = mode === 'edit' ? await propose?.(wanted, earlier, unhandled) : undefined;
     if (!proposal) {
       this.#report(wanted, earlier, unhandled);
-      return this.writer.carry(wanted, earlier);
+      return this.writer.leave(wanted, earlier);
     }
     const derived = draft.derive(wanted, 'Edited', action?.steps ?? []);
     const proposed = draft.derive(wanted, `Proposed by ${proposal.by}`, proposal.steps);

@@ -22,11 +22,19 @@ export class StepWriter {
     return carriedValues(wanted, record, this.planning);
   }
 
+  /** The record stays as it is, so that a later update still sees what was not done. */
+  leave(wanted: Wanted, { record, node }: Earlier): Produced {
+    const next = { number: wanted.number, from: record.intent.slot, turn: wanted.turn };
+    this.planning.draft.records.push(next);
+    if (node) this.carried.set(node, next);
+    return carriedValues(wanted, record, this.planning);
+  }
+
   add(wanted: Wanted, why: string, resource: Resource | undefined, retires?: number): Produced {
     const { draft, producesSecret } = this.planning;
     if (isOutdated(wanted)) {
-      draft.notes.push(
-        `Not done: step ${wanted.number} (${wanted.command.title}) reads a file that has changed since that version`,
+      draft.left.push(
+        `step ${wanted.number} (${wanted.command.title}) reads a file that has changed since that version`,
       );
       return nothingProduced();
     }

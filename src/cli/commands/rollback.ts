@@ -42,7 +42,9 @@ export const drift: Action = async (context) => {
   if (context.flags.fix) return fixDrift(context);
   const { host, flags, secrets } = context;
   const connection = await connectToRun(context);
-  const { run } = connection;
+  const { run, pending } = connection;
+  if (pending)
+    say(host, 'warning', `the update ${pending.header.id} has not ended, so what it changed counts as drift`);
   const resources = await driftOf(connection);
   const tally = (status: Drift['status']): number => resources.filter((resource) => resource.status === status).length;
   const drifted = tally('gone') + tally('changed') > 0;

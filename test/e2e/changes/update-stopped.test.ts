@@ -1,0 +1,140 @@
+import { expect, test } from 'vitest';
+import { planOf, step } from '../../support/plans.ts';
+import { onCall } from '../../support/proxy.ts';
+import { deny, parameter, planUpdate, queue, queueSetting, timeoutOf, updateTo } from '../../support/updating.ts';
+import { ownVpcs, queueNames, rollBack, world } from '../../support/world.ts';
+
+const stack = (timeout, cidr, other) =>
+  planOf(
+    [
+      queue('jobs', timeout, { URL: '$.QueueUrl' }),
+      queue(other),
+      step('ec2 create-vpc --cidr-block 10.0.0.0/16', { VPC: '$.Vpc.VpcId' }),
+      step(`ec2 create-subnet --vpc-id <VPC> --cidr-block ${cidr}`, { SUBNET: '$.Subnet.SubnetId' }),
+      'ssm put-parameter --name /subnet --type String --value <SUBNET> --overwrite',
+    ],
+    { outputs: { url: '<URL>', subnet: '<SUBNET>' } },
+  );
+const FIRST = stack(60, '10.0.1.0/24', 'old');
+const SECOND = stack(90, '10.0.2.0/24', 'new');
+
+async function subnetsOf(w) {
+  const Values = (await ownVpcs(w)).map(({ VpcId }) => VpcId);
+  return (await w.aws('ec2 describe-subnets', { Filters: [{ Name: 'vpc-id', Values }] })).Subnets;
+}
+
+/** The account is as `stack` with these values leaves it, and the message that was sent after version 1 is there. */
+async function expectStack(w, timeout, cidr, other) {
+  expect(await timeoutOf(w)).toBe(String(timeout));
+  expect(await queueNames(w)).toEqual(['jobs', other]);
+  expect(await subnetsOf(w)).toMatchObject([{ CidrBlock: cidr, SubnetId: await parameter(w, '/subnet') }]);
+  expect(await queueSetting(w, 'jobs', 'ApproximateNumberOfMessages')).toBe('1');
+}
+
+async function planned() {
+  const w = await world();
+  const { result: first } = await w.apply(FIRST);
+  await w.aws('sqs send-message', { QueueUrl: first.outputs.url, MessageBody: 'kept' });
+  return { w, first, plan: (await planUpdate(w, SECOND, '--destroyer')).plan };
+}
+
+/** The update has made the new subnet, and cannot point the parameter at it. */
+async function failedMidway() {
+  const { w, first, plan } = await planned();
+  w.proxy.fault = deny(/PutParameter/);
+  const { result: update } = await w.apply(plan, '--destroyer');
+  expect(update.status).toBe('failed');
+  w.proxy.fault = undefined;
+  return { w, first, plan, update };
+}
+
+async function expectWholeRemoved(w, run) {
+  await rollBack(w, run);
+  expect(await queueNames(w)).toEqual([]);
+  expect(await ownVpcs(w)).toEqual([]);
+  expect((await w.aws('ssm describe-parameters')).Parameters).toEqual([]);
+}
+
+test('an update that is killed at every change, before and after the cloud acts, ends as a clean one does', async () => {
+  const { w, first, plan } = await planned();
+  const sent = new Map();
+  let child = null;
+  w.proxy.fault = async ({ isChange, action, body }, forward) => {
+    const times = isChange ? (sent.get(action + body) ?? 0) : 2;
+    if (times > 1) return undefined;
+    sent.set(action + body, times + 1);
+    if (times === 1) await forward();
+    child.kill('SIGKILL');
+    await child;
+    return 'drop';
+  };
+  let kills = -1;
+  do {
+    child = w.startApply(plan, '--json', '--destroyer');
+    kills++;
+  } while ((await child).signal === 'SIGKILL');
+  w.proxy.fault = undefined;
+  const result = JSON.parse((await child).stdout.split('\n').at(-1));
+  expect(result.error).toBeUndefined();
+  expect(kills).toBe(12);
+  await expectStack(w, 90, '10.0.2.0/24', 'new');
+  expect(result.outputs).toEqual({ url: first.outputs.url, subnet: await parameter(w, '/subnet') });
+  expect((await w.clanker(['drift', first.run])).exitCode).toBe(0);
+  await rollBack(w, result.run);
+  await expectStack(w, 60, '10.0.1.0/24', 'old');
+});
+
+test('an update that failed midway holds back the old plan, and is continued by asking for it again', async () => {
+  const { w, update } = await failedMidway();
+  expect((await w.apply(FIRST)).result.error.code).toBe('runs/updating');
+  expect((await updateTo(w, SECOND, '--destroyer')).result.run).toBe(update.run);
+  await expectStack(w, 90, '10.0.2.0/24', 'new');
+});
+
+test('an update that failed midway gives way to a further edit', async () => {
+  const { w, plan } = await failedMidway();
+  await updateTo(w, stack(120, '10.0.3.0/24', 'third'), '--destroyer');
+  expect((await w.apply(plan, '--destroyer')).result.error.code).toBe('runs/stale');
+  await expectStack(w, 120, '10.0.3.0/24', 'third');
+});
+
+test('an update that failed midway is rolled back to the version before', async () => {
+  const { w, update } = await failedMidway();
+  const [{ SubnetId }] = (await subnetsOf(w)).filter(({ CidrBlock }) => CidrBlock === '10.0.1.0/24');
+  await rollBack(w, update.run);
+  await expectStack(w, 60, '10.0.1.0/24', 'old');
+  expect(await parameter(w, '/subnet')).toBe(SubnetId);
+  expect((await w.apply(FIRST)).result).toMatchObject({ status: 'done', ran: 0 });
+});
+
+test('one rollback removes the whole, with what an update that failed midway has made', async () => {
+  const { w, first } = await failedMidway();
+  await expectWholeRemoved(w, first.run);
+});
+
+test('an update that stopped at a change by a colleague is planned anew, and then goes through', async () => {
+  const w = await world();
+  await w.apply(planOf([queue('jobs', 60)]));
+  const { plan } = await planUpdate(w, planOf([queue('jobs', 90)]));
+  const url = await w.aws('sqs get-queue-url', { QueueName: 'jobs' });
+  await w.aws('sqs set-queue-attributes', { ...url, Attributes: { VisibilityTimeout: '45' } });
+  expect((await w.apply(plan)).exitCode).toBe(4);
+  expect((await updateTo(w, planOf([queue('jobs', 90)]))).stderr).toMatch(/45.*90/);
+  expect(await timeoutOf(w)).toBe('90');
+});
+
+test('--or-create finishes a first run that was killed', async () => {
+  const w = await world();
+  const plan = planOf(['ec2 create-vpc --cidr-block 10.0.0.0/16', queue('jobs')]);
+  const child = w.startApply(plan);
+  w.proxy.fault = onCall('CreateVpc', async (_, forward) => {
+    await forward();
+    child.kill('SIGKILL');
+    await child;
+    return 'drop';
+  });
+  await child;
+  await updateTo(w, plan, '--or-create');
+  expect(await ownVpcs(w)).toHaveLength(1);
+  expect(await queueNames(w)).toEqual(['jobs']);
+});
