@@ -32,6 +32,8 @@ export async function planningOn(provider: string, context: Context): Promise<Om
 export async function planRequest(request: string, context: Context, from?: Plan): Promise<Checked> {
   if (from?.undoes)
     throw rejected('usage/from', 'a rollback plan cannot be revised', 'make it again with: clanker rollback');
+  if (from?.updates ?? from?.unchanged)
+    throw rejected('usage/from', 'an update plan cannot be revised', 'revise the plan that it was made from');
   const provider = from?.provider ?? (await chooseCloud(context, request));
   const model = await openModel(context);
   if (!model) throw notReady('model/none', 'no model is configured', NO_MODEL_HINT);

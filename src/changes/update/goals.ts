@@ -6,6 +6,7 @@ import type { Secrets } from '../../base/secrets.ts';
 import { sha256 } from '../../base/text.ts';
 import type { Checked } from '../../check/check.ts';
 import { planDigest } from '../../check/digest.ts';
+import { literal } from '../../plan/placeholders.ts';
 import type { Cloud } from '../../providers/cloud.ts';
 import { planned, type RunState } from '../../runs/state.ts';
 import type { Store } from '../../runs/store.ts';
@@ -93,11 +94,10 @@ export async function rollbackGoal(
   let version = update;
   do version = await store.read(version.header.updates?.run ?? '', true);
   while (version.version?.isPartial);
-  return recordedGoal(
-    version,
-    cloud,
-    'rollback',
-    `Return to version ${versionNumberOf(version.header)}, which run ${id} updated`,
-    flags,
-  );
+  const summary = `Undo the update ${id} and return to version ${versionNumberOf(version.header)}`;
+  const lost = update.updatePlan?.updates?.loses ?? [];
+  return {
+    ...recordedGoal(version, cloud, 'rollback', summary, flags),
+    notes: lost.map((text) => literal(`Not undone: data that the update deleted does not come back (${text})`)),
+  };
 }

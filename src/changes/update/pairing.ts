@@ -2,7 +2,7 @@ import { canonical } from '../../base/json.ts';
 import type { Node } from '../../resources/graph.ts';
 import type { Resource } from '../../resources/resource.ts';
 import type { StepRecord } from '../../runs/state.ts';
-import type { Wanted, WantedSteps } from './wanted.ts';
+import { bindingOf, producedBy, type Wanted, type WantedSteps } from './wanted.ts';
 
 /** A step of the version before. A read has no node. */
 export interface Earlier {
@@ -10,8 +10,6 @@ export interface Earlier {
   identity: string;
   node?: Node;
 }
-
-const producedBy = ({ produces = {} }: Wanted['step']): string => Object.keys(produces).sort().join();
 
 /** Finds for each step of the edited plan the earlier step that it stands for. Each is given out once. */
 export class Pairing {
@@ -21,7 +19,7 @@ export class Pairing {
   /** `identities` are those of the edited plan's steps. */
   constructor(
     all: Earlier[],
-    readonly wanted: Pick<WantedSteps, 'subjects' | 'ids'>,
+    readonly wanted: Pick<WantedSteps, 'subjects' | 'ids' | 'bindings'>,
     readonly identities: ReadonlySet<string>,
   ) {
     for (const earlier of all) {
@@ -44,27 +42,40 @@ export class Pairing {
   /** `resourceOf` is asked only if the step has been edited, since it parses the step. */
   take(wanted: Wanted, resourceOf: () => Resource | undefined): Earlier | undefined {
     const { step, command, turn, inputs } = wanted;
+    const { isOptional } = wanted;
     const found =
-      this.#first(`same ${step.id} ${command.identity} ${canonical(inputs)}`) ??
+      this.#first(`same ${step.id} ${command.identity} ${canonical(inputs)}`, wanted) ??
       this.#byResource(
         wanted,
         resourceOf(),
         (earlier) => step.id !== undefined && earlier.record.intent.step.id === step.id,
       ) ??
-      this.#first(`turn ${step.id ?? command.identity} ${turn}`) ??
-      this.#byResource(wanted, resourceOf(), (earlier) => this.#isFree(earlier, wanted) || !resourceOf()?.scope) ??
-      this.#byLikeness(wanted);
+      this.#first(`turn ${step.id ?? command.identity} ${turn}`, wanted) ??
+      (isOptional && resourceOf()?.isSetting
+        ? undefined
+        : this.#byResource(wanted, resourceOf(), (earlier) => this.#isFree(earlier, wanted) || !resourceOf()?.scope)) ??
+      (isOptional ? undefined : this.#byLikeness(wanted));
     for (const key of (found && this.#keys.get(found)) ?? []) if (found) this.#index.get(key)?.delete(found);
     if (found) this.#keys.delete(found);
     return found;
   }
 
-  #first(key: string): Earlier | undefined {
-    return this.#index.get(key)?.values().next().value;
+  #first(key: string, wanted: Wanted): Earlier | undefined {
+    for (const earlier of this.#index.get(key) ?? []) if (!this.#isOfTwin(earlier, wanted)) return earlier;
+    return undefined;
+  }
+
+  /** Of identical steps, such as two `allocate-address`, each stands for the one that bound the same names. */
+  #isOfTwin({ record: { intent }, identity }: Earlier, { step, command }: Wanted): boolean {
+    if (producedBy(intent.step) === '') return false;
+    const binding = bindingOf(intent.step, identity);
+    return binding !== bindingOf(step, command.identity) && this.wanted.bindings.has(binding);
   }
 
   /** No other step of the edited plan has a better claim to it. */
-  #isFree({ record, identity }: Earlier, { step, command }: Wanted): boolean {
+  #isFree(earlier: Earlier, wanted: Wanted): boolean {
+    if (this.#isOfTwin(earlier, wanted)) return false;
+    const [{ record, identity }, { step, command }] = [earlier, wanted];
     const { id } = record.intent.step;
     if (id !== undefined) return id === step.id || !this.wanted.ids.has(id);
     return identity === command.identity || !this.identities.has(identity);

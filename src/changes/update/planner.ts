@@ -6,6 +6,7 @@ import type { Resource } from '../../resources/resource.ts';
 import { type Action, type EditedStep, followDrift, followEdit } from '../../resources/update/follow.ts';
 import { changedIn } from '../../resources/update/values.ts';
 import { carriedValues, formerChange, hasChangedFile, isUnchanged, wantedChange } from './compare.ts';
+import { nothingProduced } from './draft.ts';
 import type { Earlier } from './pairing.ts';
 import { namesOf, type StepPlanning } from './planning.ts';
 import { ResourceUpdater } from './resource-updater.ts';
@@ -28,6 +29,7 @@ export class StepPlanner {
       wanted.command.effect === 'read' ? undefined : resources.resourceOf(wantedChange(wanted, this.planning)),
     );
     const earlier = pairing.take(wanted, next);
+    if (wanted.isOptional && !earlier) return nothingProduced();
     if (wanted.command.effect === 'read') return this.#read(wanted, earlier);
     const node = earlier?.node;
     const isSame = earlier !== undefined && isUnchanged(wanted, earlier, this.planning);

@@ -2,6 +2,7 @@ import { contentsOf } from '../../apply/identity/contents.ts';
 import { baseValues, type Inputs } from '../../apply/inputs.ts';
 import type { SendContext } from '../../apply/options.ts';
 import { collectIterations, iterationsOf, varyingIn } from '../../apply/schedule/loops.ts';
+import { chosenIn } from '../../apply/schedule/select-steps.ts';
 import { type Task, tasksOf } from '../../apply/schedule/tasks.ts';
 import { produce, unproduced } from '../../apply/step/produce.ts';
 import { send, withRetry } from '../../apply/step/send.ts';
@@ -23,6 +24,8 @@ export interface Wanted {
   number: number;
   step: Step;
   command: Command;
+  /** It is outside the groups that the plan runs by default, so it counts only if it has run before. */
+  isOptional?: boolean;
   turn?: string;
   /** The references by which its iteration is known. */
   varying?: string[];
@@ -49,9 +52,15 @@ export interface WantedSteps {
   /** The subjects of all the steps, as far as they are known beforehand. */
   subjects: Set<string>;
   ids: Set<string | undefined>;
+  /** `bindingOf` each step. */
+  bindings: Set<string>;
   /** Only after `walk`. */
   valueFor(reference: string): Json | undefined;
 }
+
+export const producedBy = ({ produces = {} }: Step): string => Object.keys(produces).sort().join();
+
+export const bindingOf = (step: Step, identity: string): string => `${step.id} ${identity} ${producedBy(step)}`;
 
 function resolve(reference: string, lookup: Lookup, symbols: Symbols): Json | undefined {
   const [name = '', ...path] = reference.split('.');
@@ -81,13 +90,15 @@ export function wantedByPlan(context: PlanContext): WantedSteps {
     isSecret,
     lookup: (name) => (isSecret(name) ? symbols.given(name, variableOf(name)) : plain.lookup(name)),
   };
-  const { tasks, finalScope } = tasksOf(checked, base);
+  const { tasks, finalScope } = tasksOf(checked, base, chosenIn(checked.plan, { only: [] }));
+  for (const { isLeftOut, sources } of tasks.toReversed())
+    for (const source of isLeftOut ? [] : sources) source.isLeftOut = false;
   const wantedOf = (task: Task, varying: string[] | undefined): Wanted => {
     const { step, scope, command, ref, turn } = task;
     const valueFor = (reference: string): Json | undefined => resolve(reference, scope.lookup, symbols);
     const open = referencesOf(step).filter((reference) => !namesIn(reference).some(scope.isSecret));
     return {
-      ...{ number: ref.step, step, command, turn: turn?.key, varying, valueFor },
+      ...{ number: ref.step, step, command, turn: turn?.key, varying, valueFor, isOptional: task.isLeftOut },
       inputs: Object.fromEntries(open.map((reference) => [reference, valueFor(reference) ?? null])),
       contents: contentsOf(task, command, context, rootOf(run.header)) ?? [],
       read: () => readNow(task, context),
@@ -96,12 +107,15 @@ export function wantedByPlan(context: PlanContext): WantedSteps {
   return {
     subjects: new Set(checked.commands.map(({ subject }) => bindPlain(subject, plain.lookup))),
     ids: new Set(checked.plan.commands.map(({ id }) => id)),
+    bindings: new Set(tasks.map(({ step, command }) => bindingOf(step, command.identity))),
     valueFor: (reference) => resolve(reference, finalScope.lookup, symbols),
     async walk(handle) {
       for (const task of tasks) {
-        const unknown = loopsOf(task.step)
-          .flatMap(sourceNames)
-          .find((name) => symbols.field(task.scope.lookup(name), []));
+        const lists = loopsOf(task.step).flatMap(sourceNames);
+        const lacksList = (name: string): boolean =>
+          task.sources.some(({ step, values }) => own(step.produces, name) && !(name in values));
+        if (task.isLeftOut && lists.some(lacksList)) continue;
+        const unknown = lists.find((name) => symbols.field(task.scope.lookup(name), []));
         if (unknown)
           throw undecided(
             'update/underivable',
@@ -142,6 +156,7 @@ export function wantedByRun(run: RunState, cloud: Cloud, symbols: Symbols): Want
   return {
     subjects: new Set(records.map(({ intent }) => intent.subject)),
     ids: new Set(records.map(({ intent }) => intent.step.id)),
+    bindings: new Set(records.map(({ intent: { step } }) => bindingOf(step, cloud.describe(step).identity))),
     valueFor: (reference) => resolve(reference, lookup, symbols),
     async walk(handle) {
       for (const { intent, done } of records.toSorted((a, b) => a.intent.number - b.intent.number)) {

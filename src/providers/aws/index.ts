@@ -54,7 +54,7 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
         given,
         region,
         origin: originOf(plan),
-        isRollback: plan.undoes !== undefined,
+        isRollback: (plan.undoes ?? plan.updates) !== undefined,
       });
   const installed = (): Runner => {
     if (runner) return runner;

@@ -2,7 +2,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../../src/base/files.ts';
-import { planOf } from '../../support/plans.ts';
+import { planOf, step } from '../../support/plans.ts';
 import { released } from '../../support/released.ts';
 import { deny, parameter, planUpdate, queue, timeoutOf, updateTo } from '../../support/updating.ts';
 import { queueNames, rollBack, world } from '../../support/world.ts';
@@ -105,4 +105,15 @@ test('an update records the file that it sent, and is not planned while its reso
   w.proxy.fault = deny(/GetParameter/);
   const { exitCode, stderr } = await planUpdate(w, plan, '--replace', '1', '--destroyer');
   expect([exitCode, stderr]).toEqual([4, expect.stringContaining('update/unread')]);
+});
+
+test('of identical steps the one that was dropped is undone, and a group that the plan leaves out is not run', async () => {
+  const w = await world();
+  const address = (name) => ({ ...step('ec2 allocate-address', { [name]: '$.AllocationId' }), groups: ['up'] });
+  const extra = { ...queue('extra'), groups: ['extra'] };
+  const plan = (...names) => planOf([...names.map(address), extra], { only: ['up'], outputs: { kept: '<B>' } });
+  const { result } = await w.apply(plan('A', 'B'));
+  await updateTo(w, plan('B'), '--destroyer');
+  expect((await w.aws('ec2 describe-addresses')).Addresses).toMatchObject([{ AllocationId: result.outputs.kept }]);
+  expect(await queueNames(w)).toEqual([]);
 });
