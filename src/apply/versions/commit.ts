@@ -20,19 +20,23 @@ export async function recordsAfter(update: RunState, context: Context, isComplet
   const resources = session.resources(retryingReaderFor(context), update.header.deployId);
   // It was cut off before it could record its plan, so it has sent nothing.
   if (!updates) return [...base.slots.values()].flatMap((old) => (old.done ? { ...old, done: old.done, old } : []));
+  const added = new Set(updates.records.flatMap(({ from, sentBy }) => (from === undefined && sentBy) || []));
   for (const record of [...update.slots.values()].filter((one) => mayHaveChanged(one) && !one.done)) {
-    const { slot, effect, title, number } = record.intent;
-    const found =
-      record.output === undefined && effect === 'create' ? await reconcileStep(record, resources, context) : undefined;
+    const { slot, effect, title, number, step, request } = record.intent;
+    // Any other step acts on a record of the version before, which is then looked at again.
+    if (effect !== 'create' && !added.has(step.id ?? '')) continue;
+    const found = record.output === undefined ? await reconcileStep(record, resources, context) : undefined;
     if (found?.is === 'unknown')
       throw undecided(
         'step/in-doubt',
         `step ${number} (${title}) of the update ${update.header.id} was sent, and whether it took effect is not known`,
         `look in the account, then run: clanker runs resolve ${update.header.id}`,
       );
-    const output = found?.is === 'done' ? found.output : effect === 'create' ? record.output : undefined;
-    if (output !== undefined)
-      update.add({ type: 'done', at: record.at, slot, how: 'settled', output, produces: {}, values: {}, secret: [] });
+    if (found?.is === 'absent') continue;
+    // It may have taken effect, so a rollback must undo it, and another update must send it again.
+    if (found?.is === 'repeatable') record.intent = { ...record.intent, attempted: request };
+    const output = found?.is === 'done' ? found.output : (record.output ?? {});
+    update.add({ type: 'done', at: record.at, slot, how: 'settled', output, produces: {}, values: {}, secret: [] });
   }
   return nextRecords({ base, update, updates, session, resources }, isComplete);
 }

@@ -71,6 +71,9 @@ export async function nextRecords(folding: Folding, isComplete: boolean): Promis
     const removal = own(updates.removes, String(slot));
     return !carried.has(slot) && effect !== 'read' && !(removal && haveRun(removal));
   });
+  // What may be gone, or half gone, must be looked at before it is taken to be there.
+  const isBeingRemoved = ({ intent }: StepRecord): boolean =>
+    (own(updates.removes, String(intent.slot)) ?? []).flatMap((id) => byId.get(id) ?? []).some(mayHaveChanged);
   const fixes = [...update.slots.values()]
     .filter(isDone)
     .filter(({ intent }) => intent.helps && intent.effect === 'create');
@@ -78,7 +81,11 @@ export async function nextRecords(folding: Folding, isComplete: boolean): Promis
     records,
     successors,
     [
-      ...others.map((old) => ({ ...old, old })),
+      ...others.map((old) => ({
+        ...old,
+        old,
+        intent: isBeingRemoved(old) ? { ...old.intent, attempted: old.intent.request } : old.intent,
+      })),
       ...fixes.map((sent) => ({ ...sent, sent, intent: { ...sent.intent, helps: 0 } })),
     ],
     isComplete,
@@ -176,6 +183,7 @@ async function advanced(
     },
     ...{ title, subject, effect, region, ran, request },
     contents: asSent(next.contents ?? old?.intent.contents, sent),
+    attempted: sent?.intent.attempted,
     evidence: old ? withPriorOf(old, steps) : (sent?.intent.evidence ?? {}),
   };
   const names = Object.keys(step.produces ?? {});

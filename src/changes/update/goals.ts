@@ -84,6 +84,8 @@ export async function rollbackGoal(
   flags: Omit<UpdateFlags, 'replace'>,
 ): Promise<Goal> {
   const { id } = update.header;
+  if (newest.undo?.state === 'done')
+    throw rejected('runs/undone', `run ${id} was already undone, by run ${newest.undo.by}`);
   const inEffect = pending ? [pending.header.id] : [newest.header.id, newest.header.updates?.restores];
   if (!inEffect.includes(id))
     throw rejected(
@@ -98,6 +100,7 @@ export async function rollbackGoal(
   const lost = update.updatePlan?.updates?.loses ?? [];
   return {
     ...recordedGoal(version, cloud, 'rollback', summary, flags),
+    undoesSince: update.header.at,
     notes: lost.map((text) => literal(`Not undone: data that the update deleted does not come back (${text})`)),
   };
 }

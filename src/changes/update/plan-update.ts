@@ -29,7 +29,7 @@ import { Symbols } from './symbols.ts';
 import { boundText, type WantedSteps } from './wanted.ts';
 
 /** The version that an update is to lead to, and how it may get there. */
-export interface Goal extends Pick<StepPlanning, 'mode' | 'mayReplace'> {
+export interface Goal extends Pick<StepPlanning, 'mode' | 'mayReplace' | 'undoesSince'> {
   steps(symbols: Symbols): WantedSteps;
   /** The identities of its steps, and those that an earlier release gave them. */
   identities: ReadonlySet<string>;

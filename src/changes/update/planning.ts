@@ -21,6 +21,8 @@ export interface StepPlanning extends Comparing {
   removals: Removals;
   /** Whether the user allows a step's resource to be replaced, data and all. */
   mayReplace(wanted: Wanted): boolean;
+  /** For a rollback: when the update began. What it made in the place of something else is replaced again. */
+  undoesSince?: string;
   producesSecret(step: Step): boolean;
   propose?(wanted: Wanted, earlier: Earlier, unhandled: string[]): ReturnType<Propose>;
 }

@@ -73,7 +73,9 @@ export class ResourceUpdater {
           because: action.unhandled,
           found: await this.found(node),
         });
-      if (mode === 'edit' && isCreation(node) && this.planning.mayReplace(wanted))
+      const { mayReplace, undoesSince } = this.planning;
+      const wasReplaced = undoesSince !== undefined && record.intent.at >= undoesSince;
+      if (isCreation(node) && (mode === 'edit' ? mayReplace(wanted) : wasReplaced))
         return this.#replace(wanted, earlier, node, next, {
           because: action.unhandled,
           found: await this.found(node),

@@ -55,6 +55,18 @@ async function expectWholeRemoved(w, run) {
   expect((await w.aws('ssm describe-parameters')).Parameters).toEqual([]);
 }
 
+/** Applies a plan, and kills it once the cloud has acted on a call. */
+async function killAfter(w, action, plan) {
+  const child = w.startApply(plan, '--destroyer');
+  w.proxy.fault = onCall(action, async (_, forward) => {
+    await forward();
+    child.kill('SIGKILL');
+    await child;
+    return 'drop';
+  });
+  await child;
+}
+
 test('an update that is killed at every change, before and after the cloud acts, ends as a clean one does', async () => {
   const { w, first, plan } = await planned();
   const sent = new Map();
@@ -126,15 +138,22 @@ test('an update that stopped at a change by a colleague is planned anew, and the
 test('--or-create finishes a first run that was killed', async () => {
   const w = await world();
   const plan = planOf(['ec2 create-vpc --cidr-block 10.0.0.0/16', queue('jobs')]);
-  const child = w.startApply(plan);
-  w.proxy.fault = onCall('CreateVpc', async (_, forward) => {
-    await forward();
-    child.kill('SIGKILL');
-    await child;
-    return 'drop';
-  });
-  await child;
+  await killAfter(w, 'CreateVpc', plan);
   await updateTo(w, plan, '--or-create');
   expect(await ownVpcs(w)).toHaveLength(1);
   expect(await queueNames(w)).toEqual(['jobs']);
+});
+
+test.each(['PutParameter', 'DeleteQueue'])('an update that was killed in %s is rolled back', async (action) => {
+  const w = await world();
+  await w.apply(planOf([queue('old')]));
+  const { plan } = await planUpdate(
+    w,
+    planOf(['ssm put-parameter --name /new --type String --value 1']),
+    '--destroyer',
+  );
+  await killAfter(w, action, plan);
+  await rollBack(w);
+  expect(await queueNames(w)).toEqual(['old']);
+  expect((await w.aws('ssm describe-parameters')).Parameters).toEqual([]);
 });
