@@ -25,6 +25,7 @@ export class Pairing {
     for (const earlier of all) {
       const { step, turn, inputs, title } = earlier.record.intent;
       const keys = [
+        `bound ${bindingOf(step, earlier.identity)} ${canonical(inputs)}`,
         `same ${step.id} ${earlier.identity} ${canonical(inputs)}`,
         `turn ${step.id ?? earlier.identity} ${turn}`,
         ...(earlier.node?.resource?.keys ?? []).map((key) => `resource ${title} ${key}`),
@@ -44,6 +45,7 @@ export class Pairing {
     const { step, command, turn, inputs } = wanted;
     const { isOptional } = wanted;
     const found =
+      this.#first(`bound ${bindingOf(step, command.identity)} ${canonical(inputs)}`, wanted) ??
       this.#first(`same ${step.id} ${command.identity} ${canonical(inputs)}`, wanted) ??
       this.#byResource(
         wanted,

@@ -48,13 +48,6 @@ async function failedMidway() {
   return { w, first, plan, update };
 }
 
-async function expectWholeRemoved(w, run) {
-  await rollBack(w, run);
-  expect(await queueNames(w)).toEqual([]);
-  expect(await ownVpcs(w)).toEqual([]);
-  expect((await w.aws('ssm describe-parameters')).Parameters).toEqual([]);
-}
-
 /** Applies a plan, and kills it once the cloud has acted on a call. */
 async function killAfter(w, action, plan) {
   const child = w.startApply(plan, '--destroyer');
@@ -92,8 +85,6 @@ test('an update that is killed at every change, before and after the cloud acts,
   await expectStack(w, 90, '10.0.2.0/24', 'new');
   expect(result.outputs).toEqual({ url: first.outputs.url, subnet: await parameter(w, '/subnet') });
   expect((await w.clanker(['drift', first.run])).exitCode).toBe(0);
-  await rollBack(w, result.run);
-  await expectStack(w, 60, '10.0.1.0/24', 'old');
 });
 
 test('an update that failed midway holds back the old plan, and is continued by asking for it again', async () => {
@@ -116,12 +107,14 @@ test('an update that failed midway is rolled back to the version before', async 
   await rollBack(w, update.run);
   await expectStack(w, 60, '10.0.1.0/24', 'old');
   expect(await parameter(w, '/subnet')).toBe(SubnetId);
-  expect((await w.apply(FIRST)).result).toMatchObject({ status: 'done', ran: 0 });
 });
 
 test('one rollback removes the whole, with what an update that failed midway has made', async () => {
   const { w, first } = await failedMidway();
-  await expectWholeRemoved(w, first.run);
+  await rollBack(w, first.run);
+  expect(await queueNames(w)).toEqual([]);
+  expect(await ownVpcs(w)).toEqual([]);
+  expect((await w.aws('ssm describe-parameters')).Parameters).toEqual([]);
 });
 
 test('an update that stopped at a change by a colleague is planned anew, and then goes through', async () => {

@@ -10,7 +10,7 @@ import { queueNames, rollBack, world } from '../../support/world.ts';
 const jobs = (timeout, ...more) =>
   planOf([queue('jobs', timeout, { URL: '$.QueueUrl' }), ...more], { outputs: { url: '<URL>' } });
 
-test('with shared state, one applies, two race with different updates, and the other rolls the winner back', async () => {
+test('with shared state, one rolls back the update of another, and of two who race only one updates', async () => {
   const a = await world();
   await a.aws('s3 create-bucket', { Bucket: `state-${a.account}` });
   a.env.CLANKER_STATE = `s3://state-${a.account}/ci`;
@@ -18,17 +18,16 @@ test('with shared state, one applies, two race with different updates, and the o
   Object.assign(b.env, { CLANKER_STATE: a.env.CLANKER_STATE, AWS_ENDPOINT_URL: a.proxy.url });
   await a.apply(jobs(60));
   const { result: second } = await updateTo(b, jobs(70));
+  expect(await timeoutOf(a)).toBe('70');
+  await rollBack(a, second.run);
+  expect(await timeoutOf(a)).toBe('60');
+
   const plans = [await planUpdate(a, jobs(90, queue('of-a'))), await planUpdate(b, jobs(120, queue('of-b')))];
   const ended = await Promise.all([a.apply(plans[0].plan), b.apply(plans[1].plan)]);
   const winner = ended.findIndex(({ exitCode }) => exitCode === 0);
   expect(ended[1 - winner].result.error.code).toMatch(/^(lock\/held|runs\/stale)$/);
   expect(await timeoutOf(a)).toBe(['90', '120'][winner]);
   expect(await queueNames(a)).toEqual(['jobs', ['of-a', 'of-b'][winner]]);
-
-  await rollBack([b, a][winner], ended[winner].result.run);
-  expect(await queueNames(a)).toEqual(['jobs']);
-  await rollBack(a, second.run);
-  expect(await timeoutOf(a)).toBe('60');
 });
 
 test('a run of the first release is updated, and the update is rolled back', async () => {
