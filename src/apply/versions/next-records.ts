@@ -71,6 +71,9 @@ export async function nextRecords(folding: Folding, isComplete: boolean): Promis
     const removal = own(updates.removes, String(slot));
     return !carried.has(slot) && effect !== 'read' && !(removal && haveRun(removal));
   });
+  // What may be gone, or half gone, must be looked at before it is taken to be there.
+  const isBeingRemoved = ({ intent }: StepRecord): boolean =>
+    (own(updates.removes, String(intent.slot)) ?? []).flatMap((id) => byId.get(id) ?? []).some(mayHaveChanged);
   const fixes = [...update.slots.values()]
     .filter(isDone)
     .filter(({ intent }) => intent.helps && intent.effect === 'create');
@@ -78,7 +81,11 @@ export async function nextRecords(folding: Folding, isComplete: boolean): Promis
     records,
     successors,
     [
-      ...others.map((old) => ({ ...old, old })),
+      ...others.map((old) => ({
+        ...old,
+        old,
+        intent: isBeingRemoved(old) ? { ...old.intent, attempted: old.intent.request } : old.intent,
+      })),
       ...fixes.map((sent) => ({ ...sent, sent, intent: { ...sent.intent, helps: 0 } })),
     ],
     isComplete,
@@ -175,7 +182,8 @@ async function advanced(
       varying: next.varying ?? old?.intent.varying,
     },
     ...{ title, subject, effect, region, ran, request },
-    contents: next.contents ?? old?.intent.contents,
+    contents: asSent(next.contents ?? old?.intent.contents, sent),
+    attempted: sent?.intent.attempted,
     evidence: old ? withPriorOf(old, steps) : (sent?.intent.evidence ?? {}),
   };
   const names = Object.keys(step.produces ?? {});
@@ -201,6 +209,12 @@ async function advanced(
     done.seen = refreshed(old?.done?.seen, await resources.readAfterState(changeOf(record), false), next.keeps);
   return record;
 }
+
+/** A file or a secret may have changed between the planning of an update and its apply. */
+const asSent = (contents: Intent['contents'], sent: StepRecord | undefined): Intent['contents'] =>
+  contents?.map(
+    (one) => sent?.intent.contents?.find(({ type, name }) => type === one.type && name === one.name) ?? one,
+  );
 
 /** The first reply restates values that have since been edited. */
 function withoutEdited(old: StepRecord | undefined, request: JsonObject): Json | undefined {

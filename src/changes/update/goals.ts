@@ -6,6 +6,7 @@ import type { Secrets } from '../../base/secrets.ts';
 import { sha256 } from '../../base/text.ts';
 import type { Checked } from '../../check/check.ts';
 import { planDigest } from '../../check/digest.ts';
+import { literal } from '../../plan/placeholders.ts';
 import type { Cloud } from '../../providers/cloud.ts';
 import { planned, type RunState } from '../../runs/state.ts';
 import type { Store } from '../../runs/store.ts';
@@ -35,7 +36,7 @@ export function editedPlanGoal(
     throw rejected('usage/step', `--replace names "${unknown}", which is neither the id nor the number of a step`);
   const vars = varsOf(inputs, secrets);
   return {
-    ...{ mode: 'edit', force, backup, outputs: plan.outputs, renamed: checked.former.renamed },
+    ...{ mode: 'edit', force, backup, outputs: plan.outputs, notes: plan.notes, renamed: checked.former.renamed },
     summary: `Update run ${access.run.header.id} to the edited plan`,
     identities: new Set(commands.map(({ identity }) => identity)),
     steps: (symbols) => wantedByPlan({ ...access.sending, ...edited, run: access.run, symbols }),
@@ -83,6 +84,8 @@ export async function rollbackGoal(
   flags: Omit<UpdateFlags, 'replace'>,
 ): Promise<Goal> {
   const { id } = update.header;
+  if (newest.undo?.state === 'done')
+    throw rejected('runs/undone', `run ${id} was already undone, by run ${newest.undo.by}`);
   const inEffect = pending ? [pending.header.id] : [newest.header.id, newest.header.updates?.restores];
   if (!inEffect.includes(id))
     throw rejected(
@@ -93,11 +96,11 @@ export async function rollbackGoal(
   let version = update;
   do version = await store.read(version.header.updates?.run ?? '', true);
   while (version.version?.isPartial);
-  return recordedGoal(
-    version,
-    cloud,
-    'rollback',
-    `Return to version ${versionNumberOf(version.header)}, which run ${id} updated`,
-    flags,
-  );
+  const summary = `Undo the update ${id} and return to version ${versionNumberOf(version.header)}`;
+  const lost = update.updatePlan?.updates?.loses ?? [];
+  return {
+    ...recordedGoal(version, cloud, 'rollback', summary, flags),
+    undoesSince: update.header.at,
+    notes: lost.map((text) => literal(`Not undone: data that the update deleted does not come back (${text})`)),
+  };
 }
