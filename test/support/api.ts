@@ -55,6 +55,17 @@ export async function applyWithKills(w, api, plan, ...flags) {
   }
 }
 
+/** What a PATCH makes of an item: it keeps what it leaves out, at any depth, and a null removes a member. */
+export function patched(item, patch) {
+  const isMap = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
+  if (!isMap(patch)) return patch;
+  const result = isMap(item) ? item : {};
+  for (const [key, value] of Object.entries(patch))
+    if (value === null) delete result[key];
+    else result[key] = patched(result[key], value);
+  return result;
+}
+
 /** The changes that were sent more than once. */
 export function repeated(api) {
   const sent = api.changes().map(({ action, text }) => `${action} ${text}`);

@@ -31,6 +31,8 @@ export function prepareClouds() {
   }
   const needs = {
     gcloud: ['gcloud, its Pub/Sub emulator and Java', findPubSub()],
+    'gcloud-update': ['gcloud, its Pub/Sub emulator and Java', findPubSub()],
+    'az-update': ['az and openssl', findProgram('az') && findProgram('openssl')],
     az: ['az and openssl', findProgram('az') && findProgram('openssl')],
     wrangler: ['wrangler', findProgram('wrangler')],
     deploy: ['gcloud, az and wrangler', ['gcloud', 'az', 'wrangler'].every((name) => findProgram(name))],

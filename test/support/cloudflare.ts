@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { openApi } from './api.ts';
+import { openApi, patched } from './api.ts';
 import { world } from './world.ts';
 
 // Paths, members and paging follow Cloudflare's published API. The error codes are from its documentation and wrangler.
@@ -8,6 +8,7 @@ export const [ACCOUNT, ZONE, TOKEN] = ['a'.repeat(32), 'b'.repeat(32), 'token-fo
 
 const hex = () => randomBytes(16).toString('hex');
 const PAGE = 5;
+const inZone = (name) => name.replace(/(\.example\.com)?$/, '.example.com');
 
 // For each collection: the member that addresses an item, those that must be unique, and the error for a clash.
 const COLLECTIONS = {
@@ -72,7 +73,7 @@ export async function cloudflareWorld(env = {}) {
         proxied: false,
         comment: null,
         ...body,
-        name: body.name.replace(/(\.example\.com)?$/, '.example.com'),
+        name: inZone(body.name),
       });
     if (path.endsWith('/projects'))
       Object.assign(item, { subdomain: `${body.name}.pages.dev`, deployment_configs: { production: {}, preview: {} } });
@@ -115,7 +116,12 @@ export async function cloudflareWorld(env = {}) {
     const item = items.get(path);
     if (!item) return refusal(404, 10006, 'The specified resource does not exist.');
     if (method === 'DELETE') for (const key of items.keys()) if (`${key}/`.startsWith(`${path}/`)) items.delete(key);
-    return ok(method === 'PATCH' || method === 'PUT' ? Object.assign(item, json) : item);
+    if (method === 'PUT') Object.assign(item, json);
+    // A record's name may be given without its zone, and its comment stays as a null.
+    if (method === 'PATCH' && path.includes('/dns_records/'))
+      Object.assign(item, json, json.name && { name: inZone(json.name) });
+    else if (method === 'PATCH') patched(item, json);
+    return ok(item);
   });
   const w = await world({
     env: { CLOUDFLARE_API_TOKEN: TOKEN, CLOUDFLARE_API_BASE_URL: `${api.url}/client/v4`, ...env },

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { killGroup } from '../../src/base/process.ts';
-import { openApi } from './api.ts';
+import { openApi, patched } from './api.ts';
 import { findPubSub } from './cloud-tools.ts';
 import { serve } from './server.ts';
 import { world } from './world.ts';
@@ -21,6 +21,15 @@ export const googleError = (code, status, message) => ({
   status: code,
   body: { error: { code, status, message, errors: [{ message }] } },
 });
+
+/** The newer APIs replace just the fields that a mask names. */
+function update(item, given, mask) {
+  if (!mask) patched(item, given);
+  for (const field of mask?.split(',') ?? []) {
+    const name = field.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+    item[name] = given[name];
+  }
+}
 
 /** Pub/Sub calls go to gcloud's own emulator. The rest get a store that follows the conventions of Google's APIs. */
 export async function googleWorld(pubsub) {
@@ -82,7 +91,7 @@ export async function googleWorld(pubsub) {
     if (!item) return googleError(404, 'NOT_FOUND', `The resource '${path}' was not found`);
     if (method === 'DELETE' && path.includes('/roles/')) return { body: Object.assign(item, { deleted: true }) };
     if (method === 'DELETE') for (const key of items.keys()) if (`${key}/`.startsWith(`${path}/`)) items.delete(key);
-    if (method === 'PATCH') Object.assign(item, json);
+    if (method === 'PATCH') update(item, json.serviceAccount ?? json, json.updateMask ?? query.get('updateMask'));
     return method !== 'GET' && path.startsWith('/compute')
       ? operation(path)
       : { body: method === 'DELETE' ? {} : item };

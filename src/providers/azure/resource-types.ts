@@ -13,6 +13,9 @@ export const WRAPPERS: Record<string, string> = {
   'network lb create': 'loadBalancer',
 };
 
+/** A storage account keeps its tier, and whether it is spread over zones. */
+const storageClassOf = (sku: string): string => [/^premium/i.test(sku), /zrs$/i.test(sku)].join();
+
 const TYPES: Record<string, ResourceType> = {
   group: {
     refine: (line) => ({
@@ -24,9 +27,12 @@ const TYPES: Record<string, ResourceType> = {
     }),
   },
   'network vnet': {
+    defaults: { 'address-prefixes': '10.0.0.0/16', 'dns-servers': 'null' },
     settings: { 'address-prefixes': 'addressSpace.addressPrefixes', 'dns-servers': 'dhcpOptions.dnsServers' },
   },
   'network vnet subnet': {
+    // To these commands, null means none.
+    defaults: { nsg: 'null', 'network-security-group': 'null', 'route-table': 'null', 'nat-gateway': 'null' },
     parent: { group: 'network vnet', flag: 'vnet-name' },
     settings: {
       'address-prefixes': 'addressPrefix',
@@ -35,7 +41,16 @@ const TYPES: Record<string, ResourceType> = {
     },
   },
   'network nsg rule': {
-    defaults: { access: 'Allow', direction: 'Inbound', protocol: '*', 'source-address-prefixes': '*' },
+    defaults: {
+      access: 'Allow',
+      direction: 'Inbound',
+      protocol: '*',
+      description: 'null',
+      'source-address-prefixes': '*',
+      'source-port-ranges': '*',
+      'destination-address-prefixes': '*',
+      'destination-port-ranges': '80',
+    },
     parent: { group: 'network nsg', flag: 'nsg-name' },
     settings: {
       priority: 'priority',
@@ -47,6 +62,8 @@ const TYPES: Record<string, ResourceType> = {
     },
   },
   'network public-ip': {
+    fixed: ['version', 'tier'],
+    defaults: { version: 'IPv4', tier: 'Regional', 'idle-timeout': '4' },
     settings: {
       sku: 'sku.name',
       'allocation-method': 'publicIPAllocationMethod',
@@ -54,8 +71,19 @@ const TYPES: Record<string, ResourceType> = {
     },
   },
   'storage account': {
-    fixed: ['enable-hierarchical-namespace'],
-    defaults: { 'access-tier': 'Hot', 'https-only': 'true', 'allow-blob-public-access': 'false' },
+    holds: 'all its blobs, files, queues and tables',
+    fixed: ['kind', 'enable-hierarchical-namespace', 'enable-nfs-v3', 'require-infrastructure-encryption'],
+    replacedWhen: { sku: (now, wanted) => storageClassOf(now) !== storageClassOf(wanted) },
+    defaults: {
+      kind: 'StorageV2',
+      sku: 'Standard_RAGRS',
+      'access-tier': 'Hot',
+      'https-only': 'true',
+      'allow-blob-public-access': 'false',
+      'allow-shared-key-access': 'true',
+      'public-network-access': 'Enabled',
+      'enable-hierarchical-namespace': 'false',
+    },
     settings: {
       sku: 'sku.name',
       kind: 'kind',
@@ -66,20 +94,30 @@ const TYPES: Record<string, ResourceType> = {
       'public-network-access': 'publicNetworkAccess',
     },
   },
-  'storage container-rm': { settings: { 'public-access': 'publicAccess' } },
+  'storage container-rm': {
+    holds: 'all its blobs',
+    defaults: { 'public-access': 'off' },
+    settings: { 'public-access': 'publicAccess' },
+  },
   identity: { watch: ['principalId'] },
   keyvault: {
+    holds: 'all its secrets, keys and certificates',
     settings: { sku: 'properties.sku.name', 'enable-rbac-authorization': 'properties.enableRbacAuthorization' },
   },
   'keyvault secret': { put: 'set', settings: { 'content-type': 'contentType' } },
-  acr: { defaults: { 'admin-enabled': 'false' }, settings: { sku: 'sku.name', 'admin-enabled': 'adminUserEnabled' } },
+  acr: {
+    holds: 'all its images',
+    defaults: { 'admin-enabled': 'false' },
+    settings: { sku: 'sku.name', 'admin-enabled': 'adminUserEnabled' },
+  },
   'appservice plan': {
-    fixed: ['is-linux'],
+    fixed: ['is-linux', 'hyper-v'],
     defaults: { 'number-of-workers': '1' },
     settings: { sku: 'sku.name', 'number-of-workers': 'sku.capacity' },
   },
   // By default, deleting the last app of a plan deletes the plan, which may be older than the run.
   webapp: {
+    defaults: { 'https-only': 'false' },
     removalFlags: ['keep-empty-plan'],
     settings: { 'https-only': 'httpsOnly' },
     watch: ['siteConfig.linuxFxVersion'],
@@ -94,7 +132,6 @@ const TYPES: Record<string, ResourceType> = {
     variables: 'properties.template.containers[0].env',
     addsVariables: true,
     fixed: ['environment'],
-    updatedAs: { 'env-vars': 'replace-env-vars' },
     settings: {
       image: 'properties.template.containers[0].image',
       'min-replicas': 'properties.template.scale.minReplicas',
@@ -112,6 +149,8 @@ const TYPES: Record<string, ResourceType> = {
     watch: ['publicNetworkAccess'],
   },
   'sql db': {
+    holds: 'all its data',
+    fixed: ['collation', 'ledger-on'],
     parent: { group: 'sql server', flag: 'server' },
     settings: { 'service-objective': 'currentServiceObjectiveName' },
   },
@@ -122,12 +161,21 @@ const TYPES: Record<string, ResourceType> = {
     settings: { 'sku-name': 'sku.name', version: 'version' },
     watch: ['storage.storageSizeGb'],
   },
-  'servicebus namespace': { settings: { sku: 'sku.name' } },
+  'servicebus namespace': { holds: 'any messages that wait in it', settings: { sku: 'sku.name' } },
   'servicebus queue': {
+    holds: 'any messages that wait in it',
+    fixed: ['enable-partitioning', 'enable-session', 'duplicate-detection'],
+    defaults: {
+      'max-delivery-count': '10',
+      'lock-duration': 'PT1M',
+      'enable-partitioning': 'false',
+      'enable-session': 'false',
+      'duplicate-detection': 'false',
+    },
     parent: { group: 'servicebus namespace', flag: 'namespace-name' },
     settings: { 'max-delivery-count': 'maxDeliveryCount', 'lock-duration': 'lockDuration' },
   },
-  'monitor log-analytics workspace': { settings: { 'retention-time': 'retentionInDays' } },
+  'monitor log-analytics workspace': { holds: 'all its logs', settings: { 'retention-time': 'retentionInDays' } },
 };
 
 const ID = '[id || name, resourceGuid || vmId || principalId || creationTime || systemData.createdAt][?@]';

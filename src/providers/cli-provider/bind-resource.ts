@@ -118,7 +118,7 @@ export function bindResource(defined: CliResource, { change, line, family, read,
     async data(found) {
       const held = [...(await contentsOf(found, 'data')), ...(await contentsOf(found, 'parts'))];
       if (held.length > 0) return `all that is in it (now ${clip(held.join(', '), 400)})`;
-      return backupFlags ? 'all its data' : undefined;
+      return backupFlags ? 'all its data' : defined.holds;
     },
     backup: backupFlags && (() => (backupFlags.length > 0 ? 'supported' : 'unsupported')),
     async remove({ description }, { backupName } = {}) {

@@ -23,6 +23,8 @@ export function planUpdate(edit: Edit, { description }: Snapshot, define: Define
   if (!next || !former) return unknown(['its command']);
   if (former.key !== next.key && !(former.collection && former.collection === next.collection))
     return { is: 'replacement', because: ['its name or place'] };
+  // The step was edited though its words are the same, and what it read before is not kept.
+  if (edit.changed.length === 0) return unknown(['what it reads from a file or from stdin']);
   const attempted = edit.attempted && define(edit.attempted)?.given;
   const [was, given] = [former.given ?? {}, next.given ?? {}];
   const changed = [...new Set([...changedIn(was, given), ...changedIn(attempted ?? given, given)])];

@@ -27,18 +27,20 @@ export interface ResourceType {
   put?: string;
   /** The verb that changes it, where that is not `update`. */
   update?: string;
-  /** That verb needs all of its settings each time. */
-  isUpdatedWhole?: boolean;
-  /** The flags that this verb has under another name. */
-  updatedAs?: Record<string, string>;
+  /** Flags of which that verb resets those that it is not given. `clearedBy` is the word that resets them all. */
+  updatedTogether?: { flags: string[]; clearedBy?: string }[];
   /** Flags that only a new one can have otherwise. */
   fixed?: string[];
+  /** Flags that can change in place, but not between these values. */
+  replacedWhen?: Record<string, (now: string, wanted: string) => boolean>;
   /** What a flag is when it is not given. */
   defaults?: Record<string, string>;
   /** The group of the resource that it belongs to and goes with, and the flag that names that resource. */
   parent?: { group: string; flag: string };
   /** It is a database or a file system. `backupFlag` makes its removal take a final backup. */
   holdsData?: { backupFlag?: string };
+  /** The data that goes with it, where it is no database and its contents are not listed. */
+  holds?: string;
   /** Flags that its removal needs, so as to remove nothing else. */
   removalFlags?: string[];
   /** What making it also makes, and removing it leaves. */
@@ -111,9 +113,8 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
     [name, ...(flag?.names ?? [])]
       .map((one) => own(paths, one.replace(/^(--)?(no-|update-|remove-|clear-)?/, '')))
       .find(Boolean);
-  const settings = line.options.filter(
-    (option) => !address.includes(option) && ![...INCIDENTAL, ...(type.ignore ?? [])].includes(option.name),
-  );
+  const options = line.options.filter((option) => !address.includes(option) && !INCIDENTAL.includes(option.name));
+  const settings = options.filter(({ name }) => !type.ignore?.includes(name));
   const places = address.map(
     ({ values, flag }) => `${nameOf(sameFlag(flag, shows) ?? { names: [], takes: 'one' })}=${values}`,
   );
@@ -121,7 +122,7 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
   const updating = (): Updating => {
     const { update = 'update' } = type;
     grammar.learn([[...words(group), update]]);
-    return { type, options: settings, paths, command: locate(update), spec: grammar.spec(`${group} ${update}`) };
+    return { type, options, paths, command: locate(update), spec: grammar.spec(`${group} ${update}`) };
   };
   return {
     noun,
@@ -137,6 +138,7 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
     ),
     compare: (found) => compare(settings, pathOf, found),
     predict: (found) => predict(settings, pathOf, found, type),
+    holds: type.holds,
     backupFlags: type.holdsData && (backupFlag && hasFlag({ spec: deletes }, backupFlag) ? [`--${backupFlag}`] : []),
     remove: () =>
       deletes
@@ -144,7 +146,7 @@ export function resourceIn(line: Line, conventions: Conventions): CliResource | 
         : { commands: [], left: 'this type of resource cannot be deleted' },
     restore: (target, found) =>
       restore(settings, pathOf, target, found, grammar.spec(`${group} update`), locate('update')),
-    given: givenBy(settings),
+    given: givenBy(options),
     update: (changes, found) => updateByFlags(changes, found, updating()),
     putBack: (target, changed, found) => putBackByFlags(target, changed, found, updating()),
     ...type.refine?.(line),

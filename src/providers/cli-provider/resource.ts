@@ -57,6 +57,8 @@ export interface CliResource extends Pick<Resource, 'action' | 'onExisting'> {
   isLink?: boolean;
   /** What it holds: a read, and the JMESPath to their names. Parts that others added keep it; data does not. */
   contents?(found: JsonObject): { are: 'parts' | 'data'; read: string[]; pick: string };
+  /** The data that goes with it, in a few words, where no read lists that. */
+  holds?: string;
   /** For a database or a file system: the flags that make its removal take a final backup, if there are any. */
   backupFlags?: string[];
   remove(found: JsonObject): Commands;

@@ -1,14 +1,14 @@
-import { canonical, isObject, type Json, type JsonObject, own, stringsIn } from '../../base/json.ts';
+import { asList, isObject, type Json, type JsonObject, own, stringsIn } from '../../base/json.ts';
 import { omit } from '../../resources/settings.ts';
 import { search } from '../query.ts';
 import { joinItems } from './bind.ts';
-import type { Spec } from './grammar.ts';
+import type { Flag, Spec } from './grammar.ts';
 import { type Option, wordsOf } from './line.ts';
 import { nameOf } from './parse.ts';
 import { pairsIn } from './predict.ts';
 import type { Changes, InPlace } from './resource.ts';
 import type { ResourceType } from './resource-types.ts';
-import { flagsFor, sameFlag, valuesOf } from './settings.ts';
+import { agrees, sameFlag, valuesOf } from './settings.ts';
 
 // Turns an edit of a `create` command into the flags of its group's `update`.
 
@@ -23,7 +23,8 @@ export interface Updating {
   spec: Spec | undefined;
 }
 
-const PLACES = ['location', 'region', 'zone'];
+/** The words that make one change; undefined if no way is known. */
+type Words = string[] | undefined;
 
 /** A switch and its `no-` form are one setting. */
 const settingOf = ({ name }: Option): string => name.replace(/^no-/, '');
@@ -31,86 +32,157 @@ const settingOf = ({ name }: Option): string => name.replace(/^no-/, '');
 export const givenBy = (options: Option[]): JsonObject =>
   Object.fromEntries(options.map((option) => [settingOf(option), valuesOf(option)]));
 
-const isPairs = (name: string, texts: string[]): boolean =>
-  /(labels|tags)$/.test(name) && texts.every((text) => text.includes('='));
-
-/** Only the entries that the edit is about change, so those that others added stay. */
-function mapFlags(option: Option, was: string[], wanted: string[], now: Json, spec: Spec): string[] | undefined {
-  const [before, after] = [pairsIn(was), pairsIn(wanted)];
-  const dropped = Object.keys(before).filter((key) => !(key in after));
-  const has = (verb: string): boolean => spec.flags.some(({ names }) => names.includes(`--${verb}-${option.name}`));
-  if (has('update') && has('remove'))
-    return [
-      ...(wanted.length > 0 ? [`--update-${option.name}`, joinItems(wanted)] : []),
-      ...(dropped.length > 0 ? [`--remove-${option.name}`, joinItems(dropped)] : []),
-    ];
-  return isObject(now) || now === null
-    ? flagsFor(option, { ...omit(now ?? {}, dropped), ...after }, now ?? {}, spec)
-    : undefined;
-}
-
-function flagsForEdit(name: string, was: string[], found: JsonObject, updating: Updating): string[] | undefined {
-  const { type, options, paths, spec } = updating;
-  if (!spec) return undefined;
-  const option = options.findLast((one) => settingOf(one) === name);
-  const wanted = option ? valuesOf(option) : [];
-  const path = own(paths, name);
-  if (path !== undefined && isPairs(name, [...was, ...wanted]))
-    return mapFlags(option ?? { name, values: [] }, was, wanted, search(found, path), spec);
-  const named = (one: string): Spec['flags'][number] | undefined =>
-    spec.flags.find(({ names }) => names.includes(`--${one}`));
-  if (option) {
-    const flag = named(own(type.updatedAs, name) ?? option.name) ?? sameFlag(option.flag, spec);
-    const isBareSwitch = option.values.length === 0 && flag?.takes !== 'none' && flag?.takes !== 'switch';
-    return (
-      flag &&
-      wordsOf({
-        name: named(option.name) ? option.name : nameOf(flag),
-        flag,
-        values: isBareSwitch ? wanted : option.values,
-      })
-    );
-  }
-  const fallback = own(type.defaults, name);
-  if (fallback !== undefined) return named(name) && [`--${name}=${fallback}`];
-  const reset = named(`clear-${name}`) ? `clear-${name}` : canonical(was) === '["true"]' && `no-${name}`;
-  return reset && named(reset) ? [`--${reset}`] : undefined;
-}
-
 export function updateByFlags({ before, changed }: Changes, found: JsonObject, updating: Updating): InPlace {
-  const { type, options, paths, command } = updating;
-  const replacedBy = changed.filter((name) => [...PLACES, ...(type.fixed ?? [])].includes(name));
-  const names =
-    type.isUpdatedWhole && changed.length > 0 ? [...new Set([...changed, ...options.map(settingOf)])] : changed;
-  const flags = names.map((name) => flagsForEdit(name, stringsIn(own(before, name)), found, updating));
-  const given = flags.flatMap((one) => one ?? []);
+  const { type } = updating;
+  const was = (name: string): string[] => stringsIn(own(before, name));
+  const given = (name: string): string[] | undefined => givenValues(name, updating);
+  const needsNew = (name: string): boolean =>
+    isFixed(name, updating)
+      ? !staysTheSame(name, was(name), found, updating)
+      : (own(type.replacedWhen, name)?.(String(settingIn(found, name, updating)), String(given(name) ?? '')) ?? false);
+  const names = changed.filter((name) => !isFixed(name, updating));
+  const changes = names.map((name) => {
+    const words = isMap(name, updating)
+      ? setEntries(name, pairsIn(given(name) ?? []), Object.keys(pairsIn(was(name))), found, updating)
+      : (setTogether(name, given, updating) ?? setValue(name, given(name), was(name), updating));
+    return { name: `--${name}`, words };
+  });
   return {
-    commands: given.length > 0 ? [[...command, ...given]] : [],
-    replacedBy: replacedBy.map((name) => `--${name}`),
-    unhandled: names.filter((_, i) => !flags[i]).map((name) => `--${name}`),
-    settings: changed.flatMap((name) => own(paths, name) ?? []),
+    ...commandFor(changes, updating),
+    replacedBy: changed.filter(needsNew).map((name) => `--${name}`),
+    settings: [...new Set(names.flatMap((name) => groupWith(name, type)?.flags ?? name))].flatMap(
+      (name) => pathOf(name, updating) ?? [],
+    ),
   };
 }
 
 /** Sets some settings, which are named by their JMESPaths, to those in `target`. */
 export function putBackByFlags(target: JsonObject, changed: string[], found: JsonObject, updating: Updating): InPlace {
-  const { type, options, paths, command, spec } = updating;
-  const flagOf = (path: string): string | undefined => Object.keys(paths).find((name) => paths[name] === path);
-  const others = type.isUpdatedWhole ? options.flatMap((option) => own(paths, settingOf(option)) ?? []) : [];
-  const settings = [...new Set([...changed, ...others])];
-  const flags = settings.map((path) => {
-    const name = flagOf(path);
-    if (!spec || name === undefined || type.fixed?.includes(name)) return undefined;
-    return flagsFor(
-      { name: own(type.updatedAs, name) ?? name, values: [] },
-      own(target, path) ?? null,
-      search(found, path),
-      spec,
-    );
-  });
-  const given = flags.flatMap((one) => one ?? []);
+  const { paths } = updating;
+  const valuesFor = (name: string): string[] | undefined => {
+    const path = pathOf(name, updating);
+    if (path === undefined) return givenValues(name, updating);
+    const values = asList(own(target, path) ?? []).map(String);
+    return values.length > 0 ? values : undefined;
+  };
+  const putBack = (path: string): Words => {
+    const name = Object.keys(paths).find((one) => paths[one] === path);
+    if (name === undefined || isFixed(name, updating)) return undefined;
+    const [wanted, now] = [own(target, path), search(found, path)];
+    if (isMap(name, updating))
+      return setEntries(name, isObject(wanted) ? wanted : {}, Object.keys(isObject(now) ? now : {}), found, updating);
+    return setTogether(name, valuesFor, updating) ?? setValue(name, valuesFor(name), asList(now).map(String), updating);
+  };
+  const changes = changed.map((path) => ({ name: path, words: putBack(path) }));
+  return { ...commandFor(changes, updating), replacedBy: [], settings: changed };
+}
+
+function commandFor(
+  changes: { name: string; words: Words }[],
+  { command }: Updating,
+): Pick<InPlace, 'commands' | 'unhandled'> {
+  // Flags that go together come once for each of them that has changed.
+  const given = [...new Map(changes.map(({ words = [] }) => [String(words), words])).values()].flat();
   return {
     commands: given.length > 0 ? [[...command, ...given]] : [],
-    ...{ replacedBy: [], unhandled: settings.filter((_, i) => !flags[i]), settings },
+    unhandled: changes.flatMap(({ name, words }) => (words ? [] : name)),
   };
+}
+
+const flagNamed = (name: string, { spec }: Updating): Flag | undefined =>
+  spec?.flags.find(({ names }) => names.includes(`--${name}`));
+
+const optionFor = (name: string, { options }: Updating): Option | undefined =>
+  options.findLast((option) => settingOf(option) === name);
+
+function givenValues(name: string, updating: Updating): string[] | undefined {
+  const option = optionFor(name, updating);
+  return option && valuesOf(option);
+}
+
+/** The `update` may know a flag of the `create` by one of its other spellings. */
+function updateFlagFor(name: string, updating: Updating): Flag | undefined {
+  const { spec } = updating;
+  return flagNamed(name, updating) ?? (spec && sameFlag(optionFor(name, updating)?.flag, spec));
+}
+
+function pathOf(name: string, updating: Updating): string | undefined {
+  const spellings = [name, ...(updateFlagFor(name, updating)?.names ?? []).map((one) => one.replace(/^--/, ''))];
+  return spellings.map((one) => own(updating.paths, one)).find(Boolean);
+}
+
+function settingIn(found: JsonObject, name: string, updating: Updating): Json {
+  const path = pathOf(name, updating);
+  return path === undefined ? null : search(found, path);
+}
+
+/** A few types can move to another zone, and none to another region. */
+const isFixed = (name: string, updating: Updating): boolean =>
+  ['location', 'region', ...(updating.type.fixed ?? [])].includes(name) ||
+  (name === 'zone' && !flagNamed(name, updating));
+
+/** To spell out a default, or to stop doing so, is no reason to replace a resource. */
+function staysTheSame(name: string, was: string[], found: JsonObject, updating: Updating): boolean {
+  const fallback = own(updating.type.defaults, name);
+  const values = givenValues(name, updating) ?? (fallback === undefined ? undefined : [fallback]);
+  const now = settingIn(found, name, updating) ?? (was.length > 0 ? was : (fallback ?? null));
+  return values !== undefined && agrees({ name, values }, now);
+}
+
+/** The flags that add and remove single entries of a map, where the `update` has both. */
+function entryFlags(name: string, updating: Updating): [set: Flag, remove: Flag] | undefined {
+  const noun = name.replace(/^set-/, '');
+  const set = flagNamed(`update-${noun}`, updating) ?? flagNamed(`set-${noun}`, updating);
+  const remove = flagNamed(`remove-${noun}`, updating);
+  return set && remove && (set.list || set.takes === 'many') ? [set, remove] : undefined;
+}
+
+const isMap = (name: string, updating: Updating): boolean =>
+  /^(labels|tags)$/.test(pathOf(name, updating) ?? '') || entryFlags(name, updating) !== undefined;
+
+/** Only the entries that the edit is about change, so those that others added stay. */
+function setEntries(name: string, wanted: JsonObject, former: string[], found: JsonObject, updating: Updating): Words {
+  const dropped = former.filter((key) => own(wanted, key) === undefined);
+  const pairs = (entries: JsonObject): string[] => Object.entries(entries).map(([key, value]) => `${key}=${value}`);
+  const [set, remove] = entryFlags(name, updating) ?? [];
+  if (set && remove)
+    return [
+      ...(pairs(wanted).length > 0 ? spell(set, pairs(wanted)) : []),
+      ...(dropped.length > 0 ? spell(remove, dropped) : []),
+    ];
+  const now = settingIn(found, name, updating);
+  const whole = { ...omit(isObject(now) ? now : {}, dropped), ...wanted };
+  const flag = flagNamed(name, updating);
+  if (flag) return spell(flag, pairs(whole).length > 0 ? pairs(whole) : ['']);
+  // Many of az's updates have no --tags, but can set any property.
+  return flagNamed('set', updating) && ['--set', `${name}=${JSON.stringify(whole)}`];
+}
+
+const groupWith = (name: string, { updatedTogether = [] }: ResourceType): (typeof updatedTogether)[0] | undefined =>
+  updatedTogether.find(({ flags }) => flags.includes(name));
+
+function setTogether(name: string, valuesFor: (name: string) => string[] | undefined, updating: Updating): Words {
+  const { flags = [], clearedBy } = groupWith(name, updating.type) ?? {};
+  const given = flags.flatMap((one) => {
+    const values = valuesFor(one);
+    return (values && setValue(one, values, [], updating)) ?? [];
+  });
+  return given.length > 0 ? given : clearedBy === undefined ? undefined : [clearedBy];
+}
+
+/** With no `values`, the setting goes back to what it is when its flag is not given. */
+function setValue(name: string, values: string[] | undefined, was: string[], updating: Updating): Words {
+  const fallback = own(updating.type.defaults, name);
+  const wanted = values ?? (fallback === undefined ? undefined : [fallback]);
+  const flag = updateFlagFor(name, updating);
+  const bare = (one: string): Words => flagNamed(one, updating) && [`--${one}`];
+  if (!wanted) return bare(`clear-${name}`) ?? (String(was) === 'true' ? bare(`no-${name}`) : undefined);
+  if (flag && flag.takes !== 'none') return spell(flag, wanted);
+  if (String(wanted) === 'true') return flag && [`--${nameOf(flag)}`];
+  return String(wanted) === 'false' ? bare(`no-${name}`) : undefined;
+}
+
+function spell(flag: Flag, values: string[]): string[] {
+  const joined = flag.list ? [joinItems(values)] : flag.takes === 'many' ? values : [values.join(',')];
+  return wordsOf({ name: nameOf(flag), flag, values: joined });
 }

@@ -24,6 +24,8 @@ export interface Collection {
   contents?: { are: 'parts' | 'data'; path: string; pick: string };
   /** It is a database, of which no final backup can be taken. */
   holdsData?: boolean;
+  /** The data that goes with it, where it is no database and its contents are not listed. */
+  holds?: string;
   update?: ItemUpdate;
 }
 
@@ -46,7 +48,8 @@ const COLLECTIONS: Record<string, Collection> = {
       method: 'PATCH',
       members: words('name content data ttl proxied priority comment tags'),
       fixed: ['type'],
-      defaults: { ttl: 1, proxied: false, comment: '', tags: [] },
+      defaults: { ttl: 1, proxied: false, comment: '' },
+      shared: ['tags'],
     },
   },
   'zones/*/workers/routes': {
@@ -76,30 +79,67 @@ const COLLECTIONS: Record<string, Collection> = {
     update: { method: 'PUT', members: ['title'] },
     contents: { are: 'data', path: 'keys?limit=100&cursor=', pick: 'result[].name' },
   },
-  'accounts/*/d1/database': { names: ['name'], id: 'uuid', holdsData: true, watched: ['name'] },
-  'accounts/*/r2/buckets': { names: ['name'], id: 'name', pick: 'result.buckets' },
+  'accounts/*/d1/database': {
+    names: ['name'],
+    id: 'uuid',
+    holdsData: true,
+    watched: ['name'],
+    update: {
+      method: 'PATCH',
+      members: ['read_replication'],
+      fixed: ['name', 'jurisdiction'],
+      defaults: { read_replication: { mode: 'disabled' } },
+    },
+  },
+  'accounts/*/r2/buckets': { names: ['name'], id: 'name', pick: 'result.buckets', holds: 'all its objects' },
   'accounts/*/queues': {
     names: ['queue_name'],
     id: 'queue_id',
     watched: ['queue_name', 'settings'],
-    update: { method: 'PATCH', members: ['queue_name', 'settings'] },
+    holds: 'any messages that wait in it',
+    update: {
+      method: 'PATCH',
+      members: ['queue_name', 'settings'],
+      defaults: { settings: { delivery_delay: 0, delivery_paused: false, message_retention_period: 345_600 } },
+    },
   },
   'accounts/*/pages/projects': {
     names: ['name'],
     id: 'name',
     watched: ['production_branch'],
-    update: { method: 'PATCH', members: words('production_branch build_config deployment_configs'), fixed: ['name'] },
+    update: {
+      method: 'PATCH',
+      members: words('production_branch build_config deployment_configs'),
+      fixed: ['name'],
+      defaults: { build_config: { build_command: '', destination_dir: '', root_dir: '' } },
+      entriesAt: 4,
+    },
   },
   'accounts/*/pages/projects/*/domains': { names: ['name'], id: 'name' },
   'accounts/*/workers/scripts': { names: ['id'], watched: ['etag'] },
-  'accounts/*/cfd_tunnel': { names: ['name'], watched: ['name'], query: () => 'is_deleted=false' },
-  'accounts/*/vectorize/v2/indexes': { names: ['name'], id: 'name', watched: ['config', 'description'] },
+  'accounts/*/cfd_tunnel': {
+    names: ['name'],
+    watched: ['name'],
+    query: () => 'is_deleted=false',
+    update: { method: 'PATCH', members: ['name'] },
+  },
+  'accounts/*/vectorize/v2/indexes': {
+    names: ['name'],
+    id: 'name',
+    watched: ['config', 'description'],
+    holds: 'all its vectors',
+  },
   'accounts/*/hyperdrive/configs': { names: ['name'], watched: ['name', 'origin', 'caching'] },
   'accounts/*/challenges/widgets': {
     names: ['name'],
     id: 'sitekey',
     watched: ['name', 'domains', 'mode'],
-    update: { method: 'PUT', members: words('name domains mode bot_fight_mode clearance_level offlabel ephemeral_id') },
+    update: {
+      method: 'PUT',
+      members: words('name domains mode bot_fight_mode clearance_level offlabel ephemeral_id'),
+      fixed: ['region'],
+      shared: ['domains'],
+    },
     serial: true,
   },
 };
@@ -175,13 +215,15 @@ export function itemIn(
     compare: (found) => compare(omit(body, names), found),
     reply: (result) => ({ success: true, errors: [], result }),
     backupFlags: collection.holdsData ? [] : undefined,
+    holds: collection.holds,
     remove: (found) => ({ commands: [['DELETE', addressOf(found)]] }),
     contents: contents && ((found) => ({ ...contents, read: ['GET', `${addressOf(found)}/${contents.path}`] })),
     given: body,
     ...(update && {
       collection: route,
-      update: ({ changed }, found) => updateItem(update, addressOf(found), { target: body, changed, found }),
-      putBack: (target, changed, found) => updateItem(update, addressOf(found), { target, changed, found }),
+      update: (changes, found) => updateItem(update, addressOf(found), { ...changes, target: body, found }),
+      putBack: (target, changed, found) =>
+        updateItem(update, addressOf(found), { before: found, target, changed, found }),
     }),
   };
 }

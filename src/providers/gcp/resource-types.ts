@@ -1,11 +1,11 @@
 import type { Target } from '../../base/events.ts';
-import { dig } from '../../base/json.ts';
 import { words } from '../../base/text.ts';
 import type { Grammar } from '../cli-provider/grammar.ts';
-import { argsOf, groupOf, isOn, type Line, textIn, verbOf, without } from '../cli-provider/line.ts';
-import { type CliResource, plainResource } from '../cli-provider/resource.ts';
+import { isOn, type Line } from '../cli-provider/line.ts';
+import type { CliResource } from '../cli-provider/resource.ts';
 import { type ResourceType, resourceIn } from '../cli-provider/resource-types.ts';
 import { plainTitle } from './effects.ts';
+import { binding, services, version } from './links.ts';
 import { withRoleProject } from './project.ts';
 
 const CONTAINER = 'spec.template.spec.containers[0]';
@@ -13,6 +13,12 @@ const SQL_INSTANCE = { group: 'sql instances', flag: 'instance' };
 
 const typesIn = (project: string): Record<string, ResourceType> => ({
   'pubsub topics': {
+    updatedTogether: [
+      {
+        flags: words('schema schema-project message-encoding first-revision-id last-revision-id'),
+        clearedBy: '--clear-schema-settings',
+      },
+    ],
     settings: {
       'message-retention-duration': 'messageRetentionDuration',
       'topic-encryption-key': 'kmsKeyName',
@@ -21,7 +27,26 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
   },
   'pubsub subscriptions': {
     fixed: ['topic', 'topic-project', 'message-filter', 'enable-message-ordering'],
-    defaults: { 'ack-deadline': '10', 'message-retention-duration': '7d', 'push-endpoint': '' },
+    holds: 'any messages that wait in it',
+    defaults: {
+      'ack-deadline': '10',
+      'message-retention-duration': '7d',
+      'expiration-period': '31d',
+      'enable-message-ordering': 'false',
+    },
+    updatedTogether: [
+      {
+        flags: words('dead-letter-topic dead-letter-topic-project max-delivery-attempts'),
+        clearedBy: '--clear-dead-letter-policy',
+      },
+      { flags: ['min-retry-delay', 'max-retry-delay'], clearedBy: '--clear-retry-policy' },
+      {
+        flags: words(
+          'push-endpoint push-auth-service-account push-auth-token-audience push-no-wrapper push-no-wrapper-write-metadata',
+        ),
+        clearedBy: '--push-endpoint=',
+      },
+    ],
     settings: {
       topic: 'topic',
       'ack-deadline': 'ackDeadlineSeconds',
@@ -37,8 +62,14 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     },
   },
   'storage buckets': {
-    fixed: ['placement', 'enable-hierarchical-namespace'],
-    defaults: { 'default-storage-class': 'STANDARD' },
+    fixed: ['placement', 'enable-hierarchical-namespace', 'enable-per-object-retention'],
+    defaults: {
+      location: 'US',
+      'default-storage-class': 'STANDARD',
+      'uniform-bucket-level-access': 'false',
+      'soft-delete-duration': '7d',
+    },
+    updatedTogether: [{ flags: ['lifecycle-file'], clearedBy: '--clear-lifecycle' }],
     settings: {
       location: 'location',
       'default-storage-class': 'default_storage_class',
@@ -62,16 +93,30 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     name: (name) => (/@|^\d+$/.test(name) ? name : `${name}@${project}.iam.gserviceaccount.com`),
   },
   'iam roles': {
+    defaults: { title: '', description: '', permissions: '', stage: 'ALPHA' },
     settings: { title: 'title', description: 'description', permissions: 'includedPermissions', stage: 'stage' },
     // A deleted role can still be described for some days.
     refine: () => ({ pick: '[@][?!deleted]' }),
   },
-  secrets: { watch: ['replication'], ignore: ['replication-policy'] },
+  secrets: {
+    holds: 'all its versions',
+    fixed: ['replication-policy', 'locations'],
+    defaults: { 'replication-policy': 'automatic' },
+    updatedTogether: [
+      { flags: ['ttl', 'expire-time'], clearedBy: '--remove-expiration' },
+      { flags: ['version-destroy-ttl'], clearedBy: '--remove-version-destroy-ttl' },
+    ],
+    watch: ['replication'],
+    ignore: ['replication-policy'],
+  },
   'artifacts repositories': {
-    fixed: ['repository-format'],
+    holds: 'all its packages and images',
+    fixed: ['repository-format', 'mode', 'kms-key'],
+    defaults: { mode: 'standard-repository' },
     settings: { 'repository-format': 'format', description: 'description' },
   },
   'compute networks': {
+    defaults: { 'bgp-routing-mode': 'regional', mtu: '1460' },
     settings: {
       'subnet-mode': 'x_gcloud_subnet_mode',
       'bgp-routing-mode': 'routingConfig.routingMode',
@@ -90,7 +135,14 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
   },
   'compute firewall-rules': {
     fixed: ['network', 'direction', 'action'],
-    defaults: { priority: '1000', description: '', 'target-tags': '', 'source-tags': '' },
+    defaults: {
+      network: 'default',
+      direction: 'INGRESS',
+      priority: '1000',
+      description: '',
+      'target-tags': '',
+      'source-tags': '',
+    },
     settings: {
       network: 'network',
       'source-ranges': 'sourceRanges',
@@ -105,11 +157,15 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     watch: ['denied'],
   },
   'compute addresses': {
+    fixed: ['addresses', 'network-tier', 'subnet', 'purpose'],
+    defaults: { 'network-tier': 'PREMIUM' },
     settings: { addresses: 'address', 'network-tier': 'networkTier', description: 'description' },
   },
-  'compute disks': { settings: { type: 'type' }, watch: ['sizeGb'] },
+  'compute disks': { holds: 'all its data', settings: { type: 'type' }, watch: ['sizeGb'] },
   'compute routers': { settings: { network: 'network', asn: 'bgp.asn' } },
   'compute instances': {
+    holds: 'all that is on its boot disk',
+    defaults: { 'shielded-vtpm': 'true', 'shielded-integrity-monitoring': 'true' },
     settings: {
       'machine-type': 'machineType',
       tags: 'tags.items',
@@ -119,6 +175,7 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
   },
   'sql instances': {
     update: 'patch',
+    defaults: { 'availability-type': 'zonal', backup: 'true', 'assign-ip': 'true', 'storage-auto-increase': 'true' },
     holdsData: { backupFlag: 'enable-final-backup' },
     settings: {
       'database-version': 'databaseVersion',
@@ -139,12 +196,22 @@ const typesIn = (project: string): Record<string, ResourceType> => ({
     settings: { network: 'network', 'release-channel': 'releaseChannel.channel' },
     watch: ['masterAuthorizedNetworksConfig'],
   },
-  'redis instances': { settings: { size: 'memorySizeGb', tier: 'tier' } },
+  'redis instances': { holds: 'all its keys', settings: { size: 'memorySizeGb', tier: 'tier' } },
   'dns managed-zones': {
     fixed: ['dns-name', 'visibility'],
+    defaults: { visibility: 'public' },
     settings: { 'dns-name': 'dnsName', description: 'description', visibility: 'visibility' },
   },
-  'dns record-sets': { isUpdatedWhole: true, settings: { ttl: 'ttl', rrdatas: 'rrdatas' } },
+  'dns record-sets': {
+    updatedTogether: [
+      {
+        flags: words(
+          'ttl rrdatas routing-policy-type routing-policy-data enable-geo-fencing enable-health-checking health-check',
+        ),
+      },
+    ],
+    settings: { ttl: 'ttl', rrdatas: 'rrdatas' },
+  },
   'run services': {
     put: 'deploy',
     variables: `${CONTAINER}.env[?value]`,
@@ -191,51 +258,4 @@ export function resourceOf(line: Line, { account }: Target, grammar: Grammar): C
     ? 'storage buckets delete'
     : USUAL.reduce((text, [form, plain]) => text.replace(form, plain), line.title);
   return resourceIn({ ...withRoleProject(line, account), title: usual }, conventions);
-}
-
-function binding(line: Line): CliResource | undefined {
-  const [member, role] = [textIn(line, 'member'), textIn(line, 'role')];
-  if (!/^(none)?$/i.test(textIn(line, 'condition') ?? '') || textIn(line, 'condition-from-file')) return undefined;
-  const bare = without(line, words('format quiet'));
-  const find = argsOf({ ...without(bare, words('member role condition')), title: `${groupOf(line)} get-iam-policy` });
-  return plainResource({
-    noun: 'policy binding',
-    key: [...find, member, role].join(' '),
-    find,
-    pick: 'bindings',
-    matches: (found) => found.role === role && !found.condition && dig(found, 'members').includes(member ?? ''),
-    id: 'role',
-    remove: () => ({ commands: [argsOf({ ...bare, title: `${groupOf(line)} remove-${verbOf(line).slice(4)}` })] }),
-  });
-}
-
-function services({ positionals }: Line): CliResource {
-  const name = (service: string): string => `config.name=='${service.replace(/[^\w.-]/g, '')}'`;
-  return plainResource({
-    noun: 'API',
-    key: `services ${positionals}`,
-    find: words('services list --enabled'),
-    // One resource stands for the whole list, and is there only when all of it is.
-    pick: `[{on: [?${positionals.map(name).join(' || ')}].config.name}][?length(on) == \`${positionals.length}\`]`,
-    id: 'sort(on)',
-    remove: () => ({ commands: [], left: 'an API stays enabled, since other resources may have come to use it' }),
-  });
-}
-
-function version(line: Line): CliResource {
-  const [secret = ''] = line.positionals;
-  const place = argsOf({ ...without(line, words('data-file format quiet')), title: '', positionals: [] }).slice(1);
-  return plainResource({
-    noun: 'secret version',
-    key: `secrets versions ${secret}`,
-    alias: (id) => id,
-    onExisting: 'duplicates',
-    find: ['secrets', 'versions', 'list', secret, ...place],
-    pick: "[?state != 'DESTROYED']",
-    id: 'name',
-    watched: ['state'],
-    remove: ({ name }) => ({
-      commands: [['secrets', 'versions', 'destroy', String(name).replace(/.*\//, ''), '--secret', secret, ...place]],
-    }),
-  });
 }
