@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { findAz } from '../../src/providers/azure/install.ts';
+import { resourceOf } from '../../src/providers/azure/resource-types.ts';
 import { azureWorld } from '../support/azure.ts';
-import { driftOf, fixDrift } from '../support/fixing.ts';
+import { deriveEdit, driftOf, fixDrift } from '../support/fixing.ts';
 import { planOf } from '../support/plans.ts';
 import { planUpdate, updateTo } from '../support/updating.ts';
 import { rollBack } from '../support/world.ts';
@@ -18,7 +20,7 @@ const FIRST = [
 ];
 const SECOND = [
   'group create -n shop -l westeurope --tags team=app',
-  'network vnet create -g shop -n net -l westeurope --address-prefixes 10.0.0.0/16 10.1.0.0/16 --dns-servers 10.0.0.4 --tags team=app',
+  'network vnet create -g shop -n net --address-prefixes 10.0.0.0/16 10.1.0.0/16 --dns-servers 10.0.0.4 --tags team=app',
   'network nsg create -g shop -n guard --tags team=app',
   'network nsg rule create -g shop --nsg-name guard -n web --priority 200 --destination-port-ranges 80 443 --description Web',
   'network vnet subnet create -g shop --vnet-name net -n apps --address-prefixes 10.0.2.0/24 --nsg guard',
@@ -39,7 +41,7 @@ function settingsOf(w) {
   };
 }
 
-test('six types are changed in place, rolled back, and put back after drift', async () => {
+test('six types are changed in place, and rolled back', async () => {
   const w = await azureWorld();
   const { result: first } = await w.apply(plan(FIRST));
   expect(first.error).toBeUndefined();
@@ -57,6 +59,12 @@ test('six types are changed in place, rolled back, and put back after drift', as
   });
   await rollBack(w, second.run);
   expect(settingsOf(w)).toEqual(before);
+});
+
+test('drift --fix puts six types back', async () => {
+  const w = await azureWorld();
+  const { result: first } = await w.apply(plan(FIRST));
+  const before = settingsOf(w);
 
   for (const name of ['shop', 'net', 'guard']) itemOf(w, name).tags.team = 'other';
   Object.assign(itemOf(w, 'web').properties, { access: 'Allow', destinationPortRange: '22' });
@@ -81,4 +89,31 @@ test('a storage account is replaced only with --replace, and an unknown change i
   const { plan: replacing } = await updateTo(w, zonal, '--destroyer', '--replace', '1');
   expect(replacing.commands.map(({ args }) => args[2])).toEqual(['delete', 'create']);
   expect(itemOf(w, 'files').sku.name).toBe('Standard_ZRS');
+});
+
+const FOUND = { location: 'westeurope', tags: { team: 'web', owner: 'kim' } };
+
+test.each([
+  ['acr create -g g -n r', '--sku Basic --admin-enabled', '--sku Standard', '--sku Standard --admin-enabled false'],
+  ['keyvault create -g g -n v', '--tags team=web', '--tags cost=1', '--set tags={"owner":"kim","cost":"1"}'],
+  ['keyvault create -g g -n v', '-l westeurope', '-l northeurope', 'replaced: --location'],
+  ['keyvault create -g g -n v', '', '-l westeurope', ''],
+  ['appservice plan create -g g -n p', '--sku B1 --number-of-workers 2', '--sku S1', '--sku S1 --number-of-workers 1'],
+  ['appservice plan create -g g -n p', '', '--is-linux', 'replaced: --is-linux'],
+  ['webapp create -g g -n w', '--plan p', '--plan p --https-only', '--https-only true'],
+  ['webapp create -g g -n w', '--plan p --runtime a', '--plan p --runtime b', 'unknown: --runtime'],
+  [
+    'containerapp create -g g -n a',
+    '--image a --env-vars A=1 B=2',
+    '--image b --env-vars A=2',
+    '--image b --set-env-vars A=2 --remove-env-vars B',
+  ],
+  ['network public-ip create -g g -n ip', '--zone 1', '--zone 2', 'replaced: --zone'],
+  ['servicebus queue create -g g --namespace-name n -n q', '--max-delivery-count 3', '', '--max-delivery-count 10'],
+  ['servicebus queue create -g g --namespace-name n -n q', '', '--enable-session', 'replaced: --enable-session'],
+  ['sql db create -g g -s s -n d', '--service-objective S0', '--service-objective S1', '--service-objective S1'],
+])('%s: from "%s" to "%s" gives "%s"', (command, was, now, expected) => {
+  const { grammar } = findAz();
+  const cli = { grammar, resourceOf: (line) => resourceOf(line, grammar) };
+  expect(deriveEdit(cli, command, was, now, FOUND)).toBe(expected);
 });

@@ -1,5 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
-import { commandsOf, driftOf, fixDrift } from '../support/fixing.ts';
+import { findGcloud } from '../../src/providers/gcp/install.ts';
+import { resourceOf } from '../../src/providers/gcp/resource-types.ts';
+import { deriveEdit, driftOf, fixDrift } from '../support/fixing.ts';
 import { googleWorld, startPubSub } from '../support/google.ts';
 import { planOf } from '../support/plans.ts';
 import { planUpdate, updateTo } from '../support/updating.ts';
@@ -11,7 +13,7 @@ const plan = (steps) => planOf(steps, { provider: 'gcp' });
 const itemOf = (w, name) => [...w.items].find(([path]) => path.replace(/.*\/|@.*/g, '') === name)?.[1];
 
 const FIRST = [
-  'pubsub topics create news',
+  'pubsub topics create news --message-retention-duration 1h',
   'pubsub subscriptions create readers --topic news --ack-deadline 30',
   'storage buckets create gs://files --location US --default-storage-class NEARLINE',
   'iam service-accounts create worker-account --display-name Worker --description old',
@@ -44,7 +46,7 @@ async function settingsOf(w) {
   };
 }
 
-test('seven types are changed in place, rolled back, and put back after drift', async () => {
+test('seven types are changed in place, and rolled back', async () => {
   const w = await googleWorld(pubsub.url);
   const { result: first } = await w.apply(plan(FIRST));
   expect(first.error).toBeUndefined();
@@ -63,6 +65,12 @@ test('seven types are changed in place, rolled back, and put back after drift', 
   });
   await rollBack(w, second.run);
   expect(await settingsOf(w)).toEqual(before);
+});
+
+test('drift --fix puts six types back', async () => {
+  const w = await googleWorld(pubsub.url);
+  const { result: first } = await w.apply(plan(FIRST));
+  const before = structuredClone(await settingsOf(w));
 
   await w.pubsub('PATCH', 'subscriptions/readers', {
     subscription: { ackDeadlineSeconds: 99 },
@@ -74,19 +82,8 @@ test('seven types are changed in place, rolled back, and put back after drift', 
   Object.assign(itemOf(w, 'web'), { allowed: [{ IPProtocol: 'tcp', ports: ['22'] }], description: 'by hand' });
   itemOf(w, 'reader').includedPermissions = ['storage.objects.delete'];
   await fixDrift(w, first.run);
-  expect(await settingsOf(w)).toMatchObject({ ...before, labels: { team: 'web', stage: 'test' } });
+  expect(await settingsOf(w)).toEqual(before);
   expect(await driftOf(w, first.run)).toEqual([]);
-});
-
-test('flags that gcloud writes as one setting are sent together, and cleared together', async () => {
-  const w = await googleWorld(pubsub.url);
-  const reading = (flags) => plan(['pubsub topics create news', `pubsub subscriptions create s --topic news${flags}`]);
-  const flags = (attempts) => ` --dead-letter-topic news --max-delivery-attempts ${attempts}`;
-  await w.apply(reading(flags(5)));
-  expect(commandsOf(await planUpdate(w, reading(flags(9))))).toEqual([`pubsub subscriptions update s${flags(9)}`]);
-  expect(commandsOf(await planUpdate(w, reading('')))).toEqual([
-    'pubsub subscriptions update s --clear-dead-letter-policy',
-  ]);
 });
 
 test('what cannot change is replaced, unless it holds data; an unknown change is named', async () => {
@@ -99,7 +96,7 @@ test('what cannot change is replaced, unless it holds data; an unknown change is
   const moved = stores('EU', ' --replication-policy user-managed --locations europe-west1');
   const refused = await planUpdate(w, moved, '--destroyer');
   expect(refused.exitCode).toBe(4);
-  expect(refused.stderr).toMatch(/--location replaces it.*report/);
+  expect(refused.stderr).toMatch(/step 1 .* replaces it.*report/);
   expect(refused.stderr).toMatch(/--replication-policy.* replaces it.*all its versions/);
 
   w.write('key.txt', 'the-second-key');
@@ -113,4 +110,61 @@ test('a firewall rule that changes direction is removed and made again', async (
   await w.apply(rule('INGRESS'));
   await updateTo(w, rule('EGRESS'), '--destroyer');
   expect(itemOf(w, 'web').direction).toBe('EGRESS');
+});
+
+const SQL = 'sql instances create db';
+const RECORD = 'dns record-sets create www.example.com. --zone z --type A';
+const SUBSCRIPTION = 'pubsub subscriptions create s';
+const DEAD_LETTERS = '--dead-letter-topic d --max-delivery-attempts';
+const PUSH = '--push-auth-service-account a@example.com';
+
+test.each([
+  [SQL, '--tier small --zone a', '--tier large --zone b', '--tier large --zone b'],
+  [SQL, '--region a', '--region b', 'replaced: --region'],
+  [
+    SQL,
+    '--authorized-networks 192.0.2.0/24 --deletion-protection',
+    '',
+    '--clear-authorized-networks --no-deletion-protection',
+  ],
+  [SQL, '--no-assign-ip', '', '--assign-ip'],
+  [SQL, '--backup', '', 'unknown: --backup'],
+  [RECORD, '--ttl 60 --rrdatas 192.0.2.1', '--ttl 300 --rrdatas 192.0.2.1', '--ttl 300 --rrdatas 192.0.2.1'],
+  [
+    'dns managed-zones create z',
+    '--dns-name a. --description d',
+    '--dns-name b. --description d',
+    'replaced: --dns-name',
+  ],
+  [
+    'secrets create s',
+    '--set-annotations a=1,b=2 --ttl 60s',
+    '--set-annotations a=2',
+    '--update-annotations a=2 --remove-annotations b --remove-expiration',
+  ],
+  ['secrets create s', '--replication-policy automatic', '', ''],
+  ['compute firewall-rules create f', '--allow tcp:80 --network default', '--allow tcp:80', ''],
+  ['compute firewall-rules create f', '--allow tcp:80 --network other', '--allow tcp:80', 'replaced: --network'],
+  ['compute networks create n', '--bgp-routing-mode global', '', '--bgp-routing-mode regional'],
+  ['compute instances create vm --zone a', '--labels a=1', '--labels b=2', '--update-labels b=2 --remove-labels a'],
+  [
+    'storage buckets create gs://b',
+    '--no-uniform-bucket-level-access --pap',
+    '',
+    '--no-uniform-bucket-level-access --clear-public-access-prevention',
+  ],
+  [SUBSCRIPTION, `--topic t ${DEAD_LETTERS} 5`, `--topic t ${DEAD_LETTERS} 9`, `${DEAD_LETTERS} 9`],
+  [SUBSCRIPTION, `--topic t ${DEAD_LETTERS} 5`, '--topic t', '--clear-dead-letter-policy'],
+  [SUBSCRIPTION, '--topic a', '--topic b', 'replaced: --topic'],
+  [
+    SUBSCRIPTION,
+    `--topic t --push-endpoint https://a ${PUSH}`,
+    `--topic t --push-endpoint https://b ${PUSH}`,
+    `--push-endpoint https://b ${PUSH}`,
+  ],
+  [SUBSCRIPTION, `--topic t --push-endpoint https://a ${PUSH}`, '--topic t', '--push-endpoint='],
+])('%s: from "%s" to "%s" gives "%s"', (command, was, now, expected) => {
+  const { grammar } = findGcloud();
+  const cli = { grammar, resourceOf: (line) => resourceOf(line, { account: 'p' }, grammar) };
+  expect(deriveEdit(cli, command, was, now)).toBe(expected);
 });

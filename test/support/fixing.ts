@@ -14,8 +14,6 @@ export async function fixDrift(w, run) {
 export const driftOf = async (w, run) =>
   (await w.json('drift', run)).resources.filter(({ status }) => status !== 'same');
 
-export const commandsOf = ({ plan }) => plan.commands.map(({ args }) => args.join(' '));
-
 /**
  * What an edit of a command's flags leads to, with no cloud: the update, which the CLI's own grammar must accept, or
  * why there is none.
@@ -24,7 +22,9 @@ export function deriveEdit({ grammar, resourceOf }, command, was, now, descripti
   const parse = (args) => parseLine({ args }, { program: '', grammar, guess: ({ length }) => length });
   const [before, request] = [was, now].map((flags) => ({ args: words(`${command} ${flags}`) }));
   expect([before, request].flatMap(({ args }) => parse(args).problems)).toEqual([]);
-  const plan = planUpdate({ before, request, changed: ['args'] }, { description }, ({ args }) => resourceOf(parse(args)));
+  const plan = planUpdate({ before, request, changed: ['args'] }, { description }, ({ args }) =>
+    resourceOf(parse(args)),
+  );
   if (plan.is === 'replacement') return `replaced: ${plan.because}`;
   if (plan.unhandled.length > 0) return `unknown: ${plan.unhandled}`;
   expect(plan.steps.flatMap(({ args }) => parse(args).problems)).toEqual([]);

@@ -14,7 +14,11 @@ const PAGES = '/accounts/a/pages/projects';
 const site = (production) => ({ name: 'site', deployment_configs: { production } });
 
 test('a variable that the plan drops is removed, though a PATCH keeps what it leaves out', () => {
-  const { body } = edit(PAGES, site({ env_vars: { A: { value: '1' }, B: { value: '2' } } }), site({ env_vars: { A: { value: '3' } } }));
+  const { body } = edit(
+    PAGES,
+    site({ env_vars: { A: { value: '1' }, B: { value: '2' } } }),
+    site({ env_vars: { A: { value: '3' } } }),
+  );
   expect(body).toEqual({ deployment_configs: { production: { env_vars: { A: { value: '3' }, B: null } } } });
 });
 

@@ -153,9 +153,9 @@ function setEntries(name: string, wanted: JsonObject, former: string[], found: J
   const now = settingIn(found, name, updating);
   const whole = { ...omit(isObject(now) ? now : {}, dropped), ...wanted };
   const flag = flagNamed(name, updating);
-  if (flag) return spell(flag, pairs(whole).length > 0 ? pairs(whole) : ['']);
-  // Many of az's updates have no --tags, but can set any property.
-  return flagNamed('set', updating) && ['--set', `${name}=${JSON.stringify(whole)}`];
+  // Many of az's updates have no --tags, or one that only adds, but they can set any property.
+  if ((!flag || dropped.length > 0) && flagNamed('set', updating)) return ['--set', `${name}=${JSON.stringify(whole)}`];
+  return flag && spell(flag, pairs(whole).length > 0 ? pairs(whole) : ['']);
 }
 
 const groupWith = (name: string, { updatedTogether = [] }: ResourceType): (typeof updatedTogether)[0] | undefined =>
