@@ -48,7 +48,7 @@ test('a command that keeps printing is not timed out', async () => {
 test.each([
   [1024, 3, 'model/prompt-cut'],
   [1026, 3, 'OLLAMA_CONTEXT_LENGTH'],
-  [2048, 0, 'Run it with'],
+  [4096, 0, 'Run it with'],
   [300, 0, 'may have cut it short'],
 ])('a local server that read only %i tokens gives exit %i', async (tokens, code, message) => {
   const [w, server] = [await offline(), await modelServer([{ wire: { text, tokens } }])];
