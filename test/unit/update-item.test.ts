@@ -42,4 +42,5 @@ test("a PUT keeps a colleague's settings and domains, and clears what the plan d
 test('a record of another type is a new record', () => {
   const record = (type) => ({ type, name: 'www', content: 'c' });
   expect(edit('/zones/z/dns_records', record('A'), record('AAAA')).replacedBy).toEqual(['type']);
+  expect(edit('/zones/z/dns_records', record('A'), record('CNAME')).isOldFirst).toBe(true);
 });

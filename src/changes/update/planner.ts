@@ -77,7 +77,10 @@ export class StepPlanner {
     const { record } = earlier;
     const [before, after] = [formerChange(wanted, record, this.planning), wantedChange(wanted, this.planning)];
     const changed = changedIn(before.request, after.request);
-    const isSameCall = before.title === after.title && before.region === after.region;
+    const { region } = this.planning.session.target;
+    // Where a command line gives the region, its provider knows whether that is a move.
+    const isSamePlace = (before.region ?? region) === (after.region ?? region) || next?.parameters !== undefined;
+    const isSameCall = before.title === after.title && isSamePlace;
     const isSameMerge =
       String([record.intent.step.merge, record.intent.step.remove]) === String([wanted.step.merge, wanted.step.remove]);
     const hasSameContent =

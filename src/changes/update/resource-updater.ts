@@ -6,7 +6,7 @@ import type { Resource, Snapshot } from '../../resources/resource.ts';
 import { catchUnknown } from '../../resources/unknown.ts';
 import type { Action, EditedStep } from '../../resources/update/follow.ts';
 import { partsOf } from '../../resources/update/removal.ts';
-import { formerChange, isOutdated, wantedChange } from './compare.ts';
+import { formerChange, hasChangedFile, isOutdated, wantedChange } from './compare.ts';
 import type { Earlier } from './pairing.ts';
 import type { StepPlanning } from './planning.ts';
 import type { StepWriter } from './step-writer.ts';
@@ -43,7 +43,13 @@ export class ResourceUpdater {
     });
     const { attempted } = record.intent;
     const edit: EditedStep = {
-      ...{ node, hide: symbols.hide, isStepOutdated: isOutdated(wanted), step: draft.stepOf(wanted) },
+      ...{
+        node,
+        hide: symbols.hide,
+        isStepOutdated: isOutdated(wanted),
+        hasNewFile: hasChangedFile(wanted, record),
+        step: draft.stepOf(wanted),
+      },
       before: sideOf(formerChange(wanted, record, this.planning)),
       after: sideOf(wantedChange(wanted, this.planning)),
       attempted: attempted && sideOf({ ...changeOf(record), request: attempted }),
@@ -107,7 +113,7 @@ export class ResourceUpdater {
     earlier: Earlier,
     node: DefinedNode,
     next: Resource,
-    { because, found }: { because: string[]; found: Snapshot },
+    { because, found, isOldFirst }: { because: string[]; found: Snapshot; isOldFirst?: boolean },
   ): Promise<Produced> {
     const { draft, removals, mayReplace } = this.planning;
     const { resource } = node;
@@ -131,7 +137,7 @@ export class ResourceUpdater {
         message: `${labelOf(wanted, earlier)}: ${cause}, but ${user ? `the earlier step ${user.change.step} uses it, so it cannot go first` : 'it was there before the run'}`,
         hint: 'give it another name as well, so that the new one can be made beside it',
       });
-    if (isNameTaken || resource.isLink) await removals.now(parts);
+    if (isNameTaken || isOldFirst || resource.isLink) await removals.now(parts);
     else removals.later(node);
     return this.writer.add(wanted, `Replaced (${clip(because.join(', '), 80)})`, next);
   }

@@ -8,9 +8,9 @@ import type { CliResource, InPlace } from './resource.ts';
 /** The resource that a request means. */
 export type Define = (request: JsonObject) => CliResource | undefined;
 
-const asPlan = ({ commands, replacedBy, unhandled, settings }: InPlace): UpdatePlan =>
+const asPlan = ({ commands, replacedBy, unhandled, settings, isOldFirst }: InPlace): UpdatePlan =>
   replacedBy.length > 0
-    ? { is: 'replacement', because: replacedBy }
+    ? { is: 'replacement', because: replacedBy, isOldFirst }
     : { is: 'in-place', steps: commands.map((args) => ({ args: args.map(literal) })), unhandled, settings };
 
 /** How a resource follows an edit of the command that made it, or goes back from drift. */
@@ -23,8 +23,8 @@ export function planUpdate(edit: Edit, { description }: Snapshot, define: Define
   if (!next || !former) return unknown(['its command']);
   if (former.key !== next.key && !(former.collection && former.collection === next.collection))
     return { is: 'replacement', because: ['its name or place'] };
-  // The step was edited though its words are the same, and what it read before is not kept.
-  if (edit.changed.length === 0) return unknown(['what it reads from a file or from stdin']);
+  // What the step read before is not kept, so there is nothing to compare.
+  if (edit.changed.length === 0 || edit.hasNewFile) return unknown(['what it reads from a file or from stdin']);
   const attempted = edit.attempted && define(edit.attempted)?.given;
   const [was, given] = [former.given ?? {}, next.given ?? {}];
   const changed = [...new Set([...changedIn(was, given), ...changedIn(attempted ?? given, given)])];

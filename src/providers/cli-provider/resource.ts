@@ -17,6 +17,7 @@ export interface Changes {
 export interface InPlace {
   commands: string[][];
   replacedBy: string[];
+  isOldFirst?: boolean;
   unhandled: string[];
   settings: string[];
 }

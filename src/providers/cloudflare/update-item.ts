@@ -41,6 +41,8 @@ export function updateItem(update: ItemUpdate, address: string, edit: ItemEdit):
   return {
     commands: names.length > 0 && Object.keys(body).length > 0 ? [[method, address, JSON.stringify(body)]] : [],
     replacedBy: changed.filter((name) => fixed.includes(name)),
+    // A CNAME may not stand beside another record of its name.
+    isOldFirst: [before.type, edit.target.type].includes('CNAME') && before.name === edit.target.name,
     unhandled,
     settings: names,
   };

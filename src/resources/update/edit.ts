@@ -13,6 +13,8 @@ export interface Edit {
   changed: string[];
   /** The request of an update that stopped midway. */
   attempted?: JsonObject;
+  /** A file that the step reads has changed. */
+  hasNewFile?: boolean;
   isDrift: boolean;
 }
 
@@ -21,4 +23,5 @@ export type UpdatePlan =
   | { is: 'in-place'; steps: UndoStep[]; unhandled: string[]; settings?: string[] }
   /** The edited step itself makes the change, when it is sent again. */
   | { is: 'resend' }
-  | { is: 'replacement'; because: string[] };
+  /** `isOldFirst`: the two cannot be there at once. */
+  | { is: 'replacement'; because: string[]; isOldFirst?: boolean };

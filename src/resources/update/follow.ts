@@ -23,6 +23,7 @@ export interface EditedStep {
   attempted?: { request: JsonObject; resource: Resource };
   /** Its step cannot be sent as it is written, since a file that it reads has changed. */
   isStepOutdated?: boolean;
+  hasNewFile?: boolean;
   /** Gives a value with each of these secrets replaced by a stand-in, so that no plan spells it out. */
   hide(value: Json, secrets: string[]): Json;
 }
@@ -31,7 +32,7 @@ export interface EditedStep {
 export type Action =
   | { is: 'none' }
   | { is: 'gone' }
-  | { is: 'replacement'; because: string[]; found: Snapshot }
+  | { is: 'replacement'; because: string[]; found: Snapshot; isOldFirst?: boolean }
   /** `resend`: the step itself is sent first, with these names added to its `remove`. */
   | {
       is: 'change';
@@ -117,6 +118,7 @@ async function updateInPlace(edit: EditedStep, found: Snapshot, names: string[])
       target,
       changed,
       attempted: attempted?.request,
+      hasNewFile: edit.hasNewFile,
       isDrift: false,
     },
     found,

@@ -153,7 +153,10 @@ test('a generated password carries on, a new secret is written, and neither is s
   expect([await parameter(w, '/second'), await parameter(w, '/token')]).toEqual([password, w.env.TOKEN]);
   for (const secret of [password, 'first-secret-token', w.env.TOKEN])
     expect(stdout + stderr + w.stored()).not.toContain(secret);
-  await rollBack(w);
+  // A secret that was given is never stored, so its earlier value has to be given again.
+  const back = await w.clanker(['rollback', 'last']);
+  w.env.TOKEN = 'first-secret-token';
+  expect((await w.apply(back.stdout, '--destroyer', '--secret', 'TOKEN')).result.error).toBeUndefined();
   expect(await parameter(w, '/token')).toBe('first-secret-token');
 });
 
