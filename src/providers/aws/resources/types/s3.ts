@@ -175,7 +175,8 @@ export const S3 = [
     unwatched: ['StorageClass'],
     loses: (_, { now, request: { Bucket, Key, IfNoneMatch } }) => [
       now &&
-        now.ContentLength !== 0 &&
+        // A folder's marker holds nothing.
+        !(Key?.endsWith('/') && now.ContentLength === 0) &&
         !now.VersionId &&
         !IfNoneMatch &&
         `s3://${Bucket}/${Key} (${count(now.ContentLength ?? 0, 'byte')}) is overwritten, and no earlier version is kept`,
