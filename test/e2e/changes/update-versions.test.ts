@@ -3,8 +3,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../../src/base/files.ts';
 import { planOf, step } from '../../support/plans.ts';
-import { released } from '../../support/released.ts';
-import { deny, parameter, planUpdate, queue, timeoutOf, updateTo } from '../../support/updating.ts';
+import { deny, planUpdate, queue, timeoutOf, updateTo } from '../../support/updating.ts';
 import { queueNames, rollBack, world } from '../../support/world.ts';
 
 const jobs = (timeout, ...more) =>
@@ -28,19 +27,6 @@ test('with shared state, one rolls back the update of another, and of two who ra
   expect(ended[1 - winner].result.error.code).toMatch(/^(lock\/held|runs\/stale)$/);
   expect(await timeoutOf(a)).toBe(['90', '120'][winner]);
   expect(await queueNames(a)).toEqual(['jobs', ['of-a', 'of-b'][winner]]);
-});
-
-test('a run of the first release is updated, and the update is rolled back', async () => {
-  const { w, plan, moveHere } = await released('finished');
-  await moveHere();
-  const edited = JSON.parse(JSON.stringify(plan).replace('"new"', '"newer"'));
-  edited.commands.push(queue('added'));
-  const before = await queueNames(w);
-  expect((await updateTo(w, edited)).titles).toEqual(['ssm put-parameter', 'sqs create-queue']);
-  expect(await parameter(w, '/older/mode')).toBe('newer');
-  await rollBack(w);
-  expect(await parameter(w, '/older/mode')).toBe('new');
-  expect(await queueNames(w)).toEqual(before);
 });
 
 test('an MCP client updates a plan, and puts back its drift', async () => {

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { inventory } from '../../support/inventory.ts';
 import { released, SECRETS } from '../../support/released.ts';
-import { ownVpcs, rollBack } from '../../support/world.ts';
+import { queue, updateTo } from '../../support/updating.ts';
+import { ownVpcs, queueNames, rollBack } from '../../support/world.ts';
 
 const parameter = async (w, Name) => (await w.aws('ssm get-parameter', { Name, WithDecryption: true })).Parameter.Value;
 
@@ -102,3 +103,17 @@ test.each(Object.entries(RUNS))(
     expect(await inventory(w, plan)).toEqual(before);
   },
 );
+
+// It comes last, since it leaves the run's bucket, whose name no other account can then have.
+test('a run of the first release is updated, and the update is rolled back', async () => {
+  const { w, plan, moveHere } = await released('finished');
+  await moveHere();
+  const edited = JSON.parse(JSON.stringify(plan).replace('"new"', '"newer"'));
+  edited.commands.push(queue('added'));
+  const before = await queueNames(w);
+  expect((await updateTo(w, edited)).titles).toEqual(['ssm put-parameter', 'sqs create-queue']);
+  expect(await parameter(w, '/older/mode')).toBe('newer');
+  await rollBack(w);
+  expect(await parameter(w, '/older/mode')).toBe('new');
+  expect(await queueNames(w)).toEqual(before);
+});
