@@ -1,6 +1,8 @@
+import { accountReaderFor } from '../apply/step/send.ts';
 import { ClankerError, rejected } from '../base/errors.ts';
 import { describeTarget, say } from '../base/events.ts';
 import { count } from '../base/text.ts';
+import { withAssessment } from '../changes/assess.ts';
 import { diffPlan, isRefusedByRun } from '../changes/diff.ts';
 import { type Checked, check, errorsIn, hideSecretsOf } from '../check/check.ts';
 import { planDigest } from '../check/digest.ts';
@@ -53,12 +55,11 @@ export async function diffGiven(load: () => Plan | Promise<Plan>, asked: Context
     ...withDiff(checked, await diffPlan(checked, { ...options, refusesEdits }), target),
     digest: planDigest(plan, checked),
   });
-  try {
-    return await compare(true);
-  } catch (error) {
+  const compared: Compared = await compare(true).catch(async (error: unknown) => {
     if (!isRefusedByRun(error)) throw error;
     return (await diffOfUpdate(plan, context)) ?? compare(false);
-  }
+  });
+  return { ...(await withAssessment(compared, cloud, accountReaderFor(options))), digest: compared.digest };
 }
 
 /** A plan that was edited since its run reaches the account through an update. Undefined if there can be none. */

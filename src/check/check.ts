@@ -1,14 +1,18 @@
 import type { Finding, PlannedChange, Target } from '../base/events.ts';
 import { type Json, mapValues } from '../base/json.ts';
+import { once } from '../base/memo.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Plan } from '../plan/schema.ts';
 import type { Cloud, Command, Edit, Fixer } from '../providers/cloud.ts';
+import type { Cost } from '../providers/cost.ts';
+import type { KnownStep } from '../providers/known-step.ts';
 import { CLANKER_TOKENS, checkZipTokens, unsupportedStep } from './clanker-tokens.ts';
 import { checkDeploy } from './deploy.ts';
 import { applyFixers, type Fix } from './fix.ts';
 import { type FormerSteps, formerSteps } from './former-steps.ts';
 import { type RunPolicy, unmatchedRules, violations } from './gate.ts';
 import { checkInlineSecrets, withLikelySecrets } from './inline-secrets.ts';
+import { knownStepsOf } from './known-steps.ts';
 import { withKnownValues } from './known-values.ts';
 import { checkMerges } from './merge.ts';
 import { checkFilesExist } from './missing-files.ts';
@@ -42,6 +46,9 @@ export interface Checked {
   /** What its steps act on, as far as that is known. */
   resourceNames: string[];
   ok: boolean;
+  /** Its steps with the values that are known: those of the plan and the user, and after a diff those of the account. */
+  knownSteps(): KnownStep[];
+  cost?: Cost;
   /** What it would do to an account. `unseen`: a look was tried, and the account could not be reached. */
   diff?: { target: Target; changes: PlannedChange[] } | 'unseen';
   /** For a revised plan: how its steps differ from those of the earlier one. */
@@ -116,6 +123,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
   };
   const { findings, subjects, ...known } = withKnownValues(fixed.plan, runPolicy, values, inspect(fixed.plan));
   const commands = known.commands.map((command) => withLikelySecrets(command, subjects));
+  const knownSteps = once(() => knownStepsOf(fixed.plan, { ...cloud.builtIns(fixed.plan), ...values }));
   return {
     plan: fixed.plan,
     original,
@@ -124,6 +132,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
     vars: checking.vars,
     secretInputs: secretInputs(fixed.plan, cloud, values),
     resourceNames: subjects,
+    knownSteps,
     commands,
     findings: byStep([
       ...unmatchedRules(checking),

@@ -7,7 +7,10 @@ import type { Plan, Step, StepCommand } from '../plan/schema.ts';
 import type { Evidence } from '../runs/entries.ts';
 import type { Bucket } from '../runs/shared/bucket.ts';
 import type { Collecting } from './collector.ts';
+import type { Pricing } from './cost.ts';
 import type { Deploying } from './deploying.ts';
+import type { AccountReader, KnownStep } from './known-step.ts';
+import type { Permissions } from './permissions.ts';
 import type { ResourceProvider } from './resource-provider.ts';
 
 export type Issue = Omit<Finding, 'step'>;
@@ -93,7 +96,7 @@ export interface Edit {
 export type Fixer = (plan: Plan, given: ReadonlySet<string>, region: string | undefined) => Edit[];
 
 /** All that the rest of the program knows of a cloud. */
-export interface Cloud {
+export interface Cloud extends Pricing, Permissions {
   name: string;
   /** The flag that chooses among its accounts, for a hint. */
   accountFlag: string;
@@ -110,6 +113,10 @@ export interface Cloud {
   /** Fix a plan, so they run only where a person reviews the result. */
   fixers: Fixer[];
   findings(plan: Plan): Finding[];
+  /** Why the resources that the steps make would not work together. It sends no call. */
+  graphFindings?(steps: KnownStep[]): Finding[];
+  /** The same, taking in the existing resources that the steps build on. */
+  graphFindingsIn?(steps: KnownStep[], account: AccountReader): Promise<Finding[]>;
   /** The step with another script in the place of its `Command.script`. */
   withScript(step: Step, script: string): Step;
   /** Values of built-in placeholders that follow from the plan itself. */

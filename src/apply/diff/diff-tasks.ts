@@ -1,12 +1,13 @@
 import { ClankerError } from '../../base/errors.ts';
 import type { Finding, PlannedChange } from '../../base/events.ts';
 import { type JsonObject, mapValues } from '../../base/json.ts';
-import { memo } from '../../base/memo.ts';
+import { memo, once } from '../../base/memo.ts';
 import { clip, oneLine } from '../../base/text.ts';
 import { violations } from '../../check/gate.ts';
 import { loopsOf, sourceNames } from '../../plan/placeholders.ts';
 import type { Reviewed } from '../../plan/schema.ts';
 import { type Call, type Issue, type Read, warning } from '../../providers/cloud.ts';
+import type { KnownStep } from '../../providers/known-step.ts';
 import { PROBE } from '../../providers/probe.ts';
 import type { ResourceProvider } from '../../providers/resource-provider.ts';
 import { idKeyOf, keyOf, type Preview } from '../../resources/diff/outcome.ts';
@@ -16,6 +17,7 @@ import type { Task } from '../schedule/tasks.ts';
 import { plannedChange } from '../step/change-records.ts';
 import { produce, unproduced } from '../step/produce.ts';
 import { retryingReaderFor, send, withRetry } from '../step/send.ts';
+import { stepsAfterDiff } from './known-steps.ts';
 import { exposureHash, mergedCallOf } from './merged.ts';
 import { previewStep, type StepPreview, unmaskedChange } from './step-preview.ts';
 import { NO_DEPLOY_ID, type Reason, reasonIn, UnknownValues } from './unknown-values.ts';
@@ -31,11 +33,16 @@ export interface PlanDiff {
   unnamedLosses: Map<number, string[]>;
   /** By step: what it would replace, where the diff could tell all of that. */
   expectations(): Map<number, Reviewed>;
+  knownSteps(): KnownStep[];
 }
 
 /** Walks a plan in order. It sends the reads that feed later steps, and keeps track of what each change would leave. */
 export class PlanWalker {
-  readonly #diff: Omit<PlanDiff, 'expectations'> = { changes: [], findings: [], unnamedLosses: new Map() };
+  readonly #diff: Omit<PlanDiff, 'expectations' | 'knownSteps'> = {
+    changes: [],
+    findings: [],
+    unnamedLosses: new Map(),
+  };
   readonly #resources: ResourceProvider;
   readonly #unknown = new UnknownValues();
   readonly #planned = new Map<string, JsonObject | null>();
@@ -78,7 +85,8 @@ export class PlanWalker {
       });
     }
     this.context.host.notify({ type: 'activity', text: '' });
-    return { ...this.#diff, expectations: () => this.#expectations() };
+    const knownSteps = once(() => stepsAfterDiff(tasks, this.#diff.changes));
+    return { ...this.#diff, expectations: () => this.#expectations(), knownSteps };
   }
 
   #iterationsOf(task: Task): Task[] {

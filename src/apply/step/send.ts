@@ -5,6 +5,7 @@ import { scrub } from '../../base/scrub.ts';
 import { shellQuote } from '../../base/text.ts';
 import { violations } from '../../check/gate.ts';
 import type { Call, Command, Control, Read, Reply } from '../../providers/cloud.ts';
+import type { AccountReader } from '../../providers/known-step.ts';
 import { PROBE } from '../../providers/probe.ts';
 import { SLEEP } from '../../providers/sleep.ts';
 import type { Evidence } from '../../runs/entries.ts';
@@ -81,6 +82,12 @@ export const retryingReaderFor =
       throw notReady('step/credentials', reply.failure.message, reply.failure.hint);
     return reply;
   };
+
+/** For reads that only inform a review, and so never stop a command. */
+export const accountReaderFor = (sending: SendContext): AccountReader => ({
+  target: sending.session.target,
+  read: (args) => withRetry(() => readerFor(sending)(args), sending),
+});
 
 /** The emulator is ready at once or never. */
 export const backoffScale = ({ session }: Pick<SendContext, 'session'>): number => (session.target.sandbox ? 0.05 : 1);

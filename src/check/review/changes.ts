@@ -23,12 +23,13 @@ export interface ChangesView {
 /** A checked plan with what it would do to an account. */
 export function withDiff(
   checked: Checked,
-  diff: { changes: PlannedChange[]; findings: Finding[] },
+  diff: { changes: PlannedChange[]; findings: Finding[] } & Pick<Checked, 'knownSteps'>,
   target: Target,
 ): Checked {
   return {
     ...checked,
     diff: { target, changes: diff.changes },
+    knownSteps: diff.knownSteps,
     findings: byStep([...checked.findings, ...diff.findings]),
     ok: checked.ok && errorsIn(diff.findings).length === 0,
   };

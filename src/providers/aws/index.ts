@@ -12,6 +12,7 @@ import { describe, makerOf } from './command/describe.ts';
 import { asMerge } from './command/merge-step.ts';
 import { type Parsed, textParam } from './command/parse.ts';
 import { producesSecret, secretRead, secretSources } from './command/secret-sources.ts';
+import { pricingWith } from './cost/index.ts';
 import { METHODS } from './deploy/methods.ts';
 import { workloadOf } from './deploy/workload.ts';
 import { FIXERS } from './fix/autofix.ts';
@@ -19,6 +20,7 @@ import { CLANKER_NORMALISERS } from './fix/clanker.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { howToBind } from './fix/implicit.ts';
 import { NORMALISERS } from './fix/normalise.ts';
+import { permissionsWith } from './permissions/index.ts';
 import { isWarmWanted, placeOf } from './place.ts';
 import { Reader } from './reader.ts';
 import { MARKER_TAG } from './resources/description.ts';
@@ -81,6 +83,8 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
     name: 'aws',
     accountFlag: '--profile',
     place: placeOf,
+    ...pricingWith(reader),
+    ...permissionsWith(reader),
     collecting: COLLECTING,
     deploying: { ...METHODS, workload: (steps) => workloadOf(reader.lines(steps)) },
     secretRead,
