@@ -4,6 +4,7 @@ import { knownInputs } from '../apply/inputs.ts';
 import type { ApplyOptions } from '../apply/options.ts';
 import { chosenIn } from '../apply/schedule/select-steps.ts';
 import type { Task } from '../apply/schedule/tasks.ts';
+import { accountReaderFor } from '../apply/step/send.ts';
 import { ClankerError } from '../base/errors.ts';
 import { say } from '../base/events.ts';
 import { type Checked, hideSecretsOf } from '../check/check.ts';
@@ -27,7 +28,16 @@ export async function diffPlan(checked: Checked, options: DiffOptions): Promise<
     inputs: knownInputs(checked.plan, options),
   };
   const earlier = store && (await continued({ ...context, store }, options.refusesEdits));
-  return new PlanWalker(options).walk(earlier?.tasks ?? tasksAfter(undefined, context), earlier?.run);
+  const diff = await new PlanWalker(options).walk(earlier?.tasks ?? tasksAfter(undefined, context), earlier?.run);
+  const graph = checked.plan.undoes
+    ? []
+    : await options.cloud.graphFindingsIn?.(diff.knownSteps(), accountReaderFor(options));
+  const redacted = (graph ?? []).map((one) => ({
+    ...one,
+    message: secrets.redact(one.message),
+    hint: one.hint && secrets.redact(one.hint),
+  }));
+  return { ...diff, findings: [...diff.findings, ...redacted] };
 }
 
 export const isRefusedByRun = (error: unknown): error is ClankerError =>

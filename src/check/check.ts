@@ -70,6 +70,9 @@ export const destroyingSteps = ({ commands, diff }: Checked): number[] => [
 
 export const errorsIn = (findings: Finding[]): Finding[] => findings.filter(({ severity }) => severity === 'error');
 
+/** It says that the plan's resources would not work together. */
+export const isGraphFinding = ({ code }: Finding): boolean => code.startsWith('graph/');
+
 export const byStep = (findings: Finding[]): Finding[] => findings.toSorted((a, b) => (a.step ?? 0) - (b.step ?? 0));
 
 /** The one pipeline behind `--maker`, `--apply`, `check` and `show`. It needs no network and no credentials. */
@@ -124,6 +127,8 @@ export function check(original: Plan, checking: CheckOptions): Checked {
   const { findings, subjects, ...known } = withKnownValues(fixed.plan, runPolicy, values, inspect(fixed.plan));
   const commands = known.commands.map((command) => withLikelySecrets(command, subjects));
   const knownSteps = once(() => knownStepsOf(fixed.plan, { ...cloud.builtIns(fixed.plan), ...values }));
+  // A rollback puts back parts of what was there, and a step that cannot be read leaves a hole in the graph.
+  const isWhole = !original.undoes && !errorsIn(findings).some(({ code }) => code.startsWith('syntax/'));
   return {
     plan: fixed.plan,
     original,
@@ -139,6 +144,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
       ...findings,
       ...checkFilesExist(commands),
       ...checkInlineSecrets(commands),
+      ...(isWhole ? (cloud.graphFindings?.(knownSteps(), { ...original.target, region: runPolicy.region }) ?? []) : []),
     ]),
     ok: errorsIn(findings).length === 0,
   };

@@ -1,7 +1,6 @@
 import type { PlanDiff } from '../apply/diff/diff-tasks.ts';
 import { knownInputs } from '../apply/inputs.ts';
 import { reviewedVars } from '../apply/step/reviewed-vars.ts';
-import { ClankerError } from '../base/errors.ts';
 import { type Finding, say } from '../base/events.ts';
 import { clip } from '../base/text.ts';
 import { diffPlan } from '../changes/diff.ts';
@@ -10,7 +9,7 @@ import { withDiff } from '../check/review/changes.ts';
 import { error, type Session, warning } from '../providers/cloud.ts';
 import type { Job } from './conversation.ts';
 import { LOOK_TIMEOUT_MS } from './ground.ts';
-import { repair } from './repair.ts';
+import { repairGraph, tryRepair } from './repair-graph.ts';
 
 const MOST_ROUNDS = 2;
 const UNASKED = 'advice/unasked-loss';
@@ -53,15 +52,27 @@ function faultsIn({ changes, findings }: PlanDiff, request: string): Finding[] {
 }
 
 /** Compares a draft with the account, sends back what it would lose unasked, and records in it what was seen. */
-export async function againstAccount(draft: Checked, session: Session, job: Job): Promise<Checked> {
+export async function againstAccount(
+  draft: Checked,
+  session: Session,
+  job: Job,
+  accepted: Finding[],
+): Promise<Checked> {
   const { host, policies, vars = {} } = job;
   const { region, account } = session.target;
-  const compare = (checked: Checked): Promise<PlanDiff> =>
-    diffPlan(checked, {
-      ...{ ...job, session, vars, secretVars: {}, only: [], timeoutMs: LOOK_TIMEOUT_MS },
-      runPolicy: { policies, destroyer: false, region, account },
-    });
-  let [checked, diff] = [draft, await compare(draft)];
+  const diffs = new Map<Checked, PlanDiff>();
+  const compare = async (checked: Checked): Promise<PlanDiff> => {
+    const found =
+      diffs.get(checked) ??
+      (await diffPlan(checked, {
+        ...{ ...job, session, vars, secretVars: {}, only: [], timeoutMs: LOOK_TIMEOUT_MS },
+        runPolicy: { policies, destroyer: false, region, account },
+      }));
+    diffs.set(checked, found);
+    return found;
+  };
+  let checked = await repairGraph(draft, job, accepted, async (one) => (await compare(one)).findings);
+  let diff = await compare(checked);
   const heard = new Set<string>();
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const faults = faultsIn(diff, `${job.sections.request} ${job.sections.answers ?? ''}`).filter(
@@ -69,7 +80,7 @@ export async function againstAccount(draft: Checked, session: Session, job: Job)
     );
     if (faults.length === 0) break;
     host.notify({ type: 'activity', text: 'Asking about what the plan would do to the account' });
-    const outcome = await tryRepair(checked, faults, job);
+    const outcome = await tryRepair(checked, faults, job, 'losses');
     if (typeof outcome === 'string') say(host, 'info', `The draft stands as it is: ${outcome}`);
     if (typeof outcome === 'string' || JSON.stringify(outcome.plan.commands) === JSON.stringify(checked.plan.commands))
       break;
@@ -86,16 +97,6 @@ export async function againstAccount(draft: Checked, session: Session, job: Job)
     { ...diff, findings: [...diff.findings, ...refusals] },
     session.target,
   );
-}
-
-/** The review names every loss first of all, so a model that fails here costs no plan. */
-async function tryRepair(checked: Checked, faults: Finding[], job: Job): Promise<Checked | string> {
-  try {
-    return await repair(checked, faults, job, undefined, ['repairer', 'losses']);
-  } catch (thrown) {
-    if (thrown instanceof ClankerError && thrown.code.startsWith('model/')) return thrown.message;
-    throw thrown;
-  }
 }
 
 function withExpectations(checked: Checked, diff: PlanDiff, job: Job): Checked {

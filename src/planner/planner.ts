@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { redactingReaderFor } from '../apply/step/send.ts';
+import { accountReaderFor, redactingReaderFor } from '../apply/step/send.ts';
+import { withCost } from '../changes/cost.ts';
 import { type Checked, check, destroyingSteps, hideSecretsOf } from '../check/check.ts';
 import type { Plan } from '../plan/schema.ts';
 import { againstAccount } from './against-account.ts';
@@ -9,6 +10,7 @@ import { ground } from './ground.ts';
 import type { PlanOptions } from './options.ts';
 import { recentRuns } from './recent-runs.ts';
 import { repairErrors } from './repair.ts';
+import { repairGraph } from './repair-graph.ts';
 import { withoutCredentials } from './request.ts';
 import { revise, revisionsOf, withoutExpectations } from './revise.ts';
 import { secondOpinion } from './second-opinion.ts';
@@ -43,8 +45,12 @@ export async function makePlan(asked: string, planning: PlanOptions, from?: Plan
 
   let checked = await repairErrors(check(plan, { ...job, fix: true }), job);
   if (checked.ok && planning.review) checked = await secondOpinion(checked, job);
-  if (checked.ok)
-    checked = sending ? await againstAccount(checked, sending.session, job) : { ...checked, diff: 'unseen' };
+  // A revision is to change what was asked, and not what its author has already lived with.
+  const accepted = earlier ? check(earlier, job).findings : [];
+  if (checked.ok && sending) checked = await againstAccount(checked, sending.session, job, accepted);
+  else if (checked.ok)
+    checked = { ...(await repairGraph(checked, job, accepted, async ({ findings }) => findings)), diff: 'unseen' };
+  if (checked.ok) checked = await withCost(checked, planning.cloud, sending && accountReaderFor(sending));
   const rehearsal =
     checked.ok && planning.rehearse ? await (await import('./rehearse.ts')).rehearse(checked, planning) : [];
   return {

@@ -114,7 +114,7 @@ export interface Cloud extends Pricing, Permissions {
   fixers: Fixer[];
   findings(plan: Plan): Finding[];
   /** Why the resources that the steps make would not work together. It sends no call. */
-  graphFindings?(steps: KnownStep[]): Finding[];
+  graphFindings?(steps: KnownStep[], target: { account?: string; region?: string }): Finding[];
   /** The same, taking in the existing resources that the steps build on. */
   graphFindingsIn?(steps: KnownStep[], account: AccountReader): Promise<Finding[]>;
   /** The step with another script in the place of its `Command.script`. */

@@ -5,7 +5,7 @@ import { EXIT } from '../../src/base/errors.ts';
 import { packagePath } from '../../src/base/files.ts';
 
 const CODE =
-  /^(advice|cloud|config|import|input|internal|lock|model|network|plan|policy|run|runs|sandbox|state|step|syntax|system|update|usage|wiring|deploy|mcp)\/[a-z-]*[a-z]$/;
+  /^(advice|cloud|config|graph|import|input|internal|lock|model|network|plan|policy|run|runs|sandbox|state|step|syntax|system|update|usage|wiring|deploy|mcp)\/[a-z-]*[a-z]$/;
 
 const OUTCOMES = {
   ...Object.fromEntries(['rejected', 'notReady', 'undecided'].map((name) => [name, `exit ${EXIT[name]}`])),

@@ -1,7 +1,7 @@
 import type { Finding, PlannedChange, Target } from '../../base/events.ts';
 import type { Json } from '../../base/json.ts';
 import { clip, count, oneLine } from '../../base/text.ts';
-import { byStep, type Checked, errorsIn } from '../check.ts';
+import { byStep, type Checked, errorsIn, isGraphFinding } from '../check.ts';
 
 // A diff as lines for people. The three formats only arrange them.
 
@@ -30,7 +30,8 @@ export function withDiff(
     ...checked,
     diff: { target, changes: diff.changes },
     knownSteps: diff.knownSteps,
-    findings: byStep([...checked.findings, ...diff.findings]),
+    // The diff has judged the graph again, with what exists.
+    findings: byStep([...checked.findings.filter((finding) => !isGraphFinding(finding)), ...diff.findings]),
     ok: checked.ok && errorsIn(diff.findings).length === 0,
   };
 }

@@ -20,6 +20,7 @@ import { CLANKER_NORMALISERS } from './fix/clanker.ts';
 import { type AwsFixer, withScript } from './fix/fixer.ts';
 import { howToBind } from './fix/implicit.ts';
 import { NORMALISERS } from './fix/normalise.ts';
+import { graphFindings, graphFindingsIn } from './graph/index.ts';
 import { permissionsWith } from './permissions/index.ts';
 import { isWarmWanted, placeOf } from './place.ts';
 import { Reader } from './reader.ts';
@@ -112,6 +113,8 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
       const lines = reader.lines(plan.commands);
       return [...unchecked, ...RULES.flatMap((rule) => rule(lines))];
     },
+    graphFindings: (steps, target) => graphFindings(steps, reader, target),
+    graphFindingsIn: (steps, account) => graphFindingsIn(steps, reader, account),
     withScript: (step, script) => ({ ...step, args: withScript(step, reader.parse(step), script) ?? step.args }),
     builtIns(plan): Record<string, string> {
       const group = reader.lines(plan.commands).find(({ parsed }) => parsed.title === 'elbv2 create-target-group');
