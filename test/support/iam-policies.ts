@@ -12,11 +12,16 @@ print(runpy.run_path(os.path.join(folder, "iam", "aws_managed_policies.py"))["aw
 
 let managed = null;
 
+export function managedStatements(name) {
+  managed ??= JSON.parse(execFileSync(join(machine.tools, 'python3'), ['-c', PRINT_MANAGED], { maxBuffer: 2 ** 26 }));
+  return managed[name]?.Document.Statement;
+}
+
 /** One of AWS's own policies, from the emulator's copy. */
 function managedPolicy(arn, partition) {
-  managed ??= JSON.parse(execFileSync(join(machine.tools, 'python3'), ['-c', PRINT_MANAGED], { maxBuffer: 2 ** 26 }));
   const name = arn.split('/').at(-1);
-  if (arn !== `arn:${partition}:iam::aws:policy${managed[name]?.Path}${name}`) throw new Error(`AWS has no ${arn}`);
+  if (!managedStatements(name) || arn !== `arn:${partition}:iam::aws:policy${managed[name]?.Path}${name}`)
+    throw new Error(`AWS has no ${arn}`);
   return JSON.parse(JSON.stringify(managed[name].Document).replaceAll('arn:aws:', `arn:${partition}:`));
 }
 

@@ -28,6 +28,7 @@ async function soundPlan(w, method, files, flags) {
   expect(plan.app).toMatchObject({ method, url: expect.stringMatching(/^https:|^<API_URL>/) });
   expect(plan.notes.join()).toMatch(/an estimate.*about \$\d+ a month/);
   expect(JSON.stringify(plan)).not.toMatch(new RegExp(`${API_KEY}|"--port","22"|key-name`));
+  expect(checkPlan(plan).findings.filter(({ code }) => code.startsWith('graph/'))).toEqual([]);
   const titles = plan.commands.map(({ args }) => args[1]);
   const hourly = titles.findIndex((title) => /create-(load-balancer|db-instance|cluster)|run-instances/.test(title));
   expect(titles.indexOf('batch-get-builds')).toBeLessThan(hourly < 0 ? Infinity : hourly);

@@ -29,7 +29,7 @@ interface Produced {
   step: number;
 }
 
-const LABELS = /^(tags?|tag-specifications|[\w-]*description|comment)$/i;
+const LABELS = /^(tags?|tag-specifications|[\w-]*description|comment|[\w-]+-token|caller-reference)$/i;
 
 export function buildGraph(steps: KnownStep[], reader: Reader, place: Place, existing: Existing[] = []): Graph {
   const builder = new Builder(new Graph(place));
@@ -76,7 +76,8 @@ class Builder {
     const sources = [...line.sources.keys()].flatMap((name) => this.#produced.get(name)?.from ?? []);
     change.mentions = new Set([...sources, ...this.#namedIn(change)]);
     const isRead = effectOf(parsed) === 'read';
-    if (!isRead) {
+    if (isRead) this.graph.reads.push(change);
+    else {
       this.#markUncertain(change, line);
       this.graph.addChange(change);
     }
@@ -110,8 +111,13 @@ class Builder {
     add('ec2 authorize-security-group-ingress', { GroupId: group.id, Protocol: 'all', SourceGroup: group.id });
   }
 
-  #namedIn({ params, script }: Change): Resource[] {
-    const texts = Object.entries(params).flatMap(([key, value]) => (LABELS.test(key) ? [] : stringsIn(value)));
+  /** Plans give one name to many resources, so the name that a step gives refers to nothing. */
+  #namedIn({ title, params, script }: Change): Resource[] {
+    const type = TYPE_MADE_BY.get(title);
+    const ownName = type && TYPES[type].name?.find((flag) => flag in params);
+    const texts = Object.entries(params).flatMap(([key, value]) =>
+      LABELS.test(key) || key === ownName ? [] : stringsIn(value),
+    );
     return [...texts, script ?? ''].flatMap((text) =>
       [text, ...idSymbolsIn(text), ...text.split(/[\s"',=:/]+/)].flatMap((part) => this.graph.known(part)),
     );

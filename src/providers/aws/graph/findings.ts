@@ -2,12 +2,12 @@ import type { Finding } from '../../../base/events.ts';
 import { type GraphRule, readable } from './finding.ts';
 import type { Graph } from './graph.ts';
 import { apiKeys, httpRoutes, restMethods } from './rules/apis.ts';
-import { dataStores } from './rules/data-stores.ts';
+import { dataStores, mountTargets } from './rules/data-stores.ts';
 import { balancerTargets, listenerPorts, publicBalancers, publicDatabases, publicInstances } from './rules/inbound.ts';
 import { bucketEvents, missingParts, replicatedBuckets, scalingPolicies } from './rules/missing-parts.ts';
 import { neverMade } from './rules/names.ts';
 import { outbound } from './rules/outbound.ts';
-import { functionUrls, permissions, trust } from './rules/permissions.ts';
+import { encryptedTargets, functionUrls, permissions, trust } from './rules/permissions.ts';
 import {
   addresses,
   dnsNames,
@@ -23,8 +23,17 @@ import { inventedIds, retiredRuntimes } from './rules/values.ts';
 
 // One missing step often breaks several things. Those that say most about the result come first, and the rest are dropped.
 const RULES: GraphRule[] = [
-  ...[publicBalancers, listenerPorts, publicInstances, publicDatabases, balancerTargets, dataStores, outbound],
-  ...[trust, permissions, functionUrls],
+  ...[
+    publicBalancers,
+    listenerPorts,
+    publicInstances,
+    publicDatabases,
+    balancerTargets,
+    dataStores,
+    mountTargets,
+    outbound,
+  ],
+  ...[trust, permissions, encryptedTargets, functionUrls],
   ...[gateways, subnetRoutes, routeTables, addresses, peerings, dnsNames, gatewayEndpoints, twoZones],
   ...[neverMade, missingParts, restMethods, httpRoutes, apiKeys, scalingPolicies, bucketEvents, replicatedBuckets],
   ...[unconnectedSources, unmappedSources, inventedIds, retiredRuntimes],

@@ -52,6 +52,8 @@ const mayEqual = (a: string, b: string): boolean => a === b || a === '' || hasUn
 /** The resources of a plan, the existing ones that have been read, and the changes that connect them. */
 export class Graph {
   readonly changes: Change[] = [];
+  /** The steps that only read or wait. */
+  readonly reads: Change[] = [];
   /** What a rule has looked for in vain, and so might be read from the account. */
   readonly wanted = new Map<string, { type: TypeName; text: string }>();
   readonly #byTitle = new Map<string, Change[]>();

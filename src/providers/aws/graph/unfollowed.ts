@@ -4,27 +4,29 @@ import type { Parsed } from '../command/parse.ts';
 
 // The graph follows what a plan adds. After any other change to a resource, it no longer knows that resource's settings.
 
-const ALTERING_VERBS = words(
-  'replace detach disassociate revoke remove delete deregister modify update set reset import reimport restore',
+const REMOVING_VERBS = words(
+  'replace detach disassociate revoke remove delete deregister reset import reimport restore',
+);
+const SETTING_VERBS = words('modify update set');
+
+/** A change of settings matters if one of its flags has a word of these. */
+const WORDS_THAT_MATTER = new Set(
+  words(
+    'security groups subnet subnets vpc network port publicly role policy target targets actions task launch environment new attribute patch auto endpoint add remove',
+  ),
 );
 
 /** These alter a resource, but the rules read them, or they touch nothing that the rules read. */
 const FOLLOWED = new Set([
   'ec2 modify-vpc-attribute',
   'ec2 modify-subnet-attribute',
-  'ec2 modify-instance-metadata-options',
   'ec2 revoke-security-group-egress',
-  'elbv2 modify-load-balancer-attributes',
   'elbv2 modify-target-group-attributes',
   'iam update-assume-role-policy',
-  'lambda update-function-code',
   'sqs set-queue-attributes',
   'sns set-topic-attributes',
   'sns set-subscription-attributes',
-  'dynamodb update-time-to-live',
-  'dynamodb update-continuous-backups',
   'apigateway update-stage',
-  'apigatewayv2 update-stage',
 ]);
 
 /** These alter a resource, though their verbs do not say so. */
@@ -44,6 +46,10 @@ const NOT_FOLLOWED = new Set([
 export function isFollowed(parsed: Parsed): boolean {
   const { title, service, operation } = parsed;
   if (FOLLOWED.has(title)) return true;
-  const isAltering = ALTERING_VERBS.some((verb) => operation.startsWith(`${verb}-`));
+  const [verb = ''] = operation.split('-');
+  const matters = Object.keys(parsed.params).some((flag) =>
+    flag.split('-').some((word) => WORDS_THAT_MATTER.has(word)),
+  );
+  const isAltering = REMOVING_VERBS.includes(verb) || (SETTING_VERBS.includes(verb) && matters);
   return !(isAltering || NOT_FOLLOWED.has(title) || service === 'cloudformation' || effectOf(parsed) === 'destroy');
 }

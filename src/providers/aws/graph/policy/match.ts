@@ -34,7 +34,9 @@ const POLICY_VARIABLE = /\$\{[^}]*\}/g;
 function compare(pattern: string, text: string): Maybe {
   if (overlap(pattern, text)) return true;
   if (!hasUnknownPart(pattern + text) && !pattern.includes('${')) return false;
-  const widen = (one: string): string => one.replace(UNKNOWN_PART, ANY_TEXT);
+  // A placeholder that both hold has one value in both.
+  const widen = (one: string): string =>
+    one.replace(UNKNOWN_PART, (part) => (pattern.includes(part) && text.includes(part) ? part : ANY_TEXT));
   return overlap(widen(pattern).replace(POLICY_VARIABLE, ANY_TEXT), widen(text)) ? undefined : false;
 }
 

@@ -1,6 +1,6 @@
-import { type Gap, type GraphFinding, type GraphRule, latest, the } from '../finding.ts';
+import { addStep, type Gap, type GraphFinding, type GraphRule, latest, the } from '../finding.ts';
 import type { Graph, Resource } from '../graph.ts';
-import { APPS, groupsOf, type Host, hostOf, newHosts, textsOf, vpcOfHost } from '../network/hosts.ts';
+import { APPS, groupsOf, type Host, hostOf, knownSubnetsOf, newHosts, textsOf, vpcOfHost } from '../network/hosts.ts';
 import { admits, closedPortGap, connectionGap, ingressRulesOf, type Port } from '../network/security-groups.ts';
 import { idSymbolsIn, textAt, valuesAt } from '../values.ts';
 import { unreachable } from './inbound.ts';
@@ -36,6 +36,11 @@ const isAwsInterface = (params: Resource['params']): boolean =>
 
 const DATABASE_HOST = /([\w-]+)\.[a-z0-9]+\.[\w-]+\.rds\.amazonaws\.com/g;
 
+const fileSystemsOf = (graph: Graph, app: Host): Resource[] =>
+  textsOf(app)
+    .flatMap(idSymbolsIn)
+    .flatMap((id) => graph.peek('file system', id) ?? []);
+
 /** The stores whose address an app is given. A secret's ARN is no address. */
 function storesNamedBy(graph: Graph, app: Host): Resource[] {
   if (app.resource.type === 'database proxy')
@@ -49,10 +54,9 @@ function storesNamedBy(graph: Graph, app: Host): Resource[] {
       );
   const texts = textsOf(app);
   const addresses = texts.flatMap((text) => text.match(/⟦\d+⟧\.\w*(Address|Endpoint)>/g) ?? []);
-  const fileSystems = texts.flatMap(idSymbolsIn).flatMap((id) => graph.peek('file system', id) ?? []);
   return [
     ...addresses.flatMap(idSymbolsIn).flatMap((id) => graph.known(id)),
-    ...fileSystems.flatMap((one) => graph.children(one, 'mount target', 'file-system-id')),
+    ...fileSystemsOf(graph, app).flatMap((one) => graph.children(one, 'mount target', 'file-system-id')),
     ...texts
       .flatMap((text) => [...text.matchAll(DATABASE_HOST)])
       .flatMap(([, name]) => graph.find('database', name) ?? []),
@@ -83,6 +87,28 @@ function admissionGap(graph: Graph, store: Host, apps: Host[]): Gap | undefined 
   const isShutOut = beside.every((app) => admits(graph, store, port, app) === false);
   return first && isShutOut && !isForOthers ? connectionGap(graph, first, store, port) : undefined;
 }
+
+/** A file system's name resolves only in the zones in which it has a mount target. */
+export const mountTargets: GraphRule = (graph) =>
+  graph.created('file system').length === 0
+    ? []
+    : newHosts(graph, ...APPS).flatMap((app) =>
+        fileSystemsOf(graph, app).flatMap((fileSystem) => {
+          const zoneOf = (subnet: Resource | undefined): string | undefined =>
+            textAt(subnet?.params, 'availability-zone');
+          const zones = graph
+            .children(fileSystem, 'mount target', 'file-system-id')
+            .map(({ made }) => zoneOf(graph.named('subnet', made, 'subnet-id')));
+          const subnet = knownSubnetsOf(graph, app).find(
+            (one) => zoneOf(one) !== undefined && !zones.includes(zoneOf(one)),
+          );
+          if (!subnet || zones.includes(undefined) || fileSystem.isUncertain) return [];
+          return unreachable(app.resource.made, the(app.resource), fileSystem, {
+            why: `it has no mount target in the zone of ${the(subnet)}`,
+            fix: addStep(`efs create-mount-target --file-system-id ${fileSystem.handle} --subnet-id ${subnet.handle}`),
+          });
+        }),
+      );
 
 const STORES = ['database', 'database cluster', 'database proxy', 'cache', 'mount target', 'VPC endpoint'] as const;
 

@@ -2,7 +2,16 @@ import { warning } from '../../../cloud.ts';
 import { type Gap, type GraphFinding, type GraphRule, latest, the } from '../finding.ts';
 import type { Change, Graph, Resource } from '../graph.ts';
 import { forwardings, listenersOf, targetsOf } from '../network/balancers.ts';
-import { addressGap, groupsOf, type Host, hostOf, knownSubnetsOf, newHosts, subnetsOf } from '../network/hosts.ts';
+import {
+  addressGap,
+  assignsPublicAddresses,
+  groupsOf,
+  type Host,
+  hostOf,
+  knownSubnetsOf,
+  newHosts,
+  subnetsOf,
+} from '../network/hosts.ts';
 import { publicSubnetGap } from '../network/routes.ts';
 import { closedPortGap, connectionGap, ingressRulesOf, isPublicRange, type Port } from '../network/security-groups.ts';
 import { hasUnknownPart, textAt } from '../values.ts';
@@ -59,9 +68,11 @@ export const publicInstances: GraphRule = (graph) =>
     // A range that the user gives is mostly their own address, but it may be a private one.
     const isOpened = !isShared && rules.some(({ range }) => isPublicRange(range));
     const isGivenRange = rules.some(({ range }) => range !== undefined && hasUnknownPart(range));
-    if (!isOpened && host.publicAddress !== true) return [];
     const [subnet] = knownSubnetsOf(graph, host);
     const isWebServer = WEB_SERVER.test(host.script ?? '');
+    const getsAddress =
+      host.publicAddress === 'subnet' && subnet !== undefined && assignsPublicAddresses(graph, subnet);
+    if (!isOpened && host.publicAddress !== true && !(getsAddress && isWebServer && rules.length === 0)) return [];
     const isForSsh = textAt(host.settings, 'key-name') !== undefined && !isGivenRange;
     const webPorts = [
       80,

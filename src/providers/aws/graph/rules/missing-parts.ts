@@ -37,7 +37,8 @@ function isNewRule({ name = '' }: Resource, graph: Graph): boolean {
 /** A role that nothing uses may be assumed from outside, and then its policies are all that it is for. */
 function needsOwnPolicies(role: Resource, graph: Graph): boolean {
   const users = graph.users(role).filter(({ title }) => title !== 'iam tag-role');
-  const isForMachines = users.every(({ title }) => /^iam (add-role-to|create)-instance-profile$/.test(title));
+  // A profile often has its role's name, so a step that names one seems to name both.
+  const isForMachines = users.every(({ mentions }) => [...mentions].some(({ type }) => type === 'instance profile'));
   return isForMachines && graph.changes.some((change) => change !== role.made && !change.title.startsWith('iam '));
 }
 
@@ -125,6 +126,7 @@ const PARTS: Part[] = [
     lacks: 'has no permissions',
     from: ['iam put-role-policy', 'iam attach-role-policy'],
     when: needsOwnPolicies,
+    suggest: () => 'iam attach-role-policy or iam put-role-policy',
   },
   {
     type: 'volume',

@@ -14,6 +14,7 @@ const BY_OWN_FLAG = TYPE_NAMES.filter((type) => type !== 'cache').flatMap((type)
 );
 
 const OTHER_PLACES: [type: TypeName, service: string, ...path: string[]][] = [
+  ['cache', 'elasticache', 'replication-group-id'],
   ['rule', 'events', 'rule'],
   ['event bus', 'events', 'event-bus-name'],
   ['secret', 'secretsmanager', 'secret-id'],
@@ -67,7 +68,7 @@ const MAKES_OTHERS =
 
 export const neverMade: GraphRule = (graph) => {
   const firstUnseen = graph.changes.find(({ title }) => MAKES_OTHERS.test(title))?.index ?? Infinity;
-  return graph.changes
+  return [...graph.changes, ...graph.reads]
     .filter(
       ({ index, params }) => index < firstUnseen && stringsIn(params).some((text) => text.includes('<DEPLOY_ID>')),
     )

@@ -1,11 +1,12 @@
 import { warning } from '../../../cloud.ts';
 import { addStep, type Gap, type GraphRule, the } from '../finding.ts';
 import type { Graph, Resource } from '../graph.ts';
-import { addressGap, type Host, knownSubnetsOf, newHosts, vpcOfHost } from '../network/hosts.ts';
-import { outboundGap } from '../network/routes.ts';
+import { addressGap, type Host, knownSubnetsOf, newHosts } from '../network/hosts.ts';
+import { associateStep, associationOf, outboundGap, tableOf, vpcOf } from '../network/routes.ts';
 import { egressGap } from '../network/security-groups.ts';
 import { parseArn, textAt, textsAt, valuesAt } from '../values.ts';
 import { roleOfMachine } from '../wiring/role-uses.ts';
+import { callsInScript } from '../wiring/scripts.ts';
 import { resourcesInVariables } from '../wiring/variables.ts';
 
 // Paths outward, for what must pull images, install packages or call AWS.
@@ -56,6 +57,10 @@ function machineNeeds(host: Host, graph: Graph): OutboundNeed[] {
       .some(({ params }) => textAt(params, 'policy-arn')?.endsWith('/AmazonSSMManagedInstanceCore'));
   return [
     ...DOWNLOADS.flatMap(([pattern, need]) => (pattern.test(script) ? need : [])),
+    ...callsInScript(script).map(({ service }) => ({
+      what: `call ${service}`,
+      endpoints: [service === 'ecr' ? 'ecr.api' : service],
+    })),
     ...(isManaged ? [{ what: 'reach Session Manager', endpoints: ['ssm', 'ssmmessages'] }] : []),
   ];
 }
@@ -76,30 +81,50 @@ function outboundNeedsOf(graph: Graph, host: Host): OutboundNeed[] {
 const serviceOfEndpoint = ({ params }: Resource): string =>
   (textAt(params, 'service-name') ?? '').replace(/^.*?amazonaws\.[^.]+\./, '');
 
+/** A gateway endpoint serves only the subnets whose route tables it is in. */
+function endpointGap(graph: Graph, endpoint: Resource, subnet: Resource): Gap | undefined {
+  const isGateway = (textAt(endpoint.params, 'vpc-endpoint-type') ?? 'Gateway') === 'Gateway';
+  const tables = textsAt(endpoint.params, 'route-table-ids').map((id) => graph.peek('route table', id));
+  const [first] = tables;
+  const own = tableOf(graph, subnet);
+  if (!isGateway || endpoint.isUncertain || !own || !first || tables.includes(undefined) || tables.includes(own))
+    return undefined;
+  return {
+    why: `${the(endpoint)} is not in the route table of ${the(subnet)}`,
+    fix: associationOf(graph, subnet)
+      ? `add ${own.handle} to its --route-table-ids`
+      : addStep(associateStep(first, subnet)),
+  };
+}
+
 /** In a VPC that is served by endpoints, the missing one is a smaller fix than a NAT gateway. */
-function needGap(graph: Graph, host: Host, { endpoints }: OutboundNeed, noInternet: Gap): Gap | undefined {
-  const vpc = vpcOfHost(graph, host);
-  const present = (vpc ? graph.children(vpc, 'VPC endpoint', 'vpc-id') : []).map(serviceOfEndpoint);
-  if (!endpoints) return noInternet;
-  const missing = endpoints.find((service) => !present.some((one) => one === service || one.includes('<')));
-  if (missing === undefined) return undefined;
-  const step = `ec2 create-vpc-endpoint --service-name com.amazonaws.${graph.place.region}.${missing}`;
-  if (!noInternet.fix.includes('create-nat-gateway')) return noInternet;
-  return present.length > 0 || host.resource.type === 'function'
-    ? { why: `its VPC has no endpoint for ${missing}, and it has no route to a NAT gateway`, fix: addStep(step) }
-    : noInternet;
+function needGap(graph: Graph, host: Host, subnet: Resource, { endpoints: services }: OutboundNeed): Gap | undefined {
+  const noInternet = outboundGap(graph, subnet, addressGap(graph, host, subnet));
+  const vpc = vpcOf(graph, subnet);
+  if (!noInternet || !services || !vpc) return noInternet;
+  const present = graph.children(vpc, 'VPC endpoint', 'vpc-id');
+  const gaps = services.map((service): Gap | undefined => {
+    const serving = present.filter((one) => serviceOfEndpoint(one) === service || serviceOfEndpoint(one).includes('<'));
+    const unrouted = serving.map((endpoint) => endpointGap(graph, endpoint, subnet));
+    if (serving.length > 0) return unrouted.every(Boolean) ? unrouted[0] : undefined;
+    if (!noInternet.fix.includes('create-nat-gateway') || (present.length === 0 && host.resource.type !== 'function'))
+      return noInternet;
+    return {
+      why: `its VPC has no endpoint for ${service}, and it has no route to a NAT gateway`,
+      fix: addStep(`ec2 create-vpc-endpoint --service-name com.amazonaws.${graph.place.region}.${service}`),
+    };
+  });
+  return gaps.find(Boolean);
 }
 
 export const outbound: GraphRule = (graph) =>
   newHosts(graph, 'instance', 'scaling group', 'service', 'task', 'function', 'node group').flatMap((host) => {
     const needs = host.subnetIds.length > 0 || host.groupIds?.length ? outboundNeedsOf(graph, host) : [];
     if (needs.length === 0) return [];
-    const routeGaps = knownSubnetsOf(graph, host).flatMap(
-      (subnet) => outboundGap(graph, subnet, addressGap(graph, host, subnet)) ?? [],
-    );
+    const subnets = knownSubnetsOf(graph, host);
     const closed = egressGap(graph, host);
     return needs.flatMap((need) =>
-      [...routeGaps.map((gap) => needGap(graph, host, need, gap)), closed].flatMap((gap) =>
+      [...subnets.map((subnet) => needGap(graph, host, subnet, need)), closed].flatMap((gap) =>
         gap
           ? {
               at: host.resource.made,

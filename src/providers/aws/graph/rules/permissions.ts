@@ -132,6 +132,17 @@ export const permissions: GraphRule = (graph) => {
   return [...needs, ...triggersOf(graph).flatMap((trigger) => checkTrigger(graph, trigger))];
 };
 
+/** The policy of a key that AWS manages cannot be changed, and lets no other service in. */
+export const encryptedTargets: GraphRule = (graph) =>
+  triggersOf(graph).flatMap(({ at, role, target, service }) => {
+    const found = role === undefined ? (graph.peek('queue', target) ?? graph.peek('topic', target)) : undefined;
+    const key = textAt(found?.params, 'attributes', 'KmsMasterKeyId');
+    const fix = `use a key of your own whose policy allows ${service}.amazonaws.com${found?.type === 'queue' ? ', or SqsManagedSseEnabled' : ''}`;
+    return found && key?.includes('alias/aws/')
+      ? { at, issue: warning('graph/not-allowed', `${service} may not use ${key}, which encrypts ${the(found)}`, fix) }
+      : [];
+  });
+
 export const functionUrls: GraphRule = (graph) =>
   graph.titled('lambda create-function-url-config').flatMap((at) => {
     const target = textAt(at.params, 'auth-type') === 'NONE' ? graph.named('function', at, 'function-name') : undefined;

@@ -5,6 +5,8 @@ import { hostOf } from '../network/hosts.ts';
 import type { TypeName } from '../types.ts';
 import { parseArn, textAt, textsAt, valuesAt } from '../values.ts';
 import { deliveryActions, pollingActions, usageActions } from './actions.ts';
+import { roleOfMachine } from './role-uses.ts';
+import { callsInScript } from './scripts.ts';
 import { resourcesInVariables } from './variables.ts';
 
 /** Something that a role must allow for the plan's wiring to work. */
@@ -206,6 +208,17 @@ const replicationNeeds: Needs = ({ params }) => {
   ];
 };
 
+const machineNeeds: Needs = (_, graph, made) => {
+  const host = hostOf(graph, made);
+  const role = host && roleOfMachine(graph, host)?.arn;
+  return callsInScript(host?.script ?? '').map(({ actions }) => ({
+    role,
+    purpose: 'do what its user data does',
+    actions,
+    resource: ANY,
+  }));
+};
+
 const anywhere =
   (purpose: string, path: string[], actions: Record<string, string | undefined>): Needs =>
   ({ params }) =>
@@ -218,6 +231,8 @@ const anywhere =
     }));
 
 const NEEDS: Record<string, Needs> = {
+  'ec2 run-instances': machineNeeds,
+  'autoscaling create-auto-scaling-group': machineNeeds,
   'lambda create-function': functionNeeds,
   'lambda create-event-source-mapping': mappingNeeds,
   'lambda put-function-event-invoke-config': destinations,
