@@ -1,9 +1,11 @@
 import { varsOf } from '../apply/identity/match-run.ts';
 import { type Inputs, knownInputs } from '../apply/inputs.ts';
+import { accountReaderFor } from '../apply/step/send.ts';
 import { rejected } from '../base/errors.ts';
 import { type Host, say } from '../base/events.ts';
 import { own } from '../base/json.ts';
 import { count } from '../base/text.ts';
+import { withCost, withWholeCost } from '../changes/cost.ts';
 import { diffPlan } from '../changes/diff.ts';
 import type { RunAccess } from '../changes/load.ts';
 import { neverApplied, runToUpdate, valuesGivenTo } from '../changes/update/find-run.ts';
@@ -92,7 +94,8 @@ export async function updateOf(
   if (!versions) {
     requireValid(first, host);
     const diff = await diffPlan(first, { ...sending, cloud, secrets, vars: given, secretVars, only: [], store });
-    return withDiff({ ...first, plan: withGivenValues(plan, inputsGiven) }, diff, target);
+    const compared = withDiff({ ...first, plan: withGivenValues(plan, inputsGiven) }, diff, target);
+    return withCost(compared, cloud, accountReaderFor(sending));
   }
 
   const id = versions.pending ?? versions.newest;
@@ -117,7 +120,8 @@ export async function updateOf(
     const propose = flags.ai
       ? proposalsBy({ ...sending, cloud, model: () => (model ??= openModel(context)) })
       : undefined;
-    return (await reviewedUpdate(access, { ...goal, propose }, context, flags.destroyer)).checked;
+    const update = await reviewedUpdate(access, { ...goal, propose }, context, flags.destroyer);
+    return await withWholeCost(update.checked, checked, cloud, accountReaderFor(sending));
   } finally {
     await (await model?.catch(() => undefined))?.close();
   }
@@ -165,9 +169,10 @@ export async function reviewedUpdate(
     (cloud.deploying.versionedWrites ?? []).includes(checked.commands[step - 1]?.title ?? '');
   const changes = diff.changes.map((change) => (isVersioned(change.step) ? { ...change, loses: [] } : change));
   const reviewed = withDiff(checked, { ...diff, changes, findings }, sending.session.target);
+  const mayFallBack = goal.about.app !== undefined;
   return {
     checked: {
-      ...reviewed,
+      ...(await withCost(reviewed, cloud, accountReaderFor(sending), { mayFallBack })),
       plan: { ...checked.plan, commands, destroyer: destroyingSteps(reviewed).length > 0 || undefined },
     },
     left,

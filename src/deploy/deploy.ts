@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { readerFor } from '../apply/step/send.ts';
+import { accountReaderFor, readerFor } from '../apply/step/send.ts';
 import { rejected } from '../base/errors.ts';
 import { type Checked, check } from '../check/check.ts';
 import type { Model } from '../llm/model.ts';
@@ -12,6 +12,7 @@ import type { Analysis } from './analysis/analysis.ts';
 import type { Tree } from './analysis/tree.ts';
 import { withEarlierValues } from './apps/carry-over.ts';
 import type { EarlierDeploy } from './apps/earlier.ts';
+import { withEstimate } from './cost.ts';
 import { adapt } from './generate/adapt.ts';
 import { appOf } from './generate/app.ts';
 import { candidates, decide } from './generate/decide.ts';
@@ -130,8 +131,12 @@ export async function planDeploy(found: Analysis, tree: Tree, deploy: Deploy): P
   };
   const checking = { ...deploy, region, destroyer: false };
   const checked = check(plan, checking);
+  // A release is priced as an update, and must be the same plan whatever the prices are, or it could not be continued.
+  const priced = async (final: Checked): Promise<Checked> =>
+    earlier || !final.ok ? final : withEstimate(final, cloud, sending && accountReaderFor(sending));
   // Each later deploy writes the plan again, and would take a model's steps out.
-  if (!model || !checked.ok || name !== undefined) return { checked, folder, changesSteps: false };
+  if (!model || !checked.ok || name !== undefined)
+    return { checked: await priced(checked), folder, changesSteps: false };
   const job = {
     ...checking,
     model,
@@ -139,5 +144,5 @@ export async function planDeploy(found: Analysis, tree: Tree, deploy: Deploy): P
   };
   const chosen = [...deploy.given, ...(wishes.instanceType ? ['INSTANCE_TYPE'] : [])];
   const adapted = await optionally(host, 'Adapting the blueprint', () => adapt(checked, job, chosen));
-  return { checked, changesSteps: false, ...adapted, folder };
+  return { changesSteps: false, ...adapted, checked: await priced(adapted?.checked ?? checked), folder };
 }

@@ -4,6 +4,7 @@ import { checkGiven } from '../app/check.ts';
 import { chooseCloud } from '../app/choose-cloud.ts';
 import { diffGiven } from '../app/diff.ts';
 import { planningOn, planRequest } from '../app/plan.ts';
+import { showGiven } from '../app/show.ts';
 import { rejected } from '../base/errors.ts';
 import { words } from '../base/text.ts';
 import { byStep, type Checked } from '../check/check.ts';
@@ -77,7 +78,7 @@ export const PLAN_TOOLS: Record<string, Tool> = {
       hints: OFFLINE,
     },
     async ({ plan, vars }, call) => {
-      const checked = await checkGiven(() => planIn(plan), withFlags(call, {}, vars), true);
+      const checked = await showGiven(() => planIn(plan), withFlags(call, {}, vars));
       return { review: reviewAsMarkdown(reviewOf(checked, planDigest(checked.original, checked))) };
     },
   ),

@@ -72,7 +72,10 @@ export interface Method {
   epilogue?: string;
   /** Why it cannot run an app, if it cannot. */
   objection(app: App, wishes: DeployOptions): string | false;
-  /** US dollars a month, at list prices and with little traffic; null where the price is not known. */
+  /**
+   * US dollars a month, at list prices and with little traffic; null where the price is not known. For a cloud that prices
+   * plans, it serves only to choose among methods.
+   */
   cost(wishes: DeployOptions, features: string[], size: Size): [what: string, usd: number | null][];
 }
 

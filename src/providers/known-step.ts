@@ -1,6 +1,6 @@
 import type { Target } from '../base/events.ts';
 import type { Step } from '../plan/schema.ts';
-import type { Read } from './cloud.ts';
+import type { Read, Reply } from './cloud.ts';
 
 /**
  * A step, or one iteration of it, with the values that are known filled in. Other placeholders, and all secrets, stay as
@@ -18,4 +18,6 @@ export interface KnownStep {
 export interface AccountReader {
   target: Target;
   read: Read;
+  /** One attempt with a time limit, for what is not worth waiting for. */
+  readOnce(args: string[], timeoutMs: number): Promise<Reply>;
 }

@@ -92,5 +92,5 @@ export function changesView(changes: PlannedChange[]): ChangesView {
   return { loses, resources, tally: tally.join(', ') || 'nothing to change' };
 }
 
-export const stepsOf = ({ steps }: ResourceRow): string =>
+export const stepsOf = ({ steps }: Pick<ResourceRow, 'steps'>): string =>
   steps.length > 6 ? count(steps.length, 'step') : `step${steps.length > 1 ? 's' : ''} ${steps.join(', ')}`;

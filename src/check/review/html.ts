@@ -1,6 +1,7 @@
 import type { Finding } from '../../base/events.ts';
 import { type ChangesView, type ResourceRow, stepsOf } from './changes.ts';
 import { CHANGES_HEADING, LOST_HEADING } from './changes-text.ts';
+import { type CostView, costView } from './cost.ts';
 import { dependencyGraph } from './graph.ts';
 import { html, Markup } from './markup.ts';
 import { LOSES_HEADING, type Review, type Row, WARNINGS_HEADING } from './model.ts';
@@ -21,6 +22,7 @@ summary { display: grid; grid-template-columns: 2.2rem 4.2rem 1fr; gap: .5rem; p
 summary > :first-child { text-align: right } b { color: var(--tone); font-weight: 600 }
 mark { color: var(--tone); background: none; border: 1px solid; border-radius: 1rem; padding: 0 .5rem; font-size: .85em; display: inline-block }
 pre { margin: .2rem 0 .7rem 2.7rem; padding: .6rem; background: #8881; white-space: pre-wrap; font-size: 13px } code { font-size: 13px }
+td { padding: 0 1rem 0 0 } td.amount { text-align: right; font-variant-numeric: tabular-nums } .gap { color: var(--yellow) }
 .graph { overflow-x: auto } svg { max-width: 100%; font-size: 11px } polyline { fill: none; stroke: var(--dim) } marker, text.dim { fill: var(--dim) }
 .node rect { fill: Canvas; stroke: var(--tone) } .flagged rect { stroke-width: 3 } text { fill: CanvasText }
 `);
@@ -47,6 +49,13 @@ const changes = ({ loses, resources, tally }: ChangesView): Markup =>
     loses.map((text) => html`<li class="lost"><b>${text}</b></li>`),
   )}<h2>${CHANGES_HEADING}: ${tally}</h2><ul>${resources.map(resource)}</ul>\n`;
 
+const cost = (view: CostView | undefined): Markup | undefined =>
+  view &&
+  html`<h2>${view.heading}</h2><table>${view.rows.map(
+    ({ steps, amount, resource: name }) =>
+      html`<tr><td class="dim">${steps}</td><td class="amount">${amount}</td><td>${name}</td></tr>`,
+  )}</table><ul>${view.remarks.map(({ text, isGap }) => html`<li class="${isGap ? 'gap' : 'dim'}">${text}</li>`)}</ul>\n`;
+
 /** One page with no script, which can load nothing. */
 export const reviewAsHtml = (review: Review): string =>
   html`<!doctype html>
@@ -62,7 +71,7 @@ ${section(
   LOSES_HEADING,
   review.loses.map((text) => html`<li>${text}</li>`),
 )}${review.changes && changes(review.changes)}${section('Findings', review.findings.map(finding))}<h2>Steps <span class="dim">(open one to see every argument)</span></h2>
-${review.rows.map(row)}<h2>Dependencies</h2>
+${review.rows.map(row)}${cost(costView(review.cost))}<h2>Dependencies</h2>
 ${dependencyGraph(review.rows)}
 ${review.lists.map(([heading, items]) =>
   section(

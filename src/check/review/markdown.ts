@@ -1,6 +1,7 @@
 import type { Finding } from '../../base/events.ts';
 import type { ResourceRow } from './changes.ts';
 import { CHANGES_HEADING, LOST_HEADING, resourceLines } from './changes-text.ts';
+import { type CostView, costView } from './cost.ts';
 import { type Flag, LOSES_HEADING, type Review, WARNINGS_HEADING } from './model.ts';
 
 const ICONS: Record<Flag['kind'], string> = {
@@ -33,6 +34,16 @@ const diffLines = (row: ResourceRow): string[] =>
     line.replace(/^( *)([-+~])/, (_, spaces, sign) => `${sign === '~' ? '!' : sign}${spaces}`),
   );
 
+function costBlocks(view: CostView | undefined): string[] {
+  if (!view) return [];
+  const rows = view.rows.map(({ steps, amount, resource }) => `| ${steps} | ${plain(amount)} | ${plain(resource)} |`);
+  return [
+    `### ${plain(view.heading)}`,
+    rows.length > 0 ? ['| Step | A month | Resource |', '|---|--:|---|', ...rows].join('\n') : '',
+    view.remarks.map(({ text }) => `- ${plain(text)}`).join('\n'),
+  ].filter(Boolean);
+}
+
 export function reviewAsMarkdown(review: Review): string {
   const section = (heading: string, lines: string[]): string[] =>
     lines.length === 0 ? [] : [`### ${heading}`, lines.join('\n')];
@@ -61,6 +72,7 @@ export function reviewAsMarkdown(review: Review): string {
       : []),
     ...section('Findings', review.findings.map(item)),
     ...section('Steps', ['| # | Effect | Step | Look at | Why |', '|--:|---|---|---|---|', ...rows]),
+    ...costBlocks(costView(review.cost)),
     ...review.lists.flatMap(([heading, items]) =>
       section(
         heading,

@@ -6,9 +6,11 @@ import { literal, loopsOf } from '../../plan/placeholders.ts';
 import type { Plan, Step } from '../../plan/schema.ts';
 import { namesUsedIn, SEALED_SOURCE } from '../../plan/vars.ts';
 import type { Command } from '../../providers/cloud.ts';
+import type { Cost } from '../../providers/cost.ts';
 import { type Checked, destroyingSteps, hideSecretsOf } from '../check.ts';
 import { dependencies } from '../dependencies.ts';
 import { type ChangesView, changesView } from './changes.ts';
+import { cleanCost } from './cost.ts';
 import { layOutCommand } from './layout.ts';
 
 export interface Flag {
@@ -40,6 +42,7 @@ export interface Review {
   /** What it would do to an account, if one was read. */
   changes?: ChangesView;
   rows: Row[];
+  cost?: Cost;
   findings: Finding[];
   fixes: Finding[];
   lists: [heading: string, items: string[]][];
@@ -140,6 +143,7 @@ export function reviewOf(checked: Checked, digest = ''): Review {
     loses: ((plan.undoes ?? plan.updates)?.loses ?? []).map(line),
     changes: typeof checked.diff === 'object' ? changesView(checked.diff.changes) : undefined,
     rows,
+    cost: checked.cost && cleanCost(checked.cost, line),
     findings: findings.map(clean),
     fixes: fixes.map(clean),
     lists: lists.filter(([, items]) => items.length > 0).map(([heading, items]) => [heading, items.map(line)]),

@@ -2,6 +2,7 @@ import type { Effect, Finding } from '../../base/events.ts';
 import type { Colour, Paint } from '../../base/paint.ts';
 import { clip, indent } from '../../base/text.ts';
 import { changesAsText } from './changes-text.ts';
+import { costView } from './cost.ts';
 import { type Flag, LOSES_HEADING, type Review, type Row, WARNINGS_HEADING } from './model.ts';
 
 export const SIGNS: Record<Effect, string> = { create: '+', change: '~', destroy: '-', read: '·' };
@@ -34,11 +35,26 @@ export interface TextOptions {
 const headOf = ({ title, facts }: Review, paint: Paint): string =>
   [paint('bold', title), ...facts.map(([label, text]) => `  ${paint('dim', label.padEnd(8))} ${text}`)].join('\n');
 
+function costAsText({ cost }: Review, paint: Paint): string | undefined {
+  const view = costView(cost);
+  if (!view) return undefined;
+  const widest = (column: 'steps' | 'amount'): number => Math.max(...view.rows.map((row) => row[column].length));
+  const lines = [
+    ...view.rows.map(
+      ({ steps, amount, resource }) =>
+        `${paint('dim', steps.padEnd(widest('steps')))}  ${amount.padStart(widest('amount'))}  ${resource}`,
+    ),
+    ...view.remarks.map(({ text, isGap }) => paint(isGap ? 'yellow' : 'dim', text)),
+  ];
+  return [paint('bold', view.heading), ...lines.map((line) => `  ${line}`)].join('\n');
+}
+
 /** A review by resource, without the steps. */
 export function diffAsText(review: Review, paint: Paint): string {
   const blocks = [
     headOf(review, paint),
     review.changes && changesAsText(review.changes, paint),
+    costAsText(review, paint),
     review.findings.map((finding) => formatFinding(finding, paint)).join('\n'),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
@@ -70,6 +86,7 @@ export function reviewAsText(review: Review, { paint, width, full }: TextOptions
             `${stage && `${paint('dim', stage)}\n`}  ${number(row)} ${formatRow(row, paint, width - digits - 3)}`,
         )
         .join('\n'),
+    costAsText(review, paint),
     ...review.lists.flatMap(([heading, items]) =>
       section(
         heading,

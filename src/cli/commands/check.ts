@@ -10,7 +10,7 @@ import { reviewOf } from '../../check/review/model.ts';
 import { formatPlan } from '../../plan/schema.ts';
 import { print, printJson } from '../render/host.ts';
 
-export const checkArgument = (context: Context, destroyer: boolean): Promise<Checked> =>
+const checkArgument = (context: Context, destroyer: boolean): Promise<Checked> =>
   checkGiven(() => loadPlan(context.args[0] ?? '-'), context, destroyer);
 
 export const checkFile: Action = async (context) => {

@@ -13,7 +13,7 @@ export const diff: Action = async (context) => {
   const { json, format } = context.flags;
   const checked = await diffGiven(() => loadPlan(context.args[0] ?? '-'), context);
   const review = reviewOf(checked, checked.digest);
-  if (json) printJson({ ...Object(checked.diff), findings: review.findings });
+  if (json) printJson({ ...Object(checked.diff), findings: review.findings, cost: review.cost });
   else if (format === 'markdown') print(reviewAsMarkdown(review));
   else if (format === 'html') print((await import('../../check/review/html.ts')).reviewAsHtml(review));
   else print(diffAsText(review, paintFor(stdout)));

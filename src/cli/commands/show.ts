@@ -1,4 +1,6 @@
 import type { Action } from '../../app/context.ts';
+import { loadPlan } from '../../app/input.ts';
+import { showGiven } from '../../app/show.ts';
 import { EXIT } from '../../base/errors.ts';
 import { paintFor } from '../../base/paint.ts';
 import { planDigest } from '../../check/digest.ts';
@@ -6,11 +8,10 @@ import { reviewAsMarkdown } from '../../check/review/markdown.ts';
 import { reviewOf } from '../../check/review/model.ts';
 import { reviewAsText } from '../../check/review/text.ts';
 import { print, printJson } from '../render/host.ts';
-import { checkArgument } from './check.ts';
 
 export const show: Action = async (context) => {
   const { stdout } = process;
-  const checked = await checkArgument(context, true);
+  const checked = await showGiven(() => loadPlan(context.args[0] ?? '-'), context);
   const review = reviewOf(checked, planDigest(checked.original, checked));
   if (context.flags.json) printJson(review);
   else if (context.flags.format === 'markdown') print(reviewAsMarkdown(review));

@@ -142,7 +142,8 @@ export async function renderBlueprints(brief: BlueprintInput): Promise<Body & Pi
   const notes = [
     ...fit.notes,
     ...(isUnreachable ? [`${method.name} keeps ${analysis.healthPath} for itself, so the app is tried at /.`] : []),
-    `Cost, an estimate from list prices with little traffic: ${cost}.`,
+    // A cloud that can price the finished plan does so later.
+    ...(cloud.estimateCost ? [] : [`Cost, an estimate from list prices with little traffic: ${cost}.`]),
     `It uploads ${bundled.source}, a copy of ${count(bundled.files, 'file')} as they are now.`,
     ...(built.isPublished ? ['Every one of those files becomes public.'] : []),
     ...notesOn(brief, made.generated, bundled),

@@ -26,7 +26,9 @@ function scriptsIn(w, plan) {
 async function soundPlan(w, method, files, flags) {
   const plan = await planFor(w, files, ...flags);
   expect(plan.app).toMatchObject({ method, url: expect.stringMatching(/^https:|^<API_URL>/) });
-  expect(plan.notes.join()).toMatch(/an estimate.*about \$\d+ a month/);
+  expect(plan.notes.join()).toMatch(/an estimate: (about|at least) \$[\d.]+ a month/);
+  // The emulator has no Price List API.
+  if (!/s3|lambda/.test(method)) expect(plan.notes.join()).toMatch(/List prices of \w+ 20\d\d for us-east-1 are used/);
   expect(JSON.stringify(plan)).not.toMatch(new RegExp(`${API_KEY}|"--port","22"|key-name`));
   const titles = plan.commands.map(({ args }) => args[1]);
   const hourly = titles.findIndex((title) => /create-(load-balancer|db-instance|cluster)|run-instances/.test(title));

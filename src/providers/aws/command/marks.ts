@@ -32,6 +32,8 @@ const BILLED = Object.fromEntries(
   Object.entries(HOURLY).flatMap(([what, titles]) => words(titles).map((title) => [title.replace(':', ' '), what])),
 );
 
+export const HOURLY_COMMANDS = Object.keys(BILLED);
+
 const GRANTING =
   /^(iam (attach-|add-user-to-group|add-role-to|create-(service-linked-role|access-key|login-profile|service-specific|open-id|saml)|update-(login-profile|assume-role)|set-default-policy|upload-s|put-\w+-permissions-boundary)|\S+ (add-(layer-version-)?permission|create-grant|put-permission|grant-permissions|authorize-(?!security-group-egress)|(put|set|create|update)-([\w-]*(resource|key|bucket|repository|role|user|group)-)?policy(-version)?$|put-\w+-acl)|sso-admin (attach-|create-account-assignment|put-inline)|eks (create-access-entry|associate-access-policy|create-pod-identity)|ram (create|associate)-resource-share|sts assume-|ec2 (modify-(snapshot|image)-attribute|\w+-iam-instance-profile)|rds modify-db-[\w-]*snapshot-attribute)/;
 

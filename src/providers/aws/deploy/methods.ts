@@ -1,51 +1,51 @@
-import { own } from '../../../base/json.ts';
 import { omit } from '../../../resources/settings.ts';
+import { HOURS_A_MONTH as HOURS } from '../../cost.ts';
 import { type App, type Deploying, type DeployOptions, type Method, only, type Size } from '../../deploying.ts';
+import { listPrice } from '../cost/list-prices.ts';
 import { partitionOf } from '../place.ts';
 import { databasesIn, fit, methodOf } from './fit.ts';
 import { ON_EC2, ON_EKS, ON_FARGATE, ON_LAMBDA, ON_S3 } from './operations.ts';
 
 type Cost = ReturnType<Method['cost']>;
 
-// List prices in us-east-1, for 730 hours.
-const INSTANCES: Record<string, number> = {
-  ...{
-    't3.micro': 8,
-    't3.small': 15,
-    't3.medium': 30,
-    't3.large': 61,
-    't3.xlarge': 121,
-    't3a.small': 14,
-    't3a.medium': 27,
-  },
-  ...{ 'm6i.large': 70, 'm7i.large': 74, 'c6i.large': 62 },
-};
+/** Whole dollars a month, for so many units of each product at its list price. */
+function monthly(...parts: [id: string, units: number][]): number | null {
+  const sum = parts.reduce((total, [id, units]) => total + (listPrice(id) ?? Number.NaN) * units, 0);
+  return Number.isNaN(sum) ? null : Math.round(sum);
+}
+
+const database = (engine: string): Cost[number] => [
+  `RDS ${engine}, db.t4g.micro with 20 GB`,
+  monthly([`${engine} db.t4g.micro Single-AZ`, HOURS], ['RDS gp3 Single-AZ', 20]),
+];
+
 const EXTRAS: Record<string, Cost[number]> = {
-  postgres: ['RDS PostgreSQL, db.t4g.micro with 20 GB', 14],
-  mysql: ['RDS MySQL, db.t4g.micro with 20 GB', 14],
-  redis: ['ElastiCache, cache.t4g.micro', 12],
+  postgres: database('PostgreSQL'),
+  mysql: database('MySQL'),
+  redis: ['ElastiCache, cache.t4g.micro', monthly(['Redis cache.t4g.micro', HOURS])],
   cdn: ['CloudFront', 1],
 };
 
 function served(features: string[], ...compute: Cost): Cost {
   const extras = features.flatMap((name): Cost => (EXTRAS[name] ? [EXTRAS[name]] : []));
-  return [...compute, ['a load balancer with its addresses', 25], ...extras, ['logs, images and secrets', 2]];
+  const balancer = monthly(['application load balancer', HOURS], ['public IPv4', 2 * HOURS]);
+  return [...compute, ['a load balancer with its addresses', balancer], ...extras, ['logs, images and secrets', 2]];
 }
 
-function machines(type: string, n = 1): Cost {
-  const price = own(INSTANCES, type);
-  return [
-    [`${n} × ${type}`, price === undefined ? null : n * price],
-    ['disks and addresses', n * 6],
-  ];
-}
+const machines = (type: string, n = 1): Cost => [
+  [`${n} × ${type}`, monthly([`Linux ${type}`, n * HOURS])],
+  ['disks and addresses', monthly(['EBS gp3', n * 30], ['public IPv4', n * HOURS])],
+];
 
 function tasks({ values, workers }: Size): Cost[number] {
   const { CPU = 512, MEMORY = 1024, TASK_COUNT = 1, WORKER_TASK_COUNT = 1 } = values;
   const [cpus, gigabytes] = [Number(CPU) / 1024, Number(MEMORY) / 1024];
   const n = Number(TASK_COUNT) + workers * Number(WORKER_TASK_COUNT);
-  const each = (cpus * 0.04048 + gigabytes * 0.004445 + 0.005) * 730;
-  return [`${n} × a task with ${cpus} vCPU, ${gigabytes} GB and an address`, Math.round(n * each)];
+  const hours = n * HOURS;
+  return [
+    `${n} × a task with ${cpus} vCPU, ${gigabytes} GB and an address`,
+    monthly(['Fargate vCPU', cpus * hours], ['Fargate GB', gigabytes * hours], ['public IPv4', hours]),
+  ];
 }
 
 const isArm = ({ instanceType = '' }: DeployOptions): string | false =>
@@ -147,7 +147,7 @@ const methods: Method[] = [
     operations: ON_EKS,
     objection: (app, wishes) => stateless(app) || isArm(wishes),
     cost: ({ instanceType = 't3.medium' }, features) =>
-      served(features, ['the cluster', 73], ...machines(instanceType, 2)),
+      served(features, ['the cluster', monthly(['EKS cluster', HOURS])], ...machines(instanceType, 2)),
   },
 ];
 
