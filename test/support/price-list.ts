@@ -91,6 +91,7 @@ const ITEMS = [
     'USE1-AmazonEKS-Hours:perCluster': 0.1,
     'USE1-AmazonEKS-Hours:extendedSupport': 0.5,
   }),
+  usage('AWSELB', 'Load Balancer-Network', 'Hrs', {}, { LoadBalancerUsage: 0.0225 }),
   database('PostgreSQL', 'db.t4g.micro', 'Single-AZ', { 'InstanceUsage:db.t4g.micro': 0.016 }),
   database('PostgreSQL', 'db.t4g.micro', 'Multi-AZ', { 'Multi-AZUsage:db.t4g.micro': 0.032 }),
   database('Aurora MySQL', 'db.r6g.large', 'Single-AZ', {

@@ -125,8 +125,8 @@ test.each([
   ],
   [
     'RDS in two zones',
-    [`${POSTGRES} --allocated-storage 20 --multi-az`],
-    ['RDS PostgreSQL db.t4g.micro, Multi-AZ: 23.36', 'gp3 database storage, 20 GB: 4.6'],
+    [`${POSTGRES} --allocated-storage 20 --multi-az --manage-master-user-password`],
+    ['RDS PostgreSQL db.t4g.micro, Multi-AZ: 23.36', 'gp3 database storage, 20 GB: 4.6', 'secret: 0.4'],
   ],
   [
     'a size that is not given yet',
@@ -238,7 +238,8 @@ test("the plan's text is masked and escaped in the section", async () => {
     `${RUN.replace('t3.micro', 'canary-password')} ami-1`,
   ];
   const review = reviewOf(await withCost(checkPlan(plan), aws, account()));
-  expect(JSON.stringify(review.cost)).not.toMatch(/canary|\\u001b\[2J"/);
+  expect(JSON.stringify(review.cost)).not.toContain('canary');
+  expect(review.cost.unpriced[0].resource).not.toContain('\u001b');
   expect(reviewAsMarkdown(review)).toMatch(/Not priced: &#60;i&#62;&#124;/);
   expect(reviewAsHtml(review)).toMatch(/Not priced: &#60;i&#62;/);
 });

@@ -15,6 +15,9 @@ const VOLUME_TYPES = {
 };
 const NO_SUCH_RULE = 'clanker has no price for this type';
 
+const managedPassword = (step: BilledStep): Charge[] =>
+  setting(step, 'manage-master-user-password') === true ? [byTime('secret', 1, [products.SECRET, 1])] : [];
+
 function storage(step: BilledStep, deployment: string): Charge[] {
   const iops = numberOf(setting(step, 'iops'), 0);
   const type = textSetting(step, 'storage-type') ?? (iops === 0 ? 'gp3' : 'io1');
@@ -58,6 +61,7 @@ function databaseInstance(step: BilledStep): Charge[] {
   return [
     byTime(`RDS ${engine} ${type}, ${deployment}`, 1, [products.database(engine, type, deployment), 1]),
     ...storage(step, deployment),
+    ...managedPassword(step),
     ...address,
   ];
 }
@@ -65,7 +69,11 @@ function databaseInstance(step: BilledStep): Charge[] {
 function databaseCluster(step: BilledStep): Charge[] {
   const isAurora = own(AURORA_ENGINES, textSetting(step, 'engine') ?? '') !== undefined;
   if (!isAurora || (textSetting(step, 'engine-mode') ?? 'provisioned') !== 'provisioned') return [];
-  return [byTime('Aurora cluster, apart from its instances', 1), byUse('Aurora storage and I/O')];
+  return [
+    byTime('Aurora cluster, apart from its instances', 1),
+    ...managedPassword(step),
+    byUse('Aurora storage and I/O'),
+  ];
 }
 
 function cacheNodes(step: BilledStep, count: number): Charge[] {
