@@ -44,7 +44,7 @@ export async function reach(provider: string, context: Context): Promise<CloudAc
       const place = placeOf(cloud, context);
       if (!flags.sandbox) {
         for (const section of ['infra', provider]) await requireTrust(config().untrusted, section, host);
-        return { ...place, secrets };
+        return { ...place, secrets, withTerminal: host.withTerminal };
       }
       const { endpoint, instance } = await (await import('../sandbox/sandbox.ts')).startSandbox(host);
       return { region: place.region, endpoint, sandbox: instance, secrets };

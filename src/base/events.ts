@@ -111,6 +111,8 @@ export interface Host {
   isInteractive?: boolean;
   /** False when there is nobody to ask, or when the signal withdraws the question. */
   confirm(question: string, signal?: AbortSignal): Promise<boolean>;
+  /** Keeps the screen still while another program may ask for input on it. */
+  withTerminal?<T>(work: () => Promise<T>): Promise<T>;
   /** Asks for a value; undefined when there is nobody to ask. */
   input?(question: string, isSecret: boolean): Promise<string | undefined>;
 }

@@ -1,5 +1,5 @@
 import type { ConfigFile } from '../base/config/schema.ts';
-import type { Effect, Finding, Target } from '../base/events.ts';
+import type { Effect, Finding, Host, Target } from '../base/events.ts';
 import type { Json, JsonObject } from '../base/json.ts';
 import type { Secrets } from '../base/secrets.ts';
 import type { Lookup } from '../plan/bind.ts';
@@ -174,6 +174,7 @@ export interface Connection {
   sandbox?: string;
   secrets: Secrets;
   timeoutMs?: number;
+  withTerminal?: Host['withTerminal'];
 }
 
 export interface Values {

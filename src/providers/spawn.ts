@@ -35,10 +35,10 @@ export const spawnCli = (program: string, { argv, stdin }: Invocation, launch: L
   withAttachments(argv, (args) => run(program, args, stdin, launch));
 
 /** Puts each attachment in a private file for as long as a command runs. A CLI may open such a file many times. */
-export async function withAttachments(
+export async function withAttachments<T extends Exit>(
   argv: Invocation['argv'],
-  start: (args: string[]) => Promise<Exit>,
-): Promise<Exit> {
+  start: (args: string[]) => Promise<T>,
+): Promise<T | Exit> {
   const at = argv.findIndex((item) => typeof item !== 'string');
   const attachment = argv[at];
   if (typeof attachment !== 'object') return start(argv.map(String));

@@ -1,12 +1,17 @@
 import { planOf, step, trustPolicy } from './plans.ts';
 
 const subnet = (name, third, zone) =>
-  step(`ec2 create-subnet --vpc-id <VPC> --cidr-block 10.0.${third}.0/24 --availability-zone <REGION>${zone}`, { [name]: '$.Subnet.SubnetId' });
+  step(`ec2 create-subnet --vpc-id <VPC> --cidr-block 10.0.${third}.0/24 --availability-zone <REGION>${zone}`, {
+    [name]: '$.Subnet.SubnetId',
+  });
 const table = (name) => step('ec2 create-route-table --vpc-id <VPC>', { [name]: '$.RouteTable.RouteTableId' });
 const associate = (routes, name) => `ec2 associate-route-table --route-table-id <${routes}> --subnet-id <${name}>`;
 const group = (name, label) =>
-  step(`ec2 create-security-group --group-name ${label}-<DEPLOY_ID> --description ${label} --vpc-id <VPC>`, { [name]: '$.GroupId' });
-const admit = (name, port, source) => `ec2 authorize-security-group-ingress --group-id <${name}> --protocol tcp --port ${port} ${source}`;
+  step(`ec2 create-security-group --group-name ${label}-<DEPLOY_ID> --description ${label} --vpc-id <VPC>`, {
+    [name]: '$.GroupId',
+  });
+const admit = (name, port, source) =>
+  `ec2 authorize-security-group-ingress --group-id <${name}> --protocol tcp --port ${port} ${source}`;
 
 const TEMPLATE = {
   ImageId: '<AMI>',
@@ -18,7 +23,9 @@ const TEMPLATE = {
 
 /** A VPC with a NAT gateway, a load balancer, a scaling group and a database, in the order in which people write it. */
 export const threeTier = planOf([
-  step('ec2 create-vpc --cidr-block 10.0.0.0/16 --tag-specifications ResourceType=vpc,Tags=[{Key=Name,Value=shop}]', { VPC: '$.Vpc.VpcId' }),
+  step('ec2 create-vpc --cidr-block 10.0.0.0/16 --tag-specifications ResourceType=vpc,Tags=[{Key=Name,Value=shop}]', {
+    VPC: '$.Vpc.VpcId',
+  }),
   'ec2 wait vpc-available --vpc-ids <VPC>',
   'ec2 modify-vpc-attribute --vpc-id <VPC> --enable-dns-hostnames',
   ...[subnet('PUBLIC_A', 1, 'a'), subnet('PUBLIC_B', 2, 'b')],
@@ -45,12 +52,22 @@ export const threeTier = planOf([
   'iam attach-role-policy --role-name app-<DEPLOY_ID> --policy-arn arn:aws:iam::aws:policy/AmazonSSMManagedInstanceCore',
   'iam create-instance-profile --instance-profile-name app-<DEPLOY_ID>',
   'iam add-role-to-instance-profile --instance-profile-name app-<DEPLOY_ID> --role-name app-<DEPLOY_ID>',
-  step('elbv2 create-target-group --name app-<DEPLOY_ID> --protocol HTTP --port 80 --vpc-id <VPC>', { TARGETS: '$.TargetGroups[0].TargetGroupArn' }),
-  step('elbv2 create-load-balancer --name shop-<DEPLOY_ID> --subnets <PUBLIC_A> <PUBLIC_B> --security-groups <LB_SG>', { LB: '$.LoadBalancers[0].LoadBalancerArn' }),
+  step('elbv2 create-target-group --name app-<DEPLOY_ID> --protocol HTTP --port 80 --vpc-id <VPC>', {
+    TARGETS: '$.TargetGroups[0].TargetGroupArn',
+  }),
+  step('elbv2 create-load-balancer --name shop-<DEPLOY_ID> --subnets <PUBLIC_A> <PUBLIC_B> --security-groups <LB_SG>', {
+    LB: '$.LoadBalancers[0].LoadBalancerArn',
+  }),
   'elbv2 wait load-balancer-available --load-balancer-arns <LB>',
   'elbv2 create-listener --load-balancer-arn <LB> --protocol HTTP --port 80 --default-actions Type=forward,TargetGroupArn=<TARGETS>',
-  step('ssm get-parameter --name /aws/service/ami-amazon-linux-latest/al2023-ami-kernel-default-x86_64', { AMI: '$.Parameter.Value' }),
-  step('ec2 create-launch-template --launch-template-name app-<DEPLOY_ID> --launch-template-data', JSON.stringify(TEMPLATE), { TEMPLATE: '$.LaunchTemplate.LaunchTemplateId' }),
+  step('ssm get-parameter --name /aws/service/ami-amazon-linux-latest/al2023-ami-kernel-default-x86_64', {
+    AMI: '$.Parameter.Value',
+  }),
+  step(
+    'ec2 create-launch-template --launch-template-name app-<DEPLOY_ID> --launch-template-data',
+    JSON.stringify(TEMPLATE),
+    { TEMPLATE: '$.LaunchTemplate.LaunchTemplateId' },
+  ),
   'autoscaling create-auto-scaling-group --auto-scaling-group-name app-<DEPLOY_ID> --launch-template LaunchTemplateId=<TEMPLATE> --min-size 2 --max-size 4 --vpc-zone-identifier <APP_A>,<APP_B> --target-group-arns <TARGETS>',
   'autoscaling put-scaling-policy --auto-scaling-group-name app-<DEPLOY_ID> --policy-name cpu --policy-type TargetTrackingScaling --target-tracking-configuration PredefinedMetricSpecification={PredefinedMetricType=ASGAverageCPUUtilization},TargetValue=50',
   'logs create-log-group --log-group-name /shop/<DEPLOY_ID>',

@@ -29,8 +29,6 @@ export interface System {
   canFlushFolders: boolean;
   /** A longer value goes to a CLI in a file. */
   longestArgument: number;
-  /** Why a CLI cannot be kept warm here, if it cannot. */
-  whyNoWorker?: string;
 }
 
 export type Placement = 'background' | 'terminal';

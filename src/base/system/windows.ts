@@ -36,7 +36,6 @@ export function windows(calls: Calls): System {
     canFlushFolders: false,
     // cmd.exe takes 8 KiB for the whole line.
     longestArgument: 2000,
-    whyNoWorker: 'this is Windows',
   };
 }
 

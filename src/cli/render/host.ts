@@ -36,6 +36,7 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
     confirm(question, signal) {
       return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question)), signal));
     },
+    withTerminal: (work) => screen.whilePaused(work),
     input: (question, isSecret) => screen.whilePaused(() => askOnTerminal(oneLine(question), isSecret)),
     close: () => screen.clear(),
   };

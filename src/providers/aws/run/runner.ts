@@ -1,94 +1,113 @@
 import type { Environment } from '../../../base/offline.ts';
-import { system } from '../../../base/system/index.ts';
-import type { Invocation } from '../../spawn.ts';
-import { type Exit, type Launch, spawnCli } from '../../spawn.ts';
+import { type Exit, type Invocation, type Launch, spawnCli } from '../../spawn.ts';
 import type { Install } from '../cli/install.ts';
-import { interpreterOf } from './interpreter.ts';
-import { Worker } from './worker.ts';
+import { type Fetch, SignIn } from './sign-in.ts';
+import { Worker, type WorkerRun } from './worker.ts';
+import { type WorkerLaunch, workerLaunchOf } from './worker-launch.ts';
 
-// Most commands end sooner than a second worker could start.
-const GROW_AFTER_MS = 80;
+export interface RunOptions {
+  /** `alone`: no other command runs in its worker meanwhile. `process`: it may leave something behind in a process. */
+  needs?: 'alone' | 'process';
+  signIn?: SignIn;
+}
 
-/** Runs CLI commands: in warm workers where the install allows it, else in a process each. */
+interface Slot {
+  worker: Worker;
+  commands: number;
+  isExclusive: boolean;
+}
+
+/** Runs CLI commands: in a warm worker where the install allows it, else in a process each. */
 export class Runner {
   /** Why each command gets a process, if it does. */
   cold: string | undefined;
-  readonly #interpreter: ReturnType<typeof interpreterOf>;
-  readonly #idle: Worker[] = [];
-  readonly #waiting: ((worker: Worker | undefined) => void)[] = [];
-  #starting: Worker | undefined;
-  #busy = 0;
+  readonly #launch: WorkerLaunch | undefined;
+  readonly #signIns = new Map<string, SignIn>();
+  #slots: Slot[] = [];
 
   constructor(
     readonly install: Install,
     isWanted: boolean,
   ) {
-    this.#interpreter = interpreterOf(install);
-    if (!isWanted) this.cold = 'the warm CLI is turned off';
-    else if (system.whyNoWorker) this.cold = system.whyNoWorker;
-    else if (!this.#interpreter) this.cold = 'aws is a frozen install or a wrapper';
+    this.#launch = isWanted ? workerLaunchOf(install) : undefined;
+    if (!this.#launch) this.cold = isWanted ? 'aws is a wrapper' : 'the warm CLI is turned off';
   }
 
   /** Starts a worker ahead of need. */
   warmUp(): void {
-    if (this.cold || this.#starting || !this.#interpreter) return;
-    const worker = new Worker(this.#interpreter.python, this.#interpreter.script);
-    this.#starting = worker;
-    void worker.version.then((version) => {
-      this.#starting = undefined;
-      if (version === this.install.version) return this.#release(worker);
-      worker.kill();
-      this.#goCold('the worker did not start');
-    });
+    if (this.#slots.length === 0) this.#addSlot();
   }
 
-  /** Goes cold if the CLI's configuration cannot be served by a worker. */
-  async adapt(env: Environment, profile: string | undefined): Promise<void> {
-    const objection = await this.#withWorker((worker) => worker.objection(env, profile));
+  /** Goes cold if a worker cannot serve the CLI's configuration. Gives a name for settings under which signing in may prompt. */
+  async adapt(env: Environment, profile: string | undefined): Promise<string | undefined> {
+    const { objection, signIn } = (await this.#withWorker(false, (worker) => worker.inspect(env, profile))) ?? {};
     if (objection) this.#goCold(objection);
+    return signIn ?? undefined;
   }
 
-  async run(invocation: Invocation, launch: Launch, needsProcess = false): Promise<Exit> {
-    const warm = needsProcess ? undefined : await this.#withWorker((worker) => worker.run(invocation, launch));
+  /** One for each name, so that a person is asked once however often a command connects. */
+  signInFor(name: string, fetch: Fetch): SignIn {
+    const signIn = this.#signIns.get(name) ?? new SignIn(fetch);
+    this.#signIns.set(name, Object.assign(signIn, { fetch }));
+    return signIn;
+  }
+
+  async run(invocation: Invocation, launch: Launch, { needs, signIn }: RunOptions = {}): Promise<Exit> {
+    const signed = await signIn?.forCommand();
+    if (signed && 'failure' in signed) return signed.failure;
+    const given = { ...launch, ...signed, isExclusive: needs !== undefined };
+    // A plain process could be given the credentials only in its environment, where they cannot be renewed.
+    if (signed && (needs === 'process' || this.cold)) return this.runInNewWorker(invocation, given);
+    const warm =
+      needs === 'process'
+        ? undefined
+        : await this.#withWorker(given.isExclusive, (worker) => worker.run(invocation, given));
     return warm ?? spawnCli(this.install.program, invocation, launch);
   }
 
-  async #withWorker<T>(work: (worker: Worker) => Promise<T>): Promise<T | undefined> {
-    const worker = await this.#acquire();
-    if (!worker) return undefined;
+  /** In a worker that ends with the command. */
+  async runInNewWorker(invocation: Invocation, launch: WorkerRun): ReturnType<Fetch> {
+    const worker = this.#launch && new Worker(this.#launch, launch.interactive ? 'terminal' : 'background');
     try {
-      return await work(worker);
+      if (worker && (await this.#hasStarted(worker))) return await worker.run(invocation, launch);
+      return { code: undefined, stdout: '', stderr: 'the AWS CLI did not start', ended: 'not-started' };
     } finally {
-      this.#busy--;
-      this.#release(worker);
+      worker?.kill();
     }
   }
 
-  async #acquire(): Promise<Worker | undefined> {
-    while (this.#idle.at(-1)?.isAlive === false) this.#idle.pop();
-    if (this.cold) return undefined;
-    const free = this.#idle.pop();
-    if (free) {
-      this.#busy++;
-      return free;
-    }
-    if (this.#busy === 0) this.warmUp();
-    // The timer also keeps this process alive while it waits.
-    const grow = setInterval(() => this.warmUp(), GROW_AFTER_MS);
-    return new Promise<Worker | undefined>((resolve) => this.#waiting.push(resolve)).finally(() => clearInterval(grow));
+  async #hasStarted(worker: Worker): Promise<boolean> {
+    // The timer keeps this process alive while it waits.
+    const waiting = setInterval(() => undefined, 60_000);
+    return (await worker.version.finally(() => clearInterval(waiting))) === this.install.version;
   }
 
-  #release(worker: Worker): void {
-    if (!worker.isAlive) return;
-    const next = this.#waiting.shift();
-    if (next) this.#busy++;
-    if (next) next(worker);
-    else this.#idle.push(worker);
+  #addSlot(): Slot | undefined {
+    if (this.cold || !this.#launch) return undefined;
+    const slot = { worker: new Worker(this.#launch), commands: 0, isExclusive: false };
+    this.#slots.push(slot);
+    return slot;
+  }
+
+  async #withWorker<T>(isExclusive: boolean, work: (worker: Worker) => Promise<T>): Promise<T | undefined> {
+    const isFree = (slot: Slot): boolean =>
+      slot.worker.takesCommands && (slot.commands === 0 || !(isExclusive || slot.isExclusive));
+    this.#slots = this.#slots.filter(({ worker }) => worker.takesCommands);
+    const slot = this.cold ? undefined : (this.#slots.find(isFree) ?? this.#addSlot());
+    if (!slot) return undefined;
+    Object.assign(slot, { commands: slot.commands + 1, isExclusive });
+    try {
+      if (await this.#hasStarted(slot.worker)) return await work(slot.worker);
+      slot.worker.kill();
+      this.#goCold('the worker did not pass its self-check');
+      return undefined;
+    } finally {
+      slot.commands--;
+    }
   }
 
   #goCold(why: string): void {
     this.cold = why;
-    for (const worker of this.#idle.splice(0)) worker.kill();
-    for (const next of this.#waiting.splice(0)) next(undefined);
+    for (const { worker, commands } of this.#slots) if (commands === 0) worker.kill();
   }
 }

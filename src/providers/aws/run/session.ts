@@ -4,7 +4,6 @@ import { dig, mapValues, tryJson } from '../../../base/json.ts';
 import { type Environment, offlineEnvironment } from '../../../base/offline.ts';
 import type { Step } from '../../../plan/schema.ts';
 import type { Connection, Session } from '../../cloud.ts';
-import type { Exit } from '../../spawn.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
 import { globalValue, type Parsed, parseStep } from '../command/parse.ts';
@@ -13,7 +12,7 @@ import { bucketAt } from './bucket.ts';
 import { type Channel, prepare } from './call.ts';
 import { readsEndpointVariable, requireFlagIsEnough, withEndpoint } from './endpoint.ts';
 import { failureOf } from './failures.ts';
-import type { Runner } from './runner.ts';
+import type { Runner, RunOptions } from './runner.ts';
 
 const QUIET: Environment = {
   AWS_PAGER: '',
@@ -37,15 +36,29 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
     ...(profile && !sandbox ? [`--profile=${profile}`] : []),
     ...(endpoint ? [`--endpoint-url=${endpoint}`] : []),
   ];
-  await runner.adapt(env, sandbox ? undefined : profile);
-  const ask = (...args: string[]): Promise<Exit> =>
-    runner.run({ argv: [...args, ...route] }, { env: { ...env, AWS_MAX_ATTEMPTS: '2' }, timeoutMs, interactive: true });
+  const prompting = await runner.adapt(env, sandbox ? undefined : profile);
+  const asking = { env: { ...env, AWS_MAX_ATTEMPTS: '2' }, timeoutMs, interactive: true };
 
   const configured = async (): Promise<string> =>
-    sandbox ? '' : (await ask('configure', 'get', 'region')).stdout.trim();
+    sandbox ? '' : (await runner.run({ argv: ['configure', 'get', 'region', ...route] }, asking)).stdout.trim();
   const region = connection.region || (await configured()) || connection.fallbackRegion || (sandbox && 'us-east-1');
   if (!region) throw notReady('cloud/region', 'no AWS region is set', 'pass --region, or set AWS_REGION');
-  const identity = await ask('sts', 'get-caller-identity', '--output', 'json', `--region=${region}`);
+  const whoAmI = { argv: ['sts', 'get-caller-identity', '--output', 'json', `--region=${region}`, ...route] };
+  const { withTerminal = (work) => work() } = connection;
+  const signIn =
+    prompting === undefined
+      ? undefined
+      : runner.signInFor(`${prompting} ${endpoint}`, () =>
+          withTerminal(() =>
+            runner.runInNewWorker(whoAmI, {
+              ...asking,
+              timeoutMs: undefined,
+              isExclusive: true,
+              exportsCredentials: true,
+            }),
+          ),
+        );
+  const identity = await runner.run(whoAmI, asking, { signIn });
   const [account] = dig(tryJson(identity.stdout), 'Account');
   if (typeof account !== 'string') {
     const { message, hint } = failureOf(identity, timeoutMs);
@@ -70,9 +83,11 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
       // would multiply ours. A waiter keeps them, since it would else start over.
       const retries = command.operation.startsWith('wait ') && !sandbox ? {} : { AWS_MAX_ATTEMPTS: '1' };
       const waiters = sandbox && catalog ? shortWaiters(catalog, command, install) : {};
-      // The CLI's own commands are programs in their own right, and only s3's are known to leave nothing behind.
-      const needsProcess = !command.spec?.api && command.service !== 's3';
-      return runner.run({ ...invocation, argv }, { ...control, env: { ...env, ...retries, ...waiters } }, needsProcess);
+      return runner.run(
+        { ...invocation, argv },
+        { ...control, env: { ...env, ...retries, ...waiters } },
+        { needs: needsOf(command), signIn },
+      );
     },
   };
   return {
@@ -91,9 +106,16 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
         runner.run(
           { argv: [...argv, '--output=json', `--region=${region}`, ...route] },
           { env: { ...env, AWS_MAX_ATTEMPTS: '1' }, timeoutMs: STATE_MS },
+          { signIn },
         ),
       ),
   };
+}
+
+/** The CLI's own commands are programs in their own right, and only s3's are known to leave nothing behind. */
+function needsOf({ spec, service, positionals }: Parsed): RunOptions['needs'] {
+  if (!spec?.api && service !== 's3') return 'process';
+  return service === 's3' || positionals.length > 0 ? 'alone' : undefined;
 }
 
 /** The emulator is ready at once or never, so its waiters get a copy of their definitions that gives up soon. */

@@ -1,0 +1,114 @@
+"""Shares between commands what cannot differ between them: parsed data files, and the results of pure functions."""
+import gc
+import json
+import types
+
+import awscli.clidriver
+import botocore.client
+import botocore.hooks
+import botocore.loaders
+import botocore.utils
+
+from . import turns
+
+
+def share(owner, name, key):
+    """Remembers a function's result for each key. A version of the CLI without the function is only slower."""
+    function, known = getattr(owner, name, None), {}
+
+    def remembered(*args, **kwargs):
+        index = key(*args, **kwargs)
+        if index not in known:
+            known[index] = function(*args, **kwargs)
+        return known[index]
+
+    if function:
+        setattr(owner, name, remembered)
+
+
+def define_methods_once():
+    """Each client makes a method for each operation of its service. They hold no state but their help text."""
+    creator = botocore.client.ClientCreator
+    share(creator, "_create_methods", lambda _, model: (model.service_name, model.api_version))
+    shared = creator._create_methods
+    creator._create_methods = lambda self, model: dict(shared(self, model))
+
+
+def load_files_once():
+    load, known = botocore.loaders.JSONFileLoader.load_file, {}
+
+    def remembered(self, path):
+        if known.get(path) is None:
+            known[path] = load(self, path)
+            if known[path] is not None:
+                gc.freeze()
+        return known[path]
+
+    botocore.loaders.JSONFileLoader.load_file = remembered
+    # A plain dict keeps its order too, and is parsed in half the time.
+    botocore.loaders.json = types.SimpleNamespace(loads=lambda text, **_: json.loads(text))
+
+
+def one_caller_per_session():
+    """The CLI makes one for each of a service's operations, of which EC2 has over 700."""
+    caller = awscli.clidriver.CLIOperationCaller
+    start, last = caller.__init__, {}
+
+    def initialise(self, session):
+        if last.get("session") is not session:
+            start(self, session)
+            last.update(session=session, state=vars(self))
+        self.__dict__ = last["state"]
+
+    caller.__init__ = initialise
+
+
+def copy_handlers_on_write():
+    """Each client copies its session's tree of event handlers, and changes a few branches."""
+    trie = botocore.hooks._PrefixTrie
+
+    def copy(self):
+        other = trie.__new__(trie)
+        other._root = self._root
+        other.is_shared = self.is_shared = True
+        return other
+
+    def own_branch(self, key):
+        node = self._root = {**self._root, "children": dict(self._root["children"])}
+        for part in key.split("."):
+            child = node["children"].get(part)
+            if child is None:
+                return
+            values = child["values"] and type(child["values"])(*map(list, child["values"]))
+            node["children"][part] = {**child, "children": dict(child["children"]), "values": values}
+            node = node["children"][part]
+
+    def writing(change):
+        def changed(self, key, *args, **kwargs):
+            if self.is_shared:
+                own_branch(self, key)
+            return change(self, key, *args, **kwargs)
+
+        return changed
+
+    if set(vars(trie())) == {"_root"} and set(trie()._root) == {"chunk", "children", "values"}:
+        trie.is_shared, trie.__copy__ = False, copy
+        trie.append_item, trie.remove_item = writing(trie.append_item), writing(trie.remove_item)
+
+
+def proxy_settings():
+    return tuple(item for item in turns.current.environment.items() if item[0][-6:].lower() == "_proxy")
+
+
+def install():
+    load_files_once()
+    define_methods_once()
+    one_caller_per_session()
+    copy_handlers_on_write()
+    # Each session would check the signatures of the CLI's own several hundred handlers.
+    botocore.hooks.accepts_kwargs = lambda _: True
+    share(botocore.loaders.Loader, "list_available_services", lambda loader, type_name: (*loader.search_paths, type_name))
+    share(getattr(botocore.hooks, "EventAliaser", None), "_alias_event_name", lambda _, name: name)
+    share(botocore.utils, "getproxies", proxy_settings)
+    share(botocore.utils, "proxy_bypass", lambda host: (host, proxy_settings()))
+    share(awscli.clidriver, "_get_distribution", lambda: None)
