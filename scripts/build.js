@@ -13,6 +13,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { IAM_DATA, writeIamActions } from './iam-actions.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { name, dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -48,7 +49,7 @@ const common = {
 };
 const lazy = ['yaml', 'smol-toml', 'unbash', 'node-sqlite3-wasm'];
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-const builds = await Promise.all([
+const building = Promise.all([
   build({
     ...common,
     entryPoints: ['src/cli/main.ts'],
@@ -66,13 +67,14 @@ const builds = await Promise.all([
     outExtension: { '.js': '.cjs' },
   }),
 ]);
+const [builds] = await Promise.all([building, writeIamActions(root)]);
 copyFileSync(
   join(root, 'node_modules/node-sqlite3-wasm/dist/node-sqlite3-wasm.wasm'),
   join(root, 'dist/node-sqlite3-wasm.wasm'),
 );
 
 // The bundle holds other people's code, so it carries their licences.
-const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const inputs = [IAM_DATA, ...builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))];
 const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
 const licences = [...folders].sort().flatMap((folder) =>
   readdirSync(join(root, folder))

@@ -29,6 +29,8 @@ export const Flags = z.looseObject({
   orCreate: on,
   backup: z.boolean().default(true),
   digest: text,
+  rollback: on,
+  account: text,
   retarget: on,
   heal: z.boolean().default(true),
   timeout: text,

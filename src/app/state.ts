@@ -8,7 +8,7 @@ import { flaggedCloud } from './choose-cloud.ts';
 import type { Context } from './context.ts';
 import { type CloudAccess, reach } from './services.ts';
 
-const locationOf = ({ flags, config }: Context): string | undefined =>
+export const locationOf = ({ flags, config }: Context): string | undefined =>
   flags.state ?? (process.env.CLANKER_STATE || config().values.state?.location);
 
 export const isStateShared = (context: Context): boolean => locationOf(context)?.includes('://') === true;

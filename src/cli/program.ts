@@ -103,6 +103,15 @@ function addPlanTools(program: Command): void {
     .addOption(new Option('--destroyer').hideHelp());
   runs(withCloud(withState(withValues(diff))), async () => (await import('./commands/diff.ts')).diff);
 
+  const permissions = program
+    .command('permissions')
+    .description('print the IAM policy that applying a plan needs, offline')
+    .argument('<file>', 'the plan, or - for stdin')
+    .option('--rollback', 'add what undoing it needs')
+    .option('--region <name>', "the region in the ARNs (default: the plan's target, else any)")
+    .option('--account <id>', "the account in the ARNs (default: the plan's target, else any)");
+  runs(withState(withValues(permissions)), async () => (await import('./commands/permissions.ts')).permissions);
+
   const update = program
     .command('update')
     .description("print the plan that takes a plan's last run to the edited file; changes nothing")

@@ -3,6 +3,7 @@ import { givenFor, runPlan } from '../app/apply.ts';
 import { checkGiven } from '../app/check.ts';
 import { chooseCloud } from '../app/choose-cloud.ts';
 import { diffGiven } from '../app/diff.ts';
+import { policyGiven } from '../app/permissions.ts';
 import { planningOn, planRequest } from '../app/plan.ts';
 import { rejected } from '../base/errors.ts';
 import { words } from '../base/text.ts';
@@ -80,6 +81,16 @@ export const PLAN_TOOLS: Record<string, Tool> = {
       const checked = await checkGiven(() => planIn(plan), withFlags(call, {}, vars), true);
       return { review: reviewAsMarkdown(reviewOf(checked, planDigest(checked.original, checked))) };
     },
+  ),
+  plan_permissions: tool(
+    {
+      description:
+        'The IAM policy that applying an AWS plan needs, offline. With rollback, also what undoing it needs. The findings say what could not be determined.',
+      input: { ...WITH_PLAN, rollback: z.boolean().default(false) },
+      output: { policy: object, findings: FINDINGS },
+      hints: OFFLINE,
+    },
+    ({ plan, vars, rollback }, call) => policyGiven(() => planIn(plan), withFlags(call, { rollback }, vars)),
   ),
   diff_plan: tool(
     {

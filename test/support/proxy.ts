@@ -35,7 +35,7 @@ function describe({ headers, method, url }, bytes) {
   const isChange = named
     ? !/^(Describe|List|Get|Lookup|Search|Scan|Query|Filter|BatchGet)/.test(named)
     : !['GET', 'HEAD'].includes(method);
-  return { service, region, action: named ?? `${method} ${url}`, isChange, body, headers };
+  return { service, region, action: named ?? `${method} ${url}`, isChange, method, url, body, headers };
 }
 
 function relay(upstream, { method, url, headers }, body, account) {

@@ -73,7 +73,7 @@ test("by default all tools are read-only; a plan can be made with the client's m
   const w = await world();
   const { client, tools, call } = await connect(w, [], { sampling: {} });
   expect(tools.map(({ name }) => name).join(' ')).toBe(
-    'describe_operation check_plan show_plan diff_plan make_plan rehearse_plan investigate list_runs show_run update_plan drift_fix_plan rollback_plan',
+    'describe_operation check_plan show_plan plan_permissions diff_plan make_plan rehearse_plan investigate list_runs show_run update_plan drift_fix_plan rollback_plan',
   );
   expect(tools.filter(({ annotations, outputSchema }) => !annotations.readOnlyHint || !outputSchema)).toEqual([]);
   const text = JSON.stringify({ summary: 'A queue', commands: [step('sqs create-queue --queue-name a')] });

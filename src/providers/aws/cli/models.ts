@@ -4,13 +4,14 @@ import { delimiter, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { homePath, listFolder, readIfThere, readState, writeCache } from '../../../base/files.ts';
-import { deepMerge, isObject, type JsonObject, own, tryJson } from '../../../base/json.ts';
-import { memo } from '../../../base/memo.ts';
+import { deepMerge, dig, isObject, type JsonObject, own, tryJson } from '../../../base/json.ts';
+import { memo, once } from '../../../base/memo.ts';
 import { sha256 } from '../../../base/text.ts';
 import { kebab, RawShape, type Ref, type Shape } from './shapes.ts';
 
 const Named = z.object({ shape: z.string() }).optional();
 const Operation = z.object({ input: Named, output: Named });
+const Route = z.object({ method: z.string(), requestUri: z.string() });
 const Waiter = z.looseObject({ operation: z.string(), delay: z.number(), maxAttempts: z.number() });
 const Paginator = z.object({ limit_key: z.string().optional() });
 
@@ -30,6 +31,8 @@ export interface Model extends Omit<Files, 'shapes'> {
   /** The CLI's spelling of each operation, to the model's. */
   spellings: Record<string, string>;
   resolve(ref: Ref): Shape;
+  /** An operation's HTTP method and path. Few commands need one, so it is read from the CLI's file and not cached. */
+  route(operation: string): z.infer<typeof Route> | undefined;
 }
 
 export interface Models {
@@ -44,13 +47,13 @@ export function openModels(builtIn: string, version: string): Models {
   return {
     names: () => names,
     load: memo((name) => {
-      const files = names.includes(name) ? readFiles(roots, name, version) : undefined;
-      return files && toModel(name, files);
+      const found = names.includes(name) ? readFiles(roots, name, version) : undefined;
+      return found && toModel(name, found.files, found.source);
     }),
   };
 }
 
-function readFiles(roots: string[], name: string, version: string): Files | undefined {
+function readFiles(roots: string[], name: string, version: string): { files: Files; source: string } | undefined {
   const dates = roots.flatMap((root) => listFolder(join(root, name))).sort();
   const find = (date: string, kind: string): string | undefined =>
     roots
@@ -62,7 +65,7 @@ function readFiles(roots: string[], name: string, version: string): Files | unde
   const stamp = sha256(`${source} ${statSync(source).mtimeMs}`).slice(0, 12);
   const cache = homePath('cache', 'aws', version, `${name}-${stamp}.json`);
   const cached = readState(cache, Files);
-  if (cached) return cached;
+  if (cached) return { files: cached, source };
   const read = (kind: string): JsonObject => {
     const { merge = {} } = readJson(find(date, `${kind}.sdk-extras`));
     return deepMerge(readJson(find(date, kind)), isObject(merge) ? merge : {});
@@ -75,7 +78,7 @@ function readFiles(roots: string[], name: string, version: string): Files | unde
       key === 'documentation' && typeof value === 'string' ? undefined : value,
     ),
   );
-  return files;
+  return { files, source };
 }
 
 function readJson(file: string | undefined): JsonObject {
@@ -84,9 +87,11 @@ function readJson(file: string | undefined): JsonObject {
   return isObject(data) ? data : {};
 }
 
-function toModel(name: string, { shapes, ...files }: Files): Model {
+function toModel(name: string, { shapes, ...files }: Files, source: string): Model {
   const named = memo((shape) => RawShape.safeParse(own(shapes, shape)).data ?? { type: 'structure', document: true });
   const resolve = (ref: Ref): Shape => ({ ...named(ref.shape), ...ref, resolve });
   const spellings = Object.fromEntries(Object.keys(files.operations).map((operation) => [kebab(operation), operation]));
-  return { ...files, name, spellings, resolve };
+  const whole = once(() => readJson(source));
+  const route: Model['route'] = (operation) => Route.safeParse(dig(whole(), 'operations', operation, 'http')[0]).data;
+  return { ...files, name, spellings, resolve, route };
 }

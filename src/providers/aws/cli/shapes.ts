@@ -3,7 +3,13 @@ import { own } from '../../../base/json.ts';
 
 const flag = z.boolean().optional();
 
-const Traits = z.object({ idempotencyToken: flag, jsonvalue: flag, location: z.string().optional(), streaming: flag });
+const Traits = z.object({
+  idempotencyToken: flag,
+  jsonvalue: flag,
+  location: z.string().optional(),
+  locationName: z.string().optional(),
+  streaming: flag,
+});
 
 export const Ref = Traits.extend({ shape: z.string(), hostLabel: flag });
 export type Ref = z.infer<typeof Ref>;

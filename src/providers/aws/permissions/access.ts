@@ -1,0 +1,35 @@
+import { ClankerError } from '../../../base/errors.ts';
+import type { Finding } from '../../../base/events.ts';
+import type { Read } from '../../cloud.ts';
+import type { AccountReader, KnownStep } from '../../known-step.ts';
+import type { Catalog } from '../cli/catalog.ts';
+import { placeOf } from './calls.ts';
+import { callsOf, planNeeds } from './plan-needs.ts';
+import { checkQuotas } from './quotas.ts';
+import { simulate } from './simulate.ts';
+
+/** Team policy may forbid these reads, and that must not stop a diff. */
+const withoutRefusals =
+  (read: Read): Read =>
+  (args) =>
+    read(args).catch((error: unknown) => {
+      if (!(error instanceof ClankerError) || error.status === 'interrupted') throw error;
+      return { ok: false, failure: { kind: 'denied', code: error.code, message: error.message, certain: true } };
+    });
+
+export async function checkAccess(
+  steps: KnownStep[],
+  account: AccountReader,
+  catalog: Catalog | undefined,
+): Promise<Finding[]> {
+  // The checker has already said that there are no models.
+  if (!catalog) return [];
+  const { target } = account;
+  const read = withoutRefusals(account.read);
+  const calls = callsOf(steps, placeOf(target.account, target.region), catalog);
+  const [quotas, denials] = await Promise.all([
+    checkQuotas(calls, read),
+    planNeeds(calls, catalog, false).then(({ needs }) => simulate(needs, { target, read })),
+  ]);
+  return [...denials, ...quotas];
+}

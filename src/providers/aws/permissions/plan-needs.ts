@@ -1,0 +1,88 @@
+import type { Finding } from '../../../base/events.ts';
+import type { Step } from '../../../plan/schema.ts';
+import { warning } from '../../cloud.ts';
+import type { KnownStep } from '../../known-step.ts';
+import { PROBE } from '../../probe.ts';
+import { SLEEP } from '../../sleep.ts';
+import type { Catalog } from '../cli/catalog.ts';
+import { ANY, type ApiCall, type Need, type Place, type PlanFacts } from './api-call.ts';
+import { callNeeds } from './call-needs.ts';
+import { CallReader, callOf, placeOf } from './calls.ts';
+import { LookUps } from './look-ups.ts';
+
+export interface StepCall extends KnownStep {
+  call: ApiCall;
+}
+
+export interface StepNeed extends Need {
+  step: number;
+  /** It is for a read of clanker's own, and not for the step's command. */
+  isLookUp?: boolean;
+}
+
+export function callsOf(steps: KnownStep[], place: Place, catalog: Catalog): StepCall[] {
+  const reader = new CallReader(catalog, place);
+  return steps
+    .filter(({ step }) => ![PROBE, SLEEP].includes(step.args[0] ?? ''))
+    .map((known) => ({ ...known, call: reader.read(known.step, known.number) }));
+}
+
+function expectedBy({ expect }: Step, { place }: ApiCall, catalog: Catalog): ApiCall[] {
+  if (!expect || !('resource' in expect)) return [];
+  return [expect, ...(expect.members ?? [])].map(({ resource: { command, request, region } }) =>
+    callOf(command, request, region ? placeOf(place.account, region) : place, catalog),
+  );
+}
+
+async function applyNeeds(
+  call: ApiCall,
+  facts: PlanFacts,
+  catalog: Catalog,
+  expected: ApiCall[] = [],
+): Promise<Omit<StepNeed, 'step'>[]> {
+  const own = new LookUps(call, catalog);
+  await own.ofApply();
+  const expectations = expected.map((one) => new LookUps(one, catalog));
+  await Promise.all(expectations.map((one) => one.ofExpectation()));
+  const afterwards = { ...facts, earlier: [...facts.earlier, call] };
+  const reads = [own, ...expectations]
+    .flatMap((one) => one.reads)
+    .flatMap((read) => callNeeds(read, afterwards, catalog));
+  return [...callNeeds(call, facts, catalog), ...reads.map((need) => ({ ...need, isLookUp: true }))];
+}
+
+/** What `clanker rollback` reads, and what applying its plan needs. */
+async function rollbackNeeds(call: ApiCall, facts: PlanFacts, catalog: Catalog): Promise<Need[]> {
+  const lookUps = new LookUps(call, catalog);
+  const steps = (await lookUps.ofRollback(facts.earlier.filter(({ service }) => service === call.service))) ?? [];
+  const reader = new CallReader(catalog, call.place);
+  const undoing = await Promise.all(steps.map((step) => applyNeeds(reader.read(step), facts, catalog)));
+  return [...lookUps.reads.flatMap((read) => callNeeds(read, facts, catalog)), ...undoing.flat()];
+}
+
+/** What each step that is still to run needs, and what could not be determined. */
+export async function planNeeds(
+  steps: StepCall[],
+  catalog: Catalog,
+  rollback: boolean,
+): Promise<{ needs: StepNeed[]; findings: Finding[] }> {
+  const calls = steps.map(({ call }) => call);
+  const needs: StepNeed[] = [];
+  const findings = new Map<string, Finding>();
+  for (const [index, { number, step, call, isDone }] of steps.entries()) {
+    if (isDone) continue;
+    const undetermined = (message: string): void =>
+      void findings.set(`${number} ${message}`, { step: number, ...warning('advice/policy-undetermined', message) });
+    const own = await applyNeeds(
+      call,
+      { earlier: calls.slice(0, index), undetermined },
+      catalog,
+      expectedBy(step, call, catalog),
+    );
+    if (step.forEach && own.some(({ resource }) => resource.includes(ANY)))
+      undetermined('the list of its loop is not known, so the policy has a wildcard for its items');
+    const undoing = rollback ? await rollbackNeeds(call, { earlier: calls, undetermined }, catalog) : [];
+    needs.push(...[...own, ...undoing].map((need) => ({ ...need, step: number })));
+  }
+  return { needs, findings: [...findings.values()] };
+}
