@@ -113,6 +113,9 @@ const ACCOUNT_WIDE = `cloudfront:ListDistributions cloudfront:CreateDistribution
   route53:ListHostedZones secretsmanager:GetRandomPassword ssm:DescribeParameters ssm:ListCommands iam:ListRoles
   ssm:GetCommandInvocation ssm:DescribeInstanceInformation events:ListRules ecr:GetAuthorizationToken`.split(/\s+/);
 
+// The emulator writes `app` in the ARN of every balancer, where AWS writes `net` for these.
+const networkBalancers = new Set();
+
 const last = (text) => text.split(/[:/]/).at(-1);
 
 /** By service, the resources of a request. `arn` leaves an ARN as it is. */
@@ -143,9 +146,11 @@ const RESOURCES = {
   elasticloadbalancing(name, p, arn) {
     if (name.startsWith('Describe')) return '*';
     if (name === 'CreateTargetGroup') return arn(`targetgroup/${p.one('Name')}/${NEW}`);
+    if (p.one('Type') === 'network') networkBalancers.add(p.one('Name'));
     if (name === 'CreateLoadBalancer' && p.one('Name'))
       return arn(`loadbalancer/${p.one('Type') === 'network' ? 'net' : 'app'}/${p.one('Name')}/${NEW}`);
-    return p.one('RuleArn', 'ListenerArn', 'LoadBalancerArn', 'TargetGroupArn', 'ResourceArns');
+    const given = p.one('RuleArn', 'ListenerArn', 'LoadBalancerArn', 'TargetGroupArn', 'ResourceArns');
+    return networkBalancers.has(given?.split('/')[2]) ? given.replace('/app/', '/net/') : given;
   },
   events(name, p, arn) {
     const bus = p.one('EventBusName');
@@ -258,9 +263,10 @@ export function requestsOn(call, account) {
   const arn = (text, where = region, type = '') =>
     text?.startsWith('arn:') ? text : `arn:aws:${prefix}:${where}:${account}:${type}${text}`;
   const found = [ACCOUNT_WIDE.includes(action) ? '*' : RESOURCES[prefix]?.(name, p, arn)].flat();
+  const context = /^iam:(At|De)tach/.test(action) ? { 'iam:PolicyARN': p.one('PolicyArn') } : {};
   const resources = found.length > 0 ? found : [undefined];
   return [
-    ...resources.map((resource) => ({ action, resource })),
+    ...resources.map((resource) => ({ action, resource, context })),
     ...tagsOf(prefix, name, p, resources, arn),
     ...rolesOf(prefix, name, p, arn),
   ];

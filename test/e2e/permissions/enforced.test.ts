@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { planFor } from '../../support/deploying.ts';
 import { enforce, printedPolicy } from '../../support/enforcing.ts';
 import { EXAMPLES, example, planOf } from '../../support/plans.ts';
+import { SERVER, SITE, WITH_DATA } from '../../support/repos.ts';
 import { SURVEYS, shop } from '../../support/stacks.ts';
 import { chooser } from '../../support/variants.ts';
 import { NETWORK } from '../../support/variants-network.ts';
@@ -15,7 +16,7 @@ const isFull = Boolean(process.env.CLANKER_TEST_ALL_POLICIES);
 const isEndless = ({ args }) => args.includes('services-stable');
 
 /** Applies a plan under its policy, and then rolls it back under the policy with --rollback. */
-async function roundTrip(w, written, { fault, flags = [] } = {}) {
+async function roundTrip(w, written, { fault, flags = [], values = [] } = {}) {
   const plan = { ...written, commands: written.commands.filter((step) => !isEndless(step)) };
   const place = ['--account', w.account, '--region', 'us-east-1', ...flags];
   const [forApply, forBoth] = await Promise.all([
@@ -23,7 +24,7 @@ async function roundTrip(w, written, { fault, flags = [] } = {}) {
     printedPolicy(w, plan, ...place, '--rollback'),
   ]);
   const applying = enforce(w, forApply, fault);
-  const { result } = await w.apply(plan, ...flags);
+  const { result } = await w.apply(plan, ...flags, ...values);
   expect(applying.denied).toEqual([]);
   expect(result.error).toBeUndefined();
 
@@ -72,6 +73,18 @@ test.runIf(isFull).each(['a', 'b'])('the policy covers variant %s of each type t
 
 test.runIf(isFull)('the policy covers state that is shared in a bucket', async () => {
   const w = await world({ env: { CLANKER_STATE_PASSPHRASE: 'for the test' } });
-  await w.aws('s3api create-bucket', { Bucket: `state-${w.account}` });
+  await w.aws('s3 create-bucket', { Bucket: `state-${w.account}` });
   await roundTrip(w, example('sqs-dlq'), { flags: ['--state', `s3://state-${w.account}/runs`] });
+});
+
+test.runIf(isFull).each([
+  ['fargate', WITH_DATA, []],
+  ['s3-cloudfront', SITE, []],
+  ['lambda', SERVER, ['--target', 'lambda']],
+  ['ec2-node', SERVER, ['--target', 'ec2', '--new-vpc']],
+  ['eks', SERVER, ['--target', 'eks']],
+])('the policy covers a deploy to %s', async (_, files, flags) => {
+  const w = await world({ env: { API_KEY: 'for the test' } });
+  const plan = await planFor(w, files, ...flags);
+  await roundTrip(w, plan, { values: plan.vars.API_KEY ? ['--secret', 'API_KEY'] : [] });
 });

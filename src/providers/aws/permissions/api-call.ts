@@ -32,7 +32,7 @@ export interface Need {
   action: string;
   resource: string;
   condition?: { key: string; values: string[] };
-  /** Only some accounts need it, such as those that lack a service-linked role. It is granted, and not simulated. */
+  /** Only some runs need it, such as the first in an account that lacks a service-linked role. It is granted, and not simulated. */
   isOccasional?: boolean;
   /** AWS itself authorises the call against this wildcard, as EC2 does for an id that it has yet to give. */
   isExact?: boolean;

@@ -13,6 +13,7 @@ const VARIABLE = /\$\{(\w+)\}/g;
 /** The reference calls these optional, yet the call is authorised against them even if it names none. */
 const ALWAYS_CHECKED: Record<string, string[]> = {
   'ec2:CreateSecurityGroup': ['vpc'],
+  'ec2:CreateNatGateway': ['vpc'],
   'ec2:RunInstances': ['volume'],
   'ec2:CreateImage': ['snapshot'],
   'ec2:CopyImage': ['snapshot'],
@@ -97,6 +98,9 @@ export const anyOfType = (call: ApiCall, type: string): string =>
 export function resourcesOf(call: ApiCall, { id, required, optional }: IamAction): string[] {
   if (required.length + optional.length === 0) return [ANY];
   if (call.service === 'elbv2') return balancerResources(call);
+  // A call on tags takes resources of many types, and the reference may call each of them required.
+  const tagged = id.includes('Tag') ? textsOf(call, 'ResourceArn').filter(isArn) : [];
+  if (tagged.length > 0) return tagged;
   const always = [...(own(ALWAYS_CHECKED, id) ?? []), ...(call.prefix === 'ec2' ? ec2TypesOf(call, optional) : [])];
   const others = optional.map((type) => resourcesOfType(call, type));
   const certain = [

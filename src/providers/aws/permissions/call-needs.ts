@@ -1,6 +1,16 @@
 import type { Catalog } from '../cli/catalog.ts';
 import { actionNamesOf } from './actions.ts';
-import { ANY, type ApiCall, iamArn, type Need, needs, type PlanFacts, regionalArn, textsOf } from './api-call.ts';
+import {
+  ANY,
+  type ApiCall,
+  iamArn,
+  isArn,
+  type Need,
+  needs,
+  type PlanFacts,
+  regionalArn,
+  textsOf,
+} from './api-call.ts';
 import { apiGatewayNeeds } from './api-gateway.ts';
 import { anyOfType, arnOf, resourcesOf } from './arns.ts';
 import { callOf } from './calls.ts';
@@ -36,6 +46,12 @@ function withIamPaths(need: Need, call: ApiCall, { earlier }: PlanFacts): Need[]
   return [need, { ...need, resource, isOccasional: !made }];
 }
 
+/** Whoever may attach any policy to a role may make it an administrator. */
+function conditionOf(call: ApiCall): Need['condition'] {
+  const values = /^iam (at|de)tach-/.test(call.title) ? textsOf(call, 'PolicyArn').filter(isArn) : [];
+  return values.length > 0 ? { key: 'iam:PolicyARN', values } : undefined;
+}
+
 function actionNeeds(call: ApiCall, facts: PlanFacts, catalog: Catalog): Need[] | undefined {
   if (call.service === 's3api') return s3Needs(call);
   if (call.prefix === 'apigateway') return apiGatewayNeeds(call, catalog);
@@ -51,7 +67,9 @@ function actionNeeds(call: ApiCall, facts: PlanFacts, catalog: Catalog): Need[] 
       isEc2 && hasUntypedId(call)
         ? [regionalArn({ ...call.place, account: ANY }, 'ec2', '*/*')]
         : resourcesOf(call, action);
-    const own = resources.flatMap((resource) => needs([action.id], [resource], { isExact: isNew(resource) }));
+    const own = resources.flatMap((resource) =>
+      needs([action.id], [resource], { isExact: isNew(resource), condition: conditionOf(call) }),
+    );
     return [...own.flatMap((need) => withIamPaths(need, call, facts)), ...taggingNeeds(call, resources, catalog)];
   });
 }

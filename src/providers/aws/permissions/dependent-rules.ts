@@ -134,6 +134,7 @@ export const trackingAlarms: Rule = ({ place }) =>
 
 export const balancer: Rule[] = [
   linkedRole('elasticloadbalancing'),
+  ({ place }) => needs(['ec2:GetSecurityGroupsForVpc'], [regionalArn(place, 'ec2', `vpc/${ANY}`)], OCCASIONAL),
   () => describes('AccountAttributes', 'Addresses', 'InternetGateways', 'SecurityGroups', 'Subnets', 'Vpcs'),
 ];
 export const database: Rule[] = [linkedRole('rds'), managedPassword];

@@ -51,7 +51,16 @@ export class LookUps {
     };
     this.#account = { catalog, read, id: place.account, region: place.region };
     const effect = REMOVES.test(verbOf(title.replace(/^\S+ /, ''))) ? 'destroy' : 'change';
-    this.#change = { step: 0, slot: 0, title, subject: '', effect, request, evidence: { again: true }, at: '' };
+    this.#change = {
+      step: 0,
+      slot: 0,
+      title,
+      subject: '',
+      effect,
+      request,
+      evidence: { again: true, prior: { VersionId: ANY } },
+      at: '',
+    };
     const type = resourceTypeOf(title, catalog);
     const aws = type && new Client(this.#account, type.service);
     if (type && aws)
@@ -72,6 +81,13 @@ export class LookUps {
     if (this.#change.effect !== 'destroy') return;
     const ec2 = new Client(this.#account, 'ec2');
     await dependantsOf({ change: this.#change, resource: this.#resource, recent: new RecentChanges(), ec2 });
+  }
+
+  /** If a lost reply held a secret that cannot be read again, what it made is removed and made anew. */
+  async ofDiscard(): Promise<UndoStep[]> {
+    const resource = this.#resource;
+    const found = resource?.hasOneTimeSecret ? await this.#find(resource) : undefined;
+    return (found && (await attempt(() => resource?.remove?.(found)))?.steps) ?? [];
   }
 
   /** What a step's `expect` reads. */
@@ -98,8 +114,9 @@ export class LookUps {
     const beneath = await attempt(() => resource.undoBeneathLater?.(found));
     // A part that no step made stops a rollback, and one that a step made has a removal of its own.
     this.#isEmpty = resource.parts !== undefined && resource.data === undefined;
-    const removal = await attempt(() => resource.remove?.(found, options));
+    const bare = await attempt(() => resource.remove?.(found, options));
     this.#isEmpty = false;
+    const removal = bare ?? (await attempt(() => resource.remove?.(found, options)));
     return [...restoring, ...(beneath?.steps ?? []), ...(removal?.steps ?? [])];
   }
 
@@ -117,7 +134,14 @@ export class LookUps {
   async #restoring(resource: Resource, found: Snapshot | undefined): Promise<UndoStep[]> {
     const { restore, wanted, isEntries } = resource;
     if (!restore) return [];
-    const values = isEntries ? mapValues(wanted, (entry) => entry ?? {}) : { ...found?.settings, ...wanted };
+    // Only the settings that the step is about. A sample of the others would name roles and keys that are not there.
+    const watched = (resource.resetsOthers ? [] : (resource.scope ?? [])).map((name) => [
+      name,
+      found?.settings[name] ?? ANY,
+    ]);
+    const values = isEntries
+      ? mapValues(wanted, (entry) => entry ?? {})
+      : { ...Object.fromEntries(watched), ...wanted };
     const now: Snapshot = { id: '', description: {}, ...found, settings: values };
     const targets: JsonObject[] = isEntries ? [values, {}] : [values];
     const undos = await Promise.all(targets.map((target) => attempt(() => restore(target, Object.keys(values), now))));

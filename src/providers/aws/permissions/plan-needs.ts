@@ -42,13 +42,18 @@ async function applyNeeds(
 ): Promise<Omit<StepNeed, 'step'>[]> {
   const own = new LookUps(call, catalog);
   await own.ofApply();
+  const discards = (await own.ofDiscard()).map((step) => new CallReader(catalog, call.place).read(step));
   const expectations = expected.map((one) => new LookUps(one, catalog));
   await Promise.all(expectations.map((one) => one.ofExpectation()));
   const afterwards = { ...facts, earlier: [...facts.earlier, call] };
   const reads = [own, ...expectations]
     .flatMap((one) => one.reads)
     .flatMap((read) => callNeeds(read, afterwards, catalog));
-  return [...callNeeds(call, facts, catalog), ...reads.map((need) => ({ ...need, isLookUp: true }))];
+  return [
+    ...callNeeds(call, facts, catalog),
+    ...reads.map((need) => ({ ...need, isLookUp: true })),
+    ...discards.flatMap((one) => callNeeds(one, afterwards, catalog)).map((need) => ({ ...need, isOccasional: true })),
+  ];
 }
 
 /** What `clanker rollback` reads, and what applying its plan needs. */

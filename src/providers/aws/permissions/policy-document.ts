@@ -39,12 +39,13 @@ function withoutCovered(grants: Grant[]): Grant[] {
 /** These name the same thing as the resource does, so joining their statements allows nothing more. */
 const JOINED = ['ec2:CreateAction', 'iam:AWSServiceName'];
 
+/** Gives the grants of one action, on one resource or under one of those keys, the values of all their conditions. */
 function joined(grants: Grant[]): Grant[] {
-  return grants.map((grant) => {
-    const key = grant.condition?.key ?? '';
-    if (!JOINED.includes(key)) return grant;
-    const values = sorted(grants.flatMap(({ condition }) => (condition?.key === key ? condition.values : [])));
-    return { ...grant, condition: { key, values } };
+  const keyOf = ({ resource, condition }: Grant): string =>
+    condition && JOINED.includes(condition.key) ? condition.key : `${condition?.key} ${resource}`;
+  return groupBy(grants, keyOf).flatMap((some) => {
+    const values = sorted(some.flatMap(({ condition }) => condition?.values ?? []));
+    return some.map((grant) => (grant.condition ? { ...grant, condition: { ...grant.condition, values } } : grant));
   });
 }
 
@@ -61,7 +62,11 @@ export function policyDocument(needs: Need[]): JsonObject {
       Effect: 'Allow',
       Action: some.map(({ action }) => action),
       Resource: resources,
-      ...(condition && { Condition: { StringEquals: { [condition.key]: condition.values } } }),
+      ...(condition && {
+        Condition: {
+          [condition.key === 'iam:PolicyARN' ? 'ArnLike' : 'StringEquals']: { [condition.key]: condition.values },
+        },
+      }),
     };
   });
   return { Version: '2012-10-17', Statement };

@@ -1,10 +1,13 @@
-import { isObject, type Json, type JsonObject } from '../../../base/json.ts';
+import { isObject, type Json, type JsonObject, own } from '../../../base/json.ts';
 import { itemOf, memberNames, memberOf, type Shape } from '../cli/shapes.ts';
 import { fact } from '../resources/facts.ts';
 import { ANY, type ApiCall } from './api-call.ts';
 import { arnOf } from './arns.ts';
 
 const DEEPEST = 5;
+
+/** A switch or a number that no request gives is left out, apart from these, which removals depend on. */
+const OTHERWISE: JsonObject = { IsDefault: true, Version: ANY };
 
 /** Members that a resource has only if its create gave another. */
 const ONLY_WITH: Record<string, string> = { ReplicationStatus: 'AddReplicaRegions' };
@@ -31,7 +34,9 @@ export function sampleReply(read: ApiCall, subject: ApiCall): Json {
       return item === undefined ? [] : [item];
     }
     if (shape.type === 'map') return {};
-    if (shape.type !== 'structure') return typeof value === 'object' ? undefined : value;
+    if (shape.type !== 'structure') return (typeof value === 'object' ? undefined : value) ?? own(OTHERWISE, name);
+    // EC2 takes a switch, and describes it in a structure.
+    if (typeof value === 'boolean' && memberOf(shape, 'Value')) return { Value: value };
     const members = memberNames(shape).flatMap((member): [string, Json][] => {
       const inner = sample(memberOf(shape, member), member, [...within, shape.shape]);
       return inner === undefined ? [] : [[member, inner]];

@@ -61,9 +61,8 @@ function reasonFor({
 /** Why the real call may be answered otherwise than the simulated one. */
 function doubtAbout({ need, evaluation: { MissingContextValues = [] } }: Answer): string | undefined {
   if (MissingContextValues.length > 0) return `that depends on ${MissingContextValues.join(', ')}`;
-  return need.resource !== ANY && !need.isExact && /[*?]/.test(need.resource)
-    ? 'the full name is not known yet'
-    : undefined;
+  const names = [...(need.resource === ANY || need.isExact ? [] : [need.resource]), ...(need.condition?.values ?? [])];
+  return names.some((name) => /[*?]/.test(name)) ? 'the full name is not known yet' : undefined;
 }
 
 function listOf(needs: StepNeed[]): string {
