@@ -18,4 +18,6 @@ export interface KnownStep {
 export interface AccountReader {
   target: Target;
   read: Read;
+  /** With no retry. */
+  readOnce?: Read;
 }

@@ -33,7 +33,7 @@ function describe({ headers, method, url }, bytes) {
     /(?:^|&)Action=(\w+)/.exec(body)?.[1] ??
     /\/operation\/(\w+)/.exec(url)?.[1];
   const isChange = named
-    ? !/^(Describe|List|Get|Lookup|Search|Scan|Query|Filter|BatchGet)/.test(named)
+    ? !/^(Describe|List|Get|Lookup|Search|Scan|Query|Filter|BatchGet|Simulate)/.test(named)
     : !['GET', 'HEAD'].includes(method);
   return { service, region, action: named ?? `${method} ${url}`, isChange, method, url, body, headers };
 }

@@ -87,6 +87,7 @@ export const retryingReaderFor =
 export const accountReaderFor = (sending: SendContext): AccountReader => ({
   target: sending.session.target,
   read: (args) => withRetry(() => readerFor(sending)(args), sending),
+  readOnce: readerFor(sending),
 });
 
 /** The emulator is ready at once or never. */

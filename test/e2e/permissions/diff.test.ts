@@ -38,5 +38,5 @@ test('diff names the step that is denied and the one that exceeds a quota, and s
     },
   ]);
   expect(exitCode).toBe(0);
-  expect(w.proxy.calls.filter(({ isChange, action }) => isChange && action !== 'SimulatePrincipalPolicy')).toEqual([]);
+  expect(w.proxy.calls.filter(({ isChange }) => isChange)).toEqual([]);
 });

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { planFor } from '../../support/deploying.ts';
 import { enforce, printedPolicy } from '../../support/enforcing.ts';
 import { EXAMPLES, example, planOf } from '../../support/plans.ts';
-import { SERVER, SITE, WITH_DATA } from '../../support/repos.ts';
+import { SERVER, SITE } from '../../support/repos.ts';
 import { SURVEYS, shop } from '../../support/stacks.ts';
 import { chooser } from '../../support/variants.ts';
 import { NETWORK } from '../../support/variants-network.ts';
@@ -77,8 +77,14 @@ test.runIf(isFull)('the policy covers state that is shared in a bucket', async (
   await roundTrip(w, example('sqs-dlq'), { flags: ['--state', `s3://state-${w.account}/runs`] });
 });
 
+const WITH_DATABASE = {
+  'package.json': { ...SERVER['package.json'], dependencies: { express: '5', pg: '8' } },
+  'server.js': `${SERVER['server.js']}\nconnect(process.env.DATABASE_URL, process.env.API_KEY);`,
+  Procfile: 'web: node server.js\nrelease: node migrate.js',
+};
+
 test.runIf(isFull).each([
-  ['fargate', WITH_DATA, []],
+  ['fargate', WITH_DATABASE, []],
   ['s3-cloudfront', SITE, []],
   ['lambda', SERVER, ['--target', 'lambda']],
   ['ec2-node', SERVER, ['--target', 'ec2', '--new-vpc']],

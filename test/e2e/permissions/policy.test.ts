@@ -227,38 +227,61 @@ function sampleOf(shape, depth = 0) {
   if (depth > 4) return undefined;
   if (shape.type === 'list') return [sampleOf(itemOf(shape), depth)].filter((item) => item !== undefined);
   if (shape.type === 'map') return { a: 'name' };
-  if (shape.type !== 'structure') return { string: shape.enum?.at(-1) ?? 'name', boolean: true }[shape.type] ?? 1;
+  if (shape.type !== 'structure') return { string: shape.enum?.[0] ?? 'name', boolean: true }[shape.type] ?? 1;
   const members = memberNames(shape).map((name) => [name, sampleOf(memberOf(shape, name), depth + 1)]);
   return Object.fromEntries(members.filter(([, value]) => value !== undefined));
 }
+
+/** Their removal first undoes what other steps did. The policy has those calls from those steps. */
+const UNDO_OTHER_STEPS = [
+  'cloudformation deploy',
+  'elbv2 create-load-balancer',
+  'events put-rule',
+  'iam create-group',
+  'iam create-policy',
+  'iam create-role',
+  'iam create-user',
+  'route53 create-hosted-zone',
+];
+
+const callsIn = (source) =>
+  [...source.matchAll(/\.(?:list|listPages|step|waitUntilGone)\(\s*['"](\w+)['"]/g)].map(([, name]) =>
+    name.toLowerCase(),
+  );
 
 test('each call in a resource definition is found by running it, and has an IAM action', async () => {
   const install = await identifyInstall(findTool('aws'));
   const catalog = openCatalog(install, install.models);
   const place = placeOf(ACCOUNT, 'eu-west-1');
-  const [reached, problems] = [new Set(), new Set()];
-  for (const title of TYPES_BY_TITLE.keys()) {
-    const input = catalog.command(title)?.api?.input;
-    const call = callOf(title, input ? sampleOf(input) : {}, place, catalog);
-    const lookUps = new LookUps(call, catalog);
+  const callsFor = async (title, request) => {
+    const lookUps = new LookUps(callOf(title, request, place, catalog), catalog);
     await lookUps.ofApply();
     const undoing = (await lookUps.ofRollback([])).map((one) => new CallReader(catalog, place).read(one));
-    for (const one of [call, ...lookUps.reads, ...undoing]) {
-      reached.add(one.operation.toLowerCase());
-      const undetermined = (message) => message.startsWith('no IAM action') && problems.add(message);
-      for (const { action } of callNeeds(one, { earlier: [], undetermined }, catalog))
-        if (!iamAction(...action.split(':'))) problems.add(`${action} does not exist`);
-    }
+    return [lookUps.call, ...lookUps.reads, ...undoing];
+  };
+  const [reached, problems] = [new Set(), new Set()];
+  const undetermined = (message) => message.startsWith('no IAM action') && problems.add(message);
+  for (const [title, type] of TYPES_BY_TITLE) {
+    const input = catalog.command(title)?.api?.input;
+    const whole = input ? sampleOf(input) : { StackName: 'name', Bucket: 'name', Key: 'name' };
+    // A parameter may also close a path, as a cluster does for its instance's own protection.
+    const bare = Object.fromEntries(
+      Object.entries(whole).filter(([name, value]) => value === true || input?.required?.includes(name)),
+    );
+    const calls = [...(await callsFor(title, whole)), ...(await callsFor(title, bare))];
+    const operations = calls.map(({ operation }) => operation.toLowerCase());
+    for (const operation of operations) reached.add(operation);
+    const inRemoval =
+      title === type.title && !UNDO_OTHER_STEPS.includes(title) ? callsIn(String(type.definition.remove)) : [];
+    for (const name of inRemoval.filter((one) => !operations.includes(one))) problems.add(`${title} misses ${name}`);
+    for (const { action } of calls.flatMap((one) => callNeeds(one, { earlier: [], undetermined }, catalog)))
+      if (!iamAction(...action.split(':'))) problems.add(`${action} does not exist`);
   }
   const folder = packagePath('src', 'providers', 'aws', 'resources', 'types');
   // Most of the calls for tags serve updates, which are plans of their own.
   const files = readdirSync(folder).filter((file) => file !== 'tag-calls.ts');
-  const named = files.flatMap((file) =>
-    [...readFileSync(`${folder}/${file}`, 'utf8').matchAll(/\.(?:list|listPages|step|waitUntilGone)\(\s*'(\w+)'/g)].map(
-      ([, name]) => name,
-    ),
-  );
+  const named = files.flatMap((file) => callsIn(readFileSync(`${folder}/${file}`, 'utf8')));
   expect(named.length).toBeGreaterThan(300);
+  expect(named.filter((name) => !reached.has(name))).toEqual([]);
   expect([...problems]).toEqual([]);
-  expect([...new Set(named.filter((name) => !reached.has(name.toLowerCase())))]).toEqual([]);
 });

@@ -25,7 +25,8 @@ export async function checkAccess(
   // The checker has already said that there are no models.
   if (!catalog) return [];
   const { target } = account;
-  const read = withoutRefusals(account.read);
+  // An emulator answers what it lacks with a server fault, and waiting does not cure that.
+  const read = withoutRefusals((target.endpoint && account.readOnce) || account.read);
   const calls = callsOf(steps, placeOf(target.account, target.region), catalog);
   const [quotas, denials] = await Promise.all([
     checkQuotas(calls, read),

@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject, own } from '../../../base/json.ts';
 import { itemOf, memberNames, memberOf, type Shape } from '../cli/shapes.ts';
-import { fact } from '../resources/facts.ts';
+import { fact, flatten } from '../resources/facts.ts';
 import { ANY, type ApiCall } from './api-call.ts';
 import { arnOf } from './arns.ts';
 
@@ -10,7 +10,10 @@ const DEEPEST = 5;
 const OTHERWISE: JsonObject = { IsDefault: true, Version: ANY };
 
 /** Members that a resource has only if its create gave another. */
-const ONLY_WITH: Record<string, string> = { ReplicationStatus: 'AddReplicaRegions' };
+const ONLY_WITH: Record<string, string> = {
+  DBClusterIdentifier: 'DBClusterIdentifier',
+  ReplicationStatus: 'AddReplicaRegions',
+};
 
 /**
  * A reply that a read might give once `subject` has run. It has the values of the two requests, one item in each list,
@@ -41,7 +44,9 @@ export function sampleReply(read: ApiCall, subject: ApiCall): Json {
       const inner = sample(memberOf(shape, member), member, [...within, shape.shape]);
       return inner === undefined ? [] : [[member, inner]];
     });
-    const asked: JsonObject = isObject(value) ? value : {};
+    // A request may wrap what a description does not, as a distribution's with tags does.
+    const wrapped = value ?? fact(flatten(subject.request, 1), name);
+    const asked: JsonObject = isObject(wrapped) ? wrapped : {};
     return { ...Object.fromEntries(members), ...asked };
   };
   return sample(read.spec?.api?.output, '', []) ?? {};
