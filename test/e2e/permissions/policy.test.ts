@@ -188,6 +188,7 @@ test.each([
       { ...step('sqs purge-queue --queue-url <URL>'), forEach: { as: 'URL', in: '<URLS>' } },
     ],
   ],
+  ['its Targets is not known', ['events put-targets --rule nightly --targets <TARGETS>']],
   ['task definition web', ['ecs run-task --cluster a --task-definition web:3']],
   ['may have 6,144', [{ ...step('sns create-topic --name topic-<N>'), forEach: { as: 'N', count: 150 } }]],
 ])('it says what it cannot do: %s', async (text, plan) => {
@@ -214,6 +215,15 @@ test('the command needs no account, and covers values, stored secrets and shared
   expect(requests.map(isAllowed)).toEqual([true, true, true, false]);
   expect(stderr).toContain('any account and any region');
   expect(w.proxy.calls).toEqual([]);
+});
+
+test('a diff against the sandbox asks for neither permissions nor quotas', async () => {
+  const sent = [];
+  const account = {
+    target: { account: ACCOUNT, region: 'eu-west-1', sandbox: 'one' },
+    read: async (args) => sent.push(args),
+  };
+  expect([await aws.checkAccess(checkPlan(example('vpc-nat')).knownSteps(), account), sent]).toEqual([[], []]);
 });
 
 test("another cloud's plan is refused", async () => {

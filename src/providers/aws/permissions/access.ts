@@ -1,4 +1,4 @@
-import { ClankerError } from '../../../base/errors.ts';
+import { ClankerError, messageOf } from '../../../base/errors.ts';
 import type { Finding } from '../../../base/events.ts';
 import type { Read } from '../../cloud.ts';
 import type { AccountReader, KnownStep } from '../../known-step.ts';
@@ -6,7 +6,7 @@ import type { Catalog } from '../cli/catalog.ts';
 import { placeOf } from './calls.ts';
 import { callsOf, planNeeds } from './plan-needs.ts';
 import { checkQuotas } from './quotas.ts';
-import { simulate } from './simulate.ts';
+import { simulate, unchecked } from './simulate.ts';
 
 /** Team policy may forbid these reads, and that must not stop a diff. */
 const withoutRefusals =
@@ -30,7 +30,12 @@ export async function checkAccess(
   const calls = callsOf(steps, placeOf(target.account, target.region), catalog);
   const [quotas, denials] = await Promise.all([
     checkQuotas(calls, read),
-    planNeeds(calls, catalog, false).then(({ needs }) => simulate(needs, { target, read })),
+    planNeeds(calls, catalog, false).then(
+      ({ needs }) => simulate(needs, { target, read }),
+      (error: unknown) =>
+        // Values that are half known can surprise a definition. This is advice, so the diff goes on.
+        unchecked(messageOf(error)),
+    ),
   ]);
   return [...denials, ...quotas];
 }

@@ -102,7 +102,7 @@ export class LookUps {
     const resource = this.#resource;
     if (!resource) return undefined;
     const found = await this.#find(resource);
-    await attempt(() => resource.parentExists?.());
+    if (resource.parents.length > 0) await attempt(() => resource.parentExists?.());
     const restoring = await this.#restoring(resource, found);
     if (!found) return restoring;
     await attempt(() => resource.parts?.(found));

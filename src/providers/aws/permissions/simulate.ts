@@ -18,7 +18,7 @@ const Role = z.object({ Role: Identity });
 
 type Batch = [StepNeed, ...StepNeed[]];
 
-const unchecked = (why: string): Finding[] => [
+export const unchecked = (why: string): Finding[] => [
   { step: null, ...note('advice/access-unchecked', `your permissions were not checked: ${why}`) },
 ];
 
