@@ -12,6 +12,8 @@ export interface KnownStep {
   step: Step;
   /** Its run has applied it, or the diff found the account already as it says. */
   isDone?: boolean;
+  /** The diff found its resource, which the step only updates. */
+  isUpdate?: boolean;
 }
 
 /** An account that may be read. Each read passes the gate, and is retried after a passing fault. */
@@ -19,5 +21,5 @@ export interface AccountReader {
   target: Target;
   read: Read;
   /** One attempt with a time limit, for what is not worth waiting for. */
-  readOnce(args: string[], timeoutMs: number): Promise<Reply>;
+  readOnce(args: string[], timeoutMs?: number): Promise<Reply>;
 }

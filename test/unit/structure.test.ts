@@ -29,6 +29,10 @@ const files = readdirSync(src, { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => join(src, file));
 
+const WORKER = readdirSync(packagePath('runtime', 'clanker_aws_worker'))
+  .filter((file) => file.endsWith('.py'))
+  .map((file) => packagePath('runtime', 'clanker_aws_worker', file));
+
 test('imports point down the layers, and only providers/ knows a cloud', () => {
   const wrong = files.flatMap((file) =>
     [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g)].flatMap(([, path]) => {
@@ -50,9 +54,7 @@ test.each([
   ['passes data by /dev/fd', /\/dev\/fd\b/],
 ])('no code outside base/system %s', (_, pattern) => {
   const outside = files.filter((file) => dirname(file) !== join(src, 'base', 'system'));
-  const found = [...outside, packagePath('runtime', 'aws-worker.py')].filter((file) =>
-    pattern.test(readFileSync(file, 'utf8')),
-  );
+  const found = [...outside, ...WORKER].filter((file) => pattern.test(readFileSync(file, 'utf8')));
   expect(found).toEqual([]);
 });
 

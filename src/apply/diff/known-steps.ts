@@ -8,6 +8,9 @@ import { NO_DEPLOY_ID } from './unknown-values.ts';
 export function stepsAfterDiff(tasks: Task[], changes: PlannedChange[]): KnownStep[] {
   const compared = new Set(changes.map(({ step }) => step));
   const pending = new Set(changes.filter(({ action }) => action !== 'none').map(({ step }) => step));
+  const adding = new Set(
+    changes.filter(({ action }) => action !== 'none' && action !== 'update').map(({ step }) => step),
+  );
   const known = (whole: Task, { step, scope }: Task): KnownStep => {
     const { step: number } = whole.ref;
     const lookup: typeof scope.lookup = (name) =>
@@ -16,6 +19,7 @@ export function stepsAfterDiff(tasks: Task[], changes: PlannedChange[]): KnownSt
       number,
       step: withValues(whole.iterations ? { ...step, forEach: undefined } : step, lookup),
       isDone: compared.has(number) && !pending.has(number),
+      isUpdate: pending.has(number) && !adding.has(number),
     };
   };
   return tasks

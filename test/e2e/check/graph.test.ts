@@ -123,6 +123,37 @@ test.each([
     ],
     /may not use alias\/aws\/sqs/,
   ],
+  [
+    'a task with no execution role',
+    edited('fargate-web', '"--execution-role-arn","<EXEC_ROLE_ARN>",', ''),
+    /no role with which to write logs.*--execution-role-arn/,
+  ],
+  [
+    'a log group that the task is to make',
+    edited('fargate-web', '\\"awslogs-region', '\\"awslogs-create-group\\":\\"true\\",\\"awslogs-region'),
+    /logs:CreateLogGroup/,
+  ],
+  ['a target group for instances', edited('fargate-web', '"--target-type","ip",', ''), /--target-type ip/],
+  [
+    'a public load balancer that admits only private addresses',
+    edited('alb-asg', '0.0.0.0/0', '10.0.0.0/16'),
+    /--cidr 0.0.0.0\/0/,
+  ],
+  [
+    'a grant on a bucket that is meant for its objects',
+    edited('s3-lambda', '<DEPLOY_ID>/*', '<DEPLOY_ID>'),
+    /not on its objects/,
+  ],
+  [
+    'a rule that starts a state machine with no role',
+    ['events put-targets --rule r --targets Id=1,Arn=arn:aws:states:<REGION>:<ACCOUNT_ID>:stateMachine:m'],
+    /RoleArn/,
+  ],
+  [
+    'a policy that is not attached, and would not help',
+    [role(), step('iam create-policy --policy-name p --policy-document', allow('s3:*', '*')), fn()],
+    /with AWSLambdaBasicExecutionRole/,
+  ],
   ['an invented id', [server('subnet-12345678')], /subnet-12345678 looks like an example/],
   ['an invented account', [fn('', 'arn:aws:iam::111122223333:role/app')], /write <ACCOUNT_ID>/],
   ['a retired runtime', edited('cron-lambda', 'python3.12', 'python3.8'), /retired python3.8/],
@@ -131,6 +162,29 @@ test.each([
 });
 
 test.each([
+  [
+    'a rule that may exist, beside a new queue',
+    ['sqs create-queue --queue-name a', 'events put-rule --name nightly --schedule-expression rate(1hour)'],
+  ],
+  [
+    'a standard grant on a table that has no stream',
+    [
+      role(),
+      LOGS,
+      step('dynamodb create-table --table-name t', { T: '$.TableDescription.TableArn' }),
+      inline(allow(['dynamodb:GetItem', 'dynamodb:GetRecords'], '<T>')),
+      fn(),
+    ],
+  ],
+  [
+    'a private server in an open group',
+    [
+      ...NETWORK.slice(0, 2),
+      step('ec2 create-security-group --group-name a --description a --vpc-id <VPC>', { SG: '$.GroupId' }),
+      'ec2 authorize-security-group-ingress --group-id <SG> --protocol tcp --port 22 --cidr 203.0.114.0/24',
+      'ec2 run-instances --image-id resolve:ssm:/image --subnet-id <SUBNET> --security-group-ids <SG> --no-associate-public-ip-address',
+    ],
+  ],
   ['a subnet that exists', [server('subnet-0f3c9a71d2b84e605')]],
   ['a role that exists', [fn('', 'arn:aws:iam::<ACCOUNT_ID>:role/app'), mapping]],
   [

@@ -11,6 +11,8 @@ import { VOLUMES } from './volumes.ts';
 
 const CHARGES: Charges = { ...INSTANCES, ...VOLUMES, ...NETWORK, ...CONTAINERS, ...DATABASES, ...SERVICES };
 
+const NO_PRICE = 'clanker has no price for this type';
+
 const BY_USE: Record<string, string> = {
   's3api create-bucket': 'S3 storage and requests',
   's3 mb': 'S3 storage and requests',
@@ -49,6 +51,7 @@ const NOT_PRICED: Record<string, string> = {
   'cloudformation deploy': "a stack's resources",
   'cloudformation execute-change-set': "a stack's resources",
   'cloudcontrol create-resource': 'a Cloud Control resource',
+  'application-autoscaling register-scalable-target': 'the capacity that scaling keeps',
   'cloudwatch put-dashboard': 'a dashboard',
   'kms replicate-key': 'a replica key',
   'route53 create-health-check': 'a health check',
@@ -86,12 +89,24 @@ export function chargesOf(step: BilledStep): Charge[] {
         : charge,
     );
   const what = marksOf(step.line.parsed).find(({ kind }) => kind === 'bills')?.text ?? own(NOT_PRICED, step.title);
-  return what === undefined ? [] : [unpriced(what, 'clanker has no price for this type')];
+  return what === undefined ? [] : [unpriced(what, NO_PRICE)];
 }
 
+/** The flags with which a resource that bills by use also bills by time. */
+const PROVISIONED: Record<string, [flag: string, what: string]> = {
+  'apigateway create-deployment': ['cache-cluster-size', 'an API cache'],
+  'apigateway create-stage': ['cache-cluster-size', 'an API cache'],
+  'efs create-file-system': ['provisioned-throughput-in-mibps', 'provisioned EFS throughput'],
+  'efs update-file-system': ['provisioned-throughput-in-mibps', 'provisioned EFS throughput'],
+  'lambda create-event-source-mapping': ['provisioned-poller-config', 'provisioned pollers'],
+  'lambda put-provisioned-concurrency-config': ['provisioned-concurrent-executions', 'provisioned concurrency'],
+};
+
 function otherCharges(step: BilledStep): Charge[] {
+  const [flag = '', what = ''] = own(PROVISIONED, step.title) ?? [];
+  const provisioned = flag && setting(step, flag) !== undefined ? [unpriced(what, NO_PRICE)] : [];
   const use = own(BY_USE, step.title);
-  if (use !== undefined) return [byUse(use)];
+  if (use !== undefined) return [byUse(use), ...provisioned];
   const resizes = !step.isDone && own(RESIZES, step.title)?.some((flag) => setting(step, flag) !== undefined);
-  return resizes ? [unpriced(step.title, 'it may change what an existing resource costs')] : [];
+  return resizes ? [unpriced(step.title, 'it may change what an existing resource costs')] : provisioned;
 }

@@ -36,7 +36,7 @@ export function buildGraph(steps: KnownStep[], reader: Reader, place: Place, exi
   for (const one of existing) builder.addExisting(one);
   const pending = steps.filter(({ isDone }) => !isDone);
   for (const line of reader.lines(pending.map(({ step }) => step)))
-    builder.addStep(line, pending[line.index]?.number ?? 0);
+    builder.addStep(line, pending[line.index] ?? { number: 0 });
   return builder.graph;
 }
 
@@ -60,7 +60,7 @@ class Builder {
     if (type) this.#addResource(type, change, { id, arn });
   }
 
-  addStep(line: Line, number: number): void {
+  addStep(line: Line, { number, isUpdate }: Omit<KnownStep, 'step'>): void {
     const { parsed, step } = line;
     const bind = (text: string): string => bindPlain(text, this.#lookup);
     const bound = mapStrings(parsed.params, (text) => listFor(text, this.#lookup) ?? bind(text));
@@ -83,7 +83,7 @@ class Builder {
     }
     const type = TYPE_MADE_BY.get(change.title);
     const made = type && this.#addResource(type, change);
-    if (made) made.isUncertain = step.forEach !== undefined;
+    if (made) made.isUncertain = step.forEach !== undefined || isUpdate === true;
     if (made?.type === 'VPC') this.#addDefaults(made);
     for (const [name, path] of Object.entries(step.produces ?? {})) this.#produce(name, path, change, made);
   }

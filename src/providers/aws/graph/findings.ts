@@ -3,11 +3,19 @@ import { type GraphRule, readable } from './finding.ts';
 import type { Graph } from './graph.ts';
 import { apiKeys, httpRoutes, restMethods } from './rules/apis.ts';
 import { dataStores, mountTargets } from './rules/data-stores.ts';
-import { balancerTargets, listenerPorts, publicBalancers, publicDatabases, publicInstances } from './rules/inbound.ts';
+import {
+  balancerTargets,
+  listenerPorts,
+  publicBalancers,
+  publicDatabases,
+  publicInstances,
+  publicServices,
+  targetTypes,
+} from './rules/inbound.ts';
 import { bucketEvents, missingParts, replicatedBuckets, scalingPolicies } from './rules/missing-parts.ts';
 import { neverMade } from './rules/names.ts';
 import { outbound } from './rules/outbound.ts';
-import { encryptedTargets, functionUrls, permissions, trust } from './rules/permissions.ts';
+import { encryptedTargets, functionUrls, objectActions, permissions, trust } from './rules/permissions.ts';
 import {
   addresses,
   dnsNames,
@@ -27,13 +35,15 @@ const RULES: GraphRule[] = [
     publicBalancers,
     listenerPorts,
     publicInstances,
+    publicServices,
     publicDatabases,
+    targetTypes,
     balancerTargets,
     dataStores,
     mountTargets,
     outbound,
   ],
-  ...[trust, permissions, encryptedTargets, functionUrls],
+  ...[trust, permissions, encryptedTargets, functionUrls, objectActions],
   ...[gateways, subnetRoutes, routeTables, addresses, peerings, dnsNames, gatewayEndpoints, twoZones],
   ...[neverMade, missingParts, restMethods, httpRoutes, apiKeys, scalingPolicies, bucketEvents, replicatedBuckets],
   ...[unconnectedSources, unmappedSources, inventedIds, retiredRuntimes],

@@ -41,6 +41,9 @@ export interface Place {
 
 export const isNew = ({ made }: Resource): boolean => made.step !== undefined;
 
+/** The plan makes it, and all of it is known. */
+export const isCreated = (resource: Resource): boolean => isNew(resource) && !resource.isUncertain;
+
 function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   const list = map.get(key);
   if (list) list.push(value);
@@ -60,6 +63,7 @@ export class Graph {
   readonly #byType = new Map<TypeName, Resource[]>();
   readonly #byText = new Map<string, Resource[]>();
   readonly #byChange = new Map<Change, Resource>();
+  readonly #created = new Map<string, Resource[]>();
   readonly #users = new Map<Resource, Change[]>();
   readonly #indexes = new Map<string, Map<Resource, Change[]>>();
 
@@ -89,9 +93,11 @@ export class Graph {
     return types.flatMap((type) => this.#byType.get(type) ?? []);
   }
 
-  /** The resources that the plan makes, and of which all is known. */
+  /** Call it only once the graph is whole. */
   created(...types: TypeName[]): Resource[] {
-    return this.all(...types).filter((resource) => isNew(resource) && !resource.isUncertain);
+    const found = this.#created.get(types.join()) ?? this.all(...types).filter(isCreated);
+    this.#created.set(types.join(), found);
+    return found;
   }
 
   /** The resources of any type that have a text as their id or name. */

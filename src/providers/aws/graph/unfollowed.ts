@@ -12,7 +12,7 @@ const SETTING_VERBS = words('modify update set');
 /** A change of settings matters if one of its flags has a word of these. */
 const WORDS_THAT_MATTER = new Set(
   words(
-    'security groups subnet subnets vpc network port publicly role policy target targets actions task launch environment new attribute patch auto endpoint add remove',
+    'security groups subnet subnets vpc network port publicly role policy target targets actions task launch new attribute patch auto endpoint add remove',
   ),
 );
 

@@ -45,6 +45,9 @@ function machine(graph: Graph, resource: Resource): Placement {
   const isKnown =
     source !== undefined && !source?.isUncertain && textsAt(interfaces, 'NetworkInterfaceId').length === 0;
   const hasElasticIp = graph.about(resource, 'ec2 associate-address', 'instance-id').length > 0;
+  const mayHaveElasticIp = graph
+    .titled('ec2 associate-address')
+    .some(({ params }) => textAt(params, 'network-interface-id'));
   const asked = textAt([...settings, ...interfaces], 'associate-public-ip-address');
   return {
     subnetIds: [
@@ -58,7 +61,8 @@ function machine(graph: Graph, resource: Resource): Placement {
           ...textsAt(interfaces, 'Groups'),
         ]
       : undefined,
-    publicAddress: hasElasticIp || (isKnown ? (asked === undefined ? 'subnet' : truthOf(asked)) : undefined),
+    publicAddress:
+      hasElasticIp || (isKnown && !mayHaveElasticIp ? (asked === undefined ? 'subnet' : truthOf(asked)) : undefined),
     script: resource.made.script ?? (isKnown ? source?.made.script : undefined),
     settings,
   };

@@ -136,3 +136,6 @@ export function outboundGap(graph: Graph, subnet: Resource, noAddress: Gap | und
     fix: 'add steps: ec2 create-nat-gateway in a public subnet, and ec2 create-route to it',
   };
 }
+
+/** The services whose VPC endpoints are routes, and not network interfaces. */
+export const GATEWAY_SERVICES = ['s3', 'dynamodb'];

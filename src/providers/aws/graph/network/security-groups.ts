@@ -138,6 +138,15 @@ function ruleGap(graph: Graph, host: Host, direction: 'ingress' | 'egress', port
 export const closedPortGap = (graph: Graph, host: Host, port: Port, range: string): Gap | undefined =>
   admits(graph, host, port) === false ? ruleGap(graph, host, 'ingress', port, range) : undefined;
 
+/** Even from inside its VPC, a public address is reached from a public one. */
+export function closedToInternetGap(graph: Graph, host: Host, port: Port): Gap | undefined {
+  const publicRulesOf: typeof ingressRulesOf = (_, group) =>
+    ingressRulesOf(graph, group).filter(({ range }) => !parseRange(range) || isPublicRange(range));
+  return lets(graph, host, publicRulesOf, port) === false
+    ? ruleGap(graph, host, 'ingress', port, '0.0.0.0/0')
+    : undefined;
+}
+
 /** Why security groups keep one host from a port of another. */
 export function connectionGap(graph: Graph, from: Host, to: Host, port: Port): Gap | undefined {
   if (admits(graph, to, port, from) === false) return ruleGap(graph, to, 'ingress', port, from);

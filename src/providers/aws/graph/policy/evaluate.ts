@@ -103,7 +103,11 @@ function applies(statement: JsonObject, request: Request, effect: string): Maybe
 /** `unknown` where the answer rests on a value, a condition key or a policy that is not known. */
 export type Decision = 'allowed' | 'denied' | 'not allowed' | 'unknown';
 
+// IAM refuses a role with far fewer, and judging each of them against each need would take minutes.
+const MOST_POLICIES = 100;
+
 export function evaluate(request: Request, { identity, resource }: Policies): Decision {
+  if (identity.length + resource.length > MOST_POLICIES) return 'unknown';
   const having = (effect: string): Maybe =>
     some(
       [...identity, ...resource].map((policy) => policy && some(policy.map((one) => applies(one, request, effect)))),

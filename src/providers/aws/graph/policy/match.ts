@@ -29,9 +29,19 @@ function overlap(a: string, b: string): boolean {
   return row[b.length] === true;
 }
 
+/** Most pairs are told apart before their first wildcard or placeholder, which is much quicker. */
+function differAtStart(a: string, b: string): boolean {
+  for (let i = 0; i < a.length && i < b.length; i++) {
+    if (a[i] === b[i] && a[i] !== '<') continue;
+    return ![a[i], b[i]].some((mark) => [ANY_TEXT, ANY_CHARACTER, '<', '$'].includes(mark ?? ''));
+  }
+  return false;
+}
+
 const POLICY_VARIABLE = /\$\{[^}]*\}/g;
 
 function compare(pattern: string, text: string): Maybe {
+  if (differAtStart(pattern, text)) return false;
   if (overlap(pattern, text)) return true;
   if (!hasUnknownPart(pattern + text) && !pattern.includes('${')) return false;
   // A placeholder that both hold has one value in both.

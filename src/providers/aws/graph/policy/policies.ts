@@ -13,7 +13,14 @@ export function parsePolicy(given: Json | undefined): Policy {
   return statements.length > 0 && statements.every(isObject) ? statements : undefined;
 }
 
-const policyAt = ({ params }: Change, ...path: string[]): Policy => parsePolicy(valuesAt(params, ...path)[0]);
+// A role that many resources share is asked about many times.
+const parsed = new WeakMap<Change, Policy>();
+
+/** Each command has one policy at most. */
+export function policyAt(change: Change, ...path: string[]): Policy {
+  if (!parsed.has(change)) parsed.set(change, parsePolicy(valuesAt(change.params, ...path)[0]));
+  return parsed.get(change);
+}
 
 const until = (changes: Change[], index: number): Change[] =>
   changes.filter((change) => change.index <= index).sort((a, b) => a.index - b.index);
@@ -36,12 +43,13 @@ function attachedPolicy(graph: Graph, { params }: Change): Policy {
 
 export function rolePolicies(graph: Graph, role: Resource, index = Infinity): Policy[] {
   if (role.isUncertain) return [undefined];
-  const inline = until(graph.about(role, 'iam put-role-policy', 'role-name'), index);
-  const nameOf = ({ params }: Change): string | undefined => textAt(params, 'policy-name');
+  const byName = new Map<string | undefined, Change[]>();
+  for (const change of until(graph.about(role, 'iam put-role-policy', 'role-name'), index)) {
+    const name = textAt(change.params, 'policy-name');
+    byName.set(name, change.isMerge ? [...(byName.get(name) ?? []), change] : [change]);
+  }
   return [
-    ...[...new Set(inline.map(nameOf))]
-      .flatMap((name) => inForce(inline.filter((change) => nameOf(change) === name)))
-      .map((change) => policyAt(change, 'policy-document')),
+    ...[...byName.values()].flat().map((change) => policyAt(change, 'policy-document')),
     ...until(graph.about(role, 'iam attach-role-policy', 'role-name'), index).map((one) => attachedPolicy(graph, one)),
   ];
 }

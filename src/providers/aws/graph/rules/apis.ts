@@ -33,6 +33,19 @@ export const restMethods: GraphRule = (graph) => {
   return [
     ...needing(graph, graph.titled('apigateway put-method'), 'apigateway put-integration', 'integration'),
     ...needing(graph, integrations, 'apigateway put-method', 'definition, only an integration'),
+    ...integrations
+      .filter(
+        ({ params }) =>
+          textAt(params, 'uri')?.includes(':lambda:path/') &&
+          ['GET', 'PUT', 'DELETE', 'PATCH'].includes(textAt(params, 'integration-http-method') ?? ''),
+      )
+      .map((at) =>
+        incomplete(
+          at,
+          'Lambda is invoked with POST, whatever the method of the API',
+          'give --integration-http-method POST',
+        ),
+      ),
     ...needing(graph, mapped, 'apigateway put-integration-response', 'integration response'),
     ...needing(graph, mapped, 'apigateway put-method-response', 'method response'),
   ];

@@ -24,11 +24,14 @@ function portOf({ type, params }: Resource): Port {
 }
 
 /** A member of a cluster, or a replica, has the network of its cluster. The Data API needs no network at all. */
-function isConnectedTo({ resource: { type, params, made } }: Host): boolean {
+function isConnectedTo(graph: Graph, { resource }: Host): boolean {
+  const { type, params, made } = resource;
   if (type === 'database') return textAt(params, 'db-cluster-identifier') === undefined;
   if (type === 'VPC endpoint') return isAwsInterface(params);
   if (made.title === 'elasticache create-cache-cluster') return textAt(params, 'replication-group-id') === undefined;
-  return textAt(params, 'enable-http-endpoint') !== 'true';
+  return [made, ...graph.users(resource)].every(
+    (one) => one.title !== 'rds enable-http-endpoint' && textAt(one.params, 'enable-http-endpoint') !== 'true',
+  );
 }
 
 const isAwsInterface = (params: Resource['params']): boolean =>
@@ -64,7 +67,9 @@ function storesNamedBy(graph: Graph, app: Host): Resource[] {
 }
 
 function pathGap(graph: Graph, app: Host, store: Host): Gap | undefined {
-  if (store.publicAddress) return undefined;
+  // Inside its VPC, even a public store's name gives its private address.
+  if (store.publicAddress && (!vpcOfHost(graph, app) || vpcOfHost(graph, app) !== vpcOfHost(graph, store)))
+    return undefined;
   if (app.resource.type === 'function' && valuesAt(app.resource.params, 'vpc-config').length === 0)
     return { why: 'the function is not in a VPC', fix: "give it --vpc-config with subnets in the store's VPC" };
   return connectionGap(graph, app, store, portOf(store.resource));
@@ -113,7 +118,7 @@ export const mountTargets: GraphRule = (graph) =>
 const STORES = ['database', 'database cluster', 'database proxy', 'cache', 'mount target', 'VPC endpoint'] as const;
 
 export const dataStores: GraphRule = (graph) => {
-  const stores = newHosts(graph, ...STORES).filter(isConnectedTo);
+  const stores = newHosts(graph, ...STORES).filter((store) => isConnectedTo(graph, store));
   const apps = newHosts(graph, ...APPS, 'database proxy');
   const named = new Set<Resource>();
   const direct = apps.flatMap((app) =>
@@ -123,7 +128,7 @@ export const dataStores: GraphRule = (graph) => {
           ? graph.named('database cluster', resource.made, 'db-cluster-identifier')
           : undefined;
       const store = hostOf(graph, cluster ?? resource);
-      if (!store || !STORES.some((type) => type === resource.type) || !isConnectedTo(store)) return [];
+      if (!store || !STORES.some((type) => type === resource.type) || !isConnectedTo(graph, store)) return [];
       named.add(store.resource);
       const at = latest(app.resource.made, store.resource.made);
       return unreachable(at, the(app.resource), store.resource, pathGap(graph, app, store));

@@ -1,5 +1,5 @@
 import { warning } from '../../../cloud.ts';
-import { type Gap, type GraphFinding, type GraphRule, latest, the } from '../finding.ts';
+import { type Gap, type GraphFinding, type GraphRule, incomplete, latest, the } from '../finding.ts';
 import type { Change, Graph, Resource } from '../graph.ts';
 import { forwardings, listenersOf, targetsOf } from '../network/balancers.ts';
 import {
@@ -13,8 +13,16 @@ import {
   subnetsOf,
 } from '../network/hosts.ts';
 import { publicSubnetGap } from '../network/routes.ts';
-import { closedPortGap, connectionGap, ingressRulesOf, isPublicRange, type Port } from '../network/security-groups.ts';
-import { hasUnknownPart, textAt } from '../values.ts';
+import {
+  closedPortGap,
+  closedToInternetGap,
+  connectionGap,
+  type GroupRule,
+  ingressRulesOf,
+  isPublicRange,
+  type Port,
+} from '../network/security-groups.ts';
+import { textAt, textsAt, valuesAt } from '../values.ts';
 
 // Paths from the internet to what is meant to be public, and from a load balancer to its targets.
 
@@ -46,7 +54,9 @@ export const listenerPorts: GraphRule = (graph) =>
         listener.made,
         host.publicAddress ? 'the internet' : 'clients',
         balancer,
-        closedPortGap(graph, host, portOf(listener), host.publicAddress ? '0.0.0.0/0' : '…'),
+        host.publicAddress
+          ? closedToInternetGap(graph, host, portOf(listener))
+          : closedPortGap(graph, host, portOf(listener), '…'),
       ),
     );
   });
@@ -56,37 +66,64 @@ export const publicDatabases: GraphRule = (graph) =>
     host.publicAddress ? fromInternet(host, subnetGaps(graph, host)) : [],
   );
 
-const WEB_SERVER = /\b(nginx|httpd|apache2|caddy|http\.server)\b/;
+const WEB_SERVER = /\b(nginx|httpd|apache2|caddy|http\.server)(?![\w-])/;
 
-/** One that is behind a load balancer may share a group with it, and may have a public address only to reach out. */
+const rulesOf = (graph: Graph, host: Host): GroupRule[] =>
+  groupsOf(graph, host).flatMap((group) => (group ? ingressRulesOf(graph, group) : []));
+
+/** A group that is open to the internet says that an instance is public only if nothing else is in it. */
+function isMeantPublic(graph: Graph, host: Host): boolean {
+  if (typeof host.publicAddress === 'boolean') return host.publicAddress;
+  const isShared = groupsOf(graph, host).some(
+    (group) =>
+      group && graph.users(group).some((user) => user !== host.resource.made && /^elb|run-instances/.test(user.title)),
+  );
+  const [subnet] = knownSubnetsOf(graph, host);
+  const isServing = WEB_SERVER.test(host.script ?? '') && subnet !== undefined && assignsPublicAddresses(graph, subnet);
+  return isServing || (!isShared && rulesOf(graph, host).some(({ range }) => isPublicRange(range)));
+}
+
+/** One that is behind a load balancer may have a public address only to reach out. */
 export const publicInstances: GraphRule = (graph) =>
   newHosts(graph, 'instance').flatMap((host) => {
-    if (graph.users(host.resource).some(({ title }) => title.startsWith('elb'))) return [];
-    const groups = groupsOf(graph, host);
-    const rules = groups.flatMap((group) => (group ? ingressRulesOf(graph, group) : []));
-    const isShared = groups.some((group) => group && graph.users(group).some(({ title }) => title.startsWith('elb')));
-    // A range that the user gives is mostly their own address, but it may be a private one.
-    const isOpened = !isShared && rules.some(({ range }) => isPublicRange(range));
-    const isGivenRange = rules.some(({ range }) => range !== undefined && hasUnknownPart(range));
+    if (graph.users(host.resource).some(({ title }) => title.startsWith('elb')) || !isMeantPublic(graph, host))
+      return [];
     const [subnet] = knownSubnetsOf(graph, host);
-    const isWebServer = WEB_SERVER.test(host.script ?? '');
-    const getsAddress =
-      host.publicAddress === 'subnet' && subnet !== undefined && assignsPublicAddresses(graph, subnet);
-    if (!isOpened && host.publicAddress !== true && !(getsAddress && isWebServer && rules.length === 0)) return [];
-    const isForSsh = textAt(host.settings, 'key-name') !== undefined && !isGivenRange;
-    const webPorts = [
-      80,
-      443,
-      Number(/\b(?:http\.server|listen|Listen|-p) (\d{2,5})\b/.exec(host.script ?? '')?.[1] ?? 80),
-    ];
-    const closed = webPorts.map((number) => closedPortGap(graph, host, { number }, '0.0.0.0/0'));
+    const rules = rulesOf(graph, host);
+    // Which port a server listens on is not known, so any rule but one for SSH may be the right one.
+    const isWebClosed = WEB_SERVER.test(host.script ?? '') && rules.every(({ from, to }) => from === 22 && to === 22);
+    const isSshOnly = textAt(host.settings, 'key-name') && valuesAt(host.settings, 'iam-instance-profile').length === 0;
     return fromInternet(host, [
       ...subnetGaps(graph, host),
       subnet && addressGap(graph, host, subnet),
-      isWebServer && closed.every(Boolean) ? closed.at(-1) : undefined,
-      isForSsh && !isWebServer && rules.length === 0 ? closedPortGap(graph, host, { number: 22 }, '…') : undefined,
+      isWebClosed ? closedPortGap(graph, host, { number: 80 }, '0.0.0.0/0') : undefined,
+      isSshOnly && !isWebClosed && rules.length === 0 ? closedPortGap(graph, host, { number: 22 }, '…') : undefined,
     ]);
   });
+
+/** A service that maps a port, and has a public address and no load balancer, is there to be called. */
+export const publicServices: GraphRule = (graph) =>
+  newHosts(graph, 'service').flatMap((host) => {
+    const [port] = textsAt(host.settings, 'container-definitions', 'portMappings', 'containerPort');
+    const isDirect = host.publicAddress === true && valuesAt(host.resource.params, 'load-balancers').length === 0;
+    return isDirect && port && rulesOf(graph, host).length === 0
+      ? fromInternet(host, [closedPortGap(graph, host, { number: Number(port) }, '…')])
+      : [];
+  });
+
+/** Tasks with their own network interface are registered by address. */
+export const targetTypes: GraphRule = (graph) =>
+  graph
+    .created('target group')
+    .filter((group) => (textAt(group.params, 'target-type') ?? 'instance') === 'instance')
+    .filter((group) =>
+      targetsOf(graph, group).some(
+        ({ resource }) => resource?.type === 'service' && valuesAt(resource.params, 'network-configuration').length > 0,
+      ),
+    )
+    .map((group) =>
+      incomplete(group.made, `${the(group)} takes instances, and its service has tasks`, 'give it --target-type ip'),
+    );
 
 const zonesOf = (graph: Graph, host: Host): (string | undefined)[] =>
   subnetsOf(graph, host).map((subnet) => textAt(subnet?.params, 'availability-zone'));

@@ -1,5 +1,5 @@
 import { addStep, type GraphRule, incomplete, the } from '../finding.ts';
-import type { Graph, Resource } from '../graph.ts';
+import { type Graph, isCreated, type Resource } from '../graph.ts';
 import type { TypeName } from '../types.ts';
 import { textAt, textsAt, valuesAt } from '../values.ts';
 
@@ -31,7 +31,9 @@ const MACHINES: TypeName[] = ['instance', 'launch template', 'launch configurati
 
 /** `put-rule` also updates a rule that exists, and that one may have targets. */
 function isNewRule({ name = '' }: Resource, graph: Graph): boolean {
-  return name.includes('<DEPLOY_ID>') || graph.created('function', 'queue', 'topic', 'state machine').length > 0;
+  const isTriggered = (target: Resource): boolean =>
+    graph.users(target).some(({ title }) => !/^(iam|lambda add-permission)/.test(title));
+  return name.includes('<DEPLOY_ID>') || graph.created('function', 'state machine').some((one) => !isTriggered(one));
 }
 
 /** A role that nothing uses may be assumed from outside, and then its policies are all that it is for. */
@@ -221,7 +223,7 @@ export const bucketEvents: GraphRule = (graph) =>
     const pattern = textAt(params, 'event-pattern') ?? '';
     const isForBuckets = pattern.includes('aws.s3') && !pattern.includes('CloudTrail');
     return [...made.mentions]
-      .filter((bucket) => isForBuckets && graph.created('bucket').includes(bucket))
+      .filter((bucket) => isForBuckets && bucket.type === 'bucket' && isCreated(bucket))
       .filter((bucket) => graph.about(bucket, 's3api put-bucket-notification-configuration', 'bucket').length === 0)
       .map((bucket) =>
         incomplete(
@@ -244,7 +246,7 @@ export const replicatedBuckets: GraphRule = (graph) =>
       .flatMap((text) => graph.peek('bucket', text) ?? [])
       .filter(
         (bucket) =>
-          graph.created('bucket').includes(bucket) && !textAt(bucket.params, 'object-lock-enabled-for-bucket'),
+          bucket.type === 'bucket' && isCreated(bucket) && !textAt(bucket.params, 'object-lock-enabled-for-bucket'),
       )
       .filter((bucket) => graph.about(bucket, 's3api put-bucket-versioning', 'bucket').length === 0)
       .map((bucket) =>

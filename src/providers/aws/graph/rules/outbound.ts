@@ -2,7 +2,7 @@ import { warning } from '../../../cloud.ts';
 import { addStep, type Gap, type GraphRule, the } from '../finding.ts';
 import type { Graph, Resource } from '../graph.ts';
 import { addressGap, type Host, knownSubnetsOf, newHosts } from '../network/hosts.ts';
-import { associateStep, associationOf, outboundGap, tableOf, vpcOf } from '../network/routes.ts';
+import { associateStep, associationOf, GATEWAY_SERVICES, outboundGap, tableOf, vpcOf } from '../network/routes.ts';
 import { egressGap } from '../network/security-groups.ts';
 import { parseArn, textAt, textsAt, valuesAt } from '../values.ts';
 import { roleOfMachine } from '../wiring/role-uses.ts';
@@ -109,9 +109,12 @@ function needGap(graph: Graph, host: Host, subnet: Resource, { endpoints: servic
     if (serving.length > 0) return unrouted.every(Boolean) ? unrouted[0] : undefined;
     if (!noInternet.fix.includes('create-nat-gateway') || (present.length === 0 && host.resource.type !== 'function'))
       return noInternet;
+    const form = GATEWAY_SERVICES.includes(service)
+      ? '--route-table-ids …'
+      : '--vpc-endpoint-type Interface --subnet-ids … --security-group-ids …';
     return {
       why: `its VPC has no endpoint for ${service}, and it has no route to a NAT gateway`,
-      fix: addStep(`ec2 create-vpc-endpoint --service-name com.amazonaws.${graph.place.region}.${service}`),
+      fix: addStep(`ec2 create-vpc-endpoint --service-name com.amazonaws.${graph.place.region}.${service} ${form}`),
     };
   });
   return gaps.find(Boolean);

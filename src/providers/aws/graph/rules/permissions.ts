@@ -1,10 +1,11 @@
+import { stringsIn } from '../../../../base/json.ts';
 import { warning } from '../../../cloud.ts';
 import { addStep, type GraphFinding, type GraphRule, the } from '../finding.ts';
 import type { Graph, Resource } from '../graph.ts';
 import { type Decision, evaluate, type Request } from '../policy/evaluate.ts';
-import { grantsOn, resourcePolicies, rolePolicies, trustPolicies } from '../policy/policies.ts';
+import { grantsOn, policyAt, resourcePolicies, rolePolicies, trustPolicies } from '../policy/policies.ts';
 import type { TypeName } from '../types.ts';
-import { textAt } from '../values.ts';
+import { parseArn, textAt } from '../values.ts';
 import { deliveryActions, resourceWithArn } from '../wiring/actions.ts';
 import { type RoleNeed, roleNeedsOf } from '../wiring/role-needs.ts';
 import { roleUses } from '../wiring/role-uses.ts';
@@ -38,7 +39,14 @@ export const trust: GraphRule = (graph) =>
 const shown = (resource: string): string => resource.replaceAll('<ANY>', '*');
 
 function roleFix({ managed, actions, resource }: RoleNeed, role: Resource, graph: Graph): string {
-  const unattached = graph.created('policy').find((policy) => graph.users(policy).length === 0);
+  const wouldAllow = ({ made }: Resource): boolean =>
+    !refusalOf(actions, (action) =>
+      evaluate(
+        { principal: role.arn, action, resource },
+        { identity: [policyAt(made, 'policy-document')], resource: [] },
+      ),
+    );
+  const unattached = graph.created('policy').find((policy) => graph.users(policy).length === 0 && wouldAllow(policy));
   const name = `--role-name ${role.name}`;
   if (unattached) return addStep(`iam attach-role-policy ${name} --policy-arn ${unattached.handle}`);
   const inline = `iam put-role-policy ${name}, allowing ${actions[0]} on ${shown(resource)}`;
@@ -46,6 +54,17 @@ function roleFix({ managed, actions, resource }: RoleNeed, role: Resource, graph
 }
 
 function checkNeed(graph: Graph, need: RoleNeed): GraphFinding[] {
+  if (need.role === undefined && need.roleSetting && need.actions.length > 0)
+    return [
+      {
+        at: need.at,
+        issue: warning(
+          'graph/not-allowed',
+          `it has no role with which to ${need.purpose}`,
+          `give it ${need.roleSetting}`,
+        ),
+      },
+    ];
   const role = need.actions.length > 0 ? graph.find('role', need.role) : undefined;
   if (!role) return [];
   const refusalAt = (index: number, target: Resource | undefined): Decision | undefined => {
@@ -81,10 +100,22 @@ const GRANT_STEPS: Partial<Record<TypeName, (target: Resource, service: string, 
   bucket: ({ name }, service) => `s3api put-bucket-policy --bucket ${name}, with a policy for ${service}`,
 };
 
+// These targets have no policy of their own that could let a rule in.
+const NEEDS_ROLE = ['states', 'kinesis', 'firehose', 'codebuild'];
+
 function checkTrigger(graph: Graph, trigger: Trigger): GraphFinding[] {
   const { at, sourceArn, source, role, actions = deliveryActions(trigger.target), isTriedAtOnce } = trigger;
   if (role !== undefined)
     return checkNeed(graph, { at, role, purpose: 'call its target', actions, resource: trigger.target, isTriedAtOnce });
+  if (trigger.service === 'events' && NEEDS_ROLE.includes(parseArn(trigger.target)?.service ?? ''))
+    return checkNeed(graph, {
+      at,
+      role,
+      roleSetting: 'a RoleArn in the target',
+      purpose: 'call its target',
+      actions,
+      resource: trigger.target,
+    });
   const target = resourceWithArn(graph, trigger.target);
   const grantStep = target && GRANT_STEPS[target.type];
   if (!target || !grantStep) return [];
@@ -141,6 +172,32 @@ export const encryptedTargets: GraphRule = (graph) =>
     return found && key?.includes('alias/aws/')
       ? { at, issue: warning('graph/not-allowed', `${service} may not use ${key}, which encrypts ${the(found)}`, fix) }
       : [];
+  });
+
+/** A bucket's ARN does not cover its objects. */
+export const objectActions: GraphRule = (graph) =>
+  graph.titled('iam put-role-policy', 'iam create-policy').flatMap((at) => {
+    const statements = (policyAt(at, 'policy-document') ?? []).filter(({ Effect }) => Effect === 'Allow');
+    const isBucket = (arn: string): boolean => /^arn:[^:]+:s3:::[^/*]+$/.test(arn);
+    return statements.flatMap(({ Action, Resource }) => {
+      const [action, arns] = [
+        stringsIn(Action).find((one) => /^s3:(Get|Put|Delete)Object$/.test(one)),
+        stringsIn(Resource),
+      ];
+      const hasObjects = statements.some((other) =>
+        stringsIn(other.Resource).some((arn) => arn.startsWith(`${arns[0]}/`)),
+      );
+      return action && arns.length > 0 && arns.every(isBucket) && !hasObjects
+        ? {
+            at,
+            issue: warning(
+              'graph/not-allowed',
+              `${action} is allowed on a bucket, and not on its objects`,
+              `add the resource ${arns[0]}/*`,
+            ),
+          }
+        : [];
+    });
   });
 
 export const functionUrls: GraphRule = (graph) =>

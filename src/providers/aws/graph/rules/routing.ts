@@ -1,11 +1,12 @@
 import { addStep, type Gap, type GraphFinding, type GraphRule, incomplete, nameTagOf, the } from '../finding.ts';
-import type { Graph, Resource } from '../graph.ts';
+import { type Graph, isCreated, type Resource } from '../graph.ts';
 import { assignsPublicAddresses, associateAddressStep } from '../network/hosts.ts';
 import {
   associateStep,
   associationOf,
   attachmentGap,
   defaultRouteOf,
+  GATEWAY_SERVICES,
   isDefault,
   isPublicNat,
   isRoutingKnown,
@@ -31,7 +32,7 @@ const isCalledPublic = (resource: Resource): boolean => /(?<![a-z]|non-?)pub(lic
 
 /** A gateway that no route leads to, in a VPC whose every route table the plan makes. */
 function unroutedGap(graph: Graph, gateway: Resource, vpc: Resource | undefined): Gap | undefined {
-  if (!vpc || !graph.created('VPC').includes(vpc) || !isRoutingKnown(graph, vpc)) return undefined;
+  if (!vpc || !isCreated(vpc) || !isRoutingKnown(graph, vpc)) return undefined;
   if (graph.users(gateway).some(({ title }) => title === 'ec2 create-route')) return undefined;
   const empty = tablesOf(graph, vpc).filter(
     (table) => !isDefault(table) && defaultRouteOf(graph, table).via === 'none',
@@ -152,7 +153,7 @@ function lacksDnsNames(graph: Graph, vpc: Resource | undefined): vpc is Resource
   const isOn = changes.some(
     ({ params }) => textsAt(params, 'enable-dns-hostnames', 'Value')[0] !== 'false' && 'enable-dns-hostnames' in params,
   );
-  return vpc !== undefined && graph.created('VPC').includes(vpc) && !isOn;
+  return vpc !== undefined && isCreated(vpc) && !isOn;
 }
 
 /** The VPC in which a resource needs DNS names, if it does. */
@@ -191,7 +192,15 @@ export const gatewayEndpoints: GraphRule = (graph) =>
       ({ params }) =>
         (textAt(params, 'vpc-endpoint-type') ?? 'Gateway') === 'Gateway' && !textAt(params, 'route-table-ids'),
     )
-    .map((endpoint) => incomplete(endpoint.made, `${the(endpoint)} is in no route table`, 'give it --route-table-ids'));
+    .map((endpoint) =>
+      GATEWAY_SERVICES.some((service) => textAt(endpoint.params, 'service-name')?.endsWith(`.${service}`))
+        ? incomplete(endpoint.made, `${the(endpoint)} is in no route table`, 'give it --route-table-ids')
+        : incomplete(
+            endpoint.made,
+            `${the(endpoint)} is a gateway, which only S3 and DynamoDB have`,
+            'give it --vpc-endpoint-type Interface, subnets and a security group',
+          ),
+    );
 
 /** AWS refuses these with subnets in one zone. */
 export const twoZones: GraphRule = (graph) =>

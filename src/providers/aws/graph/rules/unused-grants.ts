@@ -36,6 +36,10 @@ function allowedSources(graph: Graph, target: Resource): Resource[] {
 export const unconnectedSources: GraphRule = (graph) => {
   const targets = graph.created('function', 'queue', 'topic');
   const triggers = targets.length > 0 ? triggersOf(graph) : [];
+  const withUnknownTarget = new Set(
+    triggers.filter(({ target }) => !resourceWithArn(graph, target)).map(({ source }) => source),
+  );
+  const triggering = new Set(triggers.map(({ at }) => at));
   const connected = new Set(
     triggers.map(({ source, target }) => `${source?.id} ${resourceWithArn(graph, target)?.id}`),
   );
@@ -48,7 +52,10 @@ export const unconnectedSources: GraphRule = (graph) => {
         .some(
           (change) => change.mentions.has(source) && !grantsOn(graph, target).some((grant) => grant.change === change),
         );
-      const isUnknown = triggers.some((one) => one.source === source && !resourceWithArn(graph, one.target));
+      // A connecting step that gives no trigger has its targets in a file or a variable.
+      const isUnknown =
+        withUnknownTarget.has(source) ||
+        graph.users(source).some((change) => change.title === step && !triggering.has(change));
       if (
         !step ||
         !isNew(source) ||
@@ -89,23 +96,29 @@ function polledBy(graph: Graph, role: Resource): Resource[] {
   return [...named.filter(isNew), ...graph.created(...managed)];
 }
 
+/** Standard grants on a table include its stream, and a dead-letter queue is often read by hand. */
+const isEventSource = (graph: Graph, source: Resource): boolean =>
+  (source.type !== 'table' || textAt(source.params, 'stream-specification', 'StreamEnabled') === 'true') &&
+  !graph
+    .users(source)
+    .some(({ title }) => /^(pipes|firehose|sqs create-queue|lambda create-event-source-mapping)/.test(title));
+
 export const unmappedSources: GraphRule = (graph) =>
-  graph.created('function').flatMap((fn) => {
-    const role = graph.peek('role', textAt(fn.params, 'role'));
-    if (!role || !isNew(role) || role.isUncertain) return [];
-    const sharing = graph.children(role, 'function', 'role');
-    const isMapped = sharing.some(
-      (one) => graph.about(one, 'lambda create-event-source-mapping', 'function-name').length > 0,
-    );
-    // A function that is told of the queue may poll it by itself.
-    const told = sharing
+  graph.created('role').flatMap((role) => {
+    const functions = graph.children(role, 'function', 'role');
+    const [first] = functions;
+    if (
+      !first ||
+      functions.some((one) => graph.about(one, 'lambda create-event-source-mapping', 'function-name').length > 0)
+    )
+      return [];
+    // A function that is told of its source may read it by itself.
+    const told = functions
       .flatMap((one) => hostOf(graph, one) ?? [])
       .flatMap((host) => resourcesInVariables(graph, host));
-    const source = isMapped
-      ? undefined
-      : polledBy(graph, role).find((one) => !told.includes(one) || one.type === 'table');
-    const step = `lambda create-event-source-mapping --function-name ${fn.name}`;
+    const source = polledBy(graph, role).find((one) => !told.includes(one) && isEventSource(graph, one));
+    const step = `lambda create-event-source-mapping --function-name ${first.name}`;
     return source
-      ? incomplete(fn.made, `${the(fn)} may read ${the(source)}, but no step connects them`, addStep(step))
+      ? incomplete(first.made, `${the(first)} may read ${the(source)}, but no step connects them`, addStep(step))
       : [];
   });

@@ -25,10 +25,12 @@ const LOOK_UPS: Record<string, string> = {
 
 const SEQUENCES = ['01234567890abcdef', '0123456789abcdef0', 'fedcba9876543210', '0a1b2c3d4e5f6'];
 const RUN = 6;
+// An image of one region that many tutorials name, and that models therefore recall.
+const TUTORIAL_IMAGE = '0c55b159cbfafe1f0';
 
 /** By chance, fewer than one real id in 50,000 has such a run. */
 function looksInvented(digits: string): boolean {
-  if (!/^([0-9a-f]{8}|[0-9a-f]{17})$/.test(digits)) return true;
+  if (!/^([0-9a-f]{8}|[0-9a-f]{17})$/.test(digits) || digits === TUTORIAL_IMAGE) return true;
   const runs = Array.from({ length: digits.length - RUN + 1 }, (_, i) => digits.slice(i, i + RUN));
   return runs.some((run) => new Set(run).size === 1 || SEQUENCES.some((sequence) => sequence.includes(run)));
 }

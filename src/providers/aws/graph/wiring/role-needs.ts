@@ -14,6 +14,8 @@ export interface RoleNeed {
   at: Change;
   /** Its name or ARN. */
   role: string | undefined;
+  /** Given if it cannot do without a role: the setting that names one. */
+  roleSetting?: string;
   /** Completes "… may not". */
   purpose: string;
   /** Any one of these will do. */
@@ -117,12 +119,15 @@ const taskNeeds: Needs = (at, graph, made) => {
   const repositories = textsAt(containers, 'image').flatMap(
     (image) => /\.dkr\.ecr\.[^/]+\/([^:@]+)/.exec(image)?.[1] ?? [],
   );
-  const user =
-    made &&
-    graph
-      .all('service', 'task')
-      .find((one) => graph.peek('task definition', textAt(one.params, 'task-definition')) === made);
-  return [
+  const [user] = made
+    ? (['service', 'task'] as const).flatMap((type) => graph.children(made, type, 'task-definition'))
+    : [];
+  const options = valuesAt(containers, 'logConfiguration', 'options');
+  // On EC2, the instance's role stands in for both of a task's.
+  const isFargate = textsAt(at.params, 'requires-compatibilities').join() === 'FARGATE';
+  const given = (flag: string, needs: Need[]): Need[] =>
+    needs.map((need) => ({ ...need, roleSetting: isFargate ? flag : undefined }));
+  const starting: Need[] = [
     ...repositories.flatMap((name) => [
       ...each(['ecr:GetAuthorizationToken'], { role, managed, purpose: 'pull its image', resource: ANY }),
       ...each(['ecr:BatchGetImage', 'ecr:GetDownloadUrlForLayer'], {
@@ -138,7 +143,15 @@ const taskNeeds: Needs = (at, graph, made) => {
       purpose: 'fetch its secrets',
       ...secretNeed(graph, at, from),
     })),
-    ...usingVariables(graph, textAt(at.params, 'task-role-arn'), user),
+    ...each(textsAt(options, 'awslogs-create-group').includes('true') ? ['logs:CreateLogGroup'] : [], {
+      role,
+      purpose: 'make its log group',
+      resource: ANY,
+    }),
+  ];
+  return [
+    ...given('--execution-role-arn', starting),
+    ...given('--task-role-arn', usingVariables(graph, textAt(at.params, 'task-role-arn'), user)),
   ];
 };
 
@@ -213,11 +226,30 @@ const machineNeeds: Needs = (_, graph, made) => {
   const role = host && roleOfMachine(graph, host)?.arn;
   return callsInScript(host?.script ?? '').map(({ actions }) => ({
     role,
+    roleSetting:
+      host?.groupIds && valuesAt(host.settings, 'iam-instance-profile').length === 0
+        ? 'an instance profile'
+        : undefined,
     purpose: 'do what its user data does',
     actions,
     resource: ANY,
   }));
 };
+
+/** A rule or a schedule runs a task. */
+const taskTargets =
+  (flag: string): Needs =>
+  ({ params }) =>
+    valuesAt(params, flag)
+      .filter((target) => valuesAt(target, 'EcsParameters').length > 0)
+      .flatMap((target) =>
+        each(['ecs:RunTask'], {
+          role: textAt(target, 'RoleArn'),
+          roleSetting: 'a RoleArn in the target',
+          purpose: 'run its task',
+          resource: ANY,
+        }),
+      );
 
 const anywhere =
   (purpose: string, path: string[], actions: Record<string, string | undefined>): Needs =>
@@ -233,6 +265,8 @@ const anywhere =
 const NEEDS: Record<string, Needs> = {
   'ec2 run-instances': machineNeeds,
   'autoscaling create-auto-scaling-group': machineNeeds,
+  'events put-targets': taskTargets('targets'),
+  'scheduler create-schedule': taskTargets('target'),
   'lambda create-function': functionNeeds,
   'lambda create-event-source-mapping': mappingNeeds,
   'lambda put-function-event-invoke-config': destinations,
