@@ -5,12 +5,14 @@ import { prepareClouds } from './support/cloud-tools.ts';
 function filesFor(mode) {
   if (mode === 'unit') return { include: ['test/unit/**/*.test.ts'] };
   if (mode === 'images') return { include: ['test/images/*.test.ts'] };
+  if (mode === 'frozen') return { include: ['test/frozen/*.test.ts'] };
   if (mode === 'bench') {
     // The benchmarks time what a user runs.
     process.env.CLANKER_TEST_STOCK = '1';
     return { include: ['test/bench/*.ts'] };
   }
-  if (mode !== 'clouds') return { include: ['test/**/*.test.ts'], exclude: ['test/other-clouds/**', 'test/images/**'] };
+  if (mode !== 'clouds')
+    return { include: ['test/**/*.test.ts'], exclude: ['test/other-clouds/**', 'test/images/**', 'test/frozen/**'] };
   const lacking = prepareClouds();
   process.once('exit', () => {
     for (const { file, what } of lacking) console.warn(`NOT RUN: ${file}, which needs ${what}.`);

@@ -23,6 +23,7 @@ import { execute } from './schedule/execute.ts';
 import { chosenIn, includeNeeded } from './schedule/select-steps.ts';
 import { progress, shownLookup, type Task, tasksOf } from './schedule/tasks.ts';
 import { changeOf, changesIn } from './step/change-records.ts';
+import { ReadBacks } from './step/read-backs.ts';
 import { requireFreeFiles, saveFiles } from './step/save.ts';
 import { retryingReaderFor } from './step/send.ts';
 import { confirmUnchanged, refuseWhileUpdating, trackingUpdate } from './versions/tracking.ts';
@@ -124,7 +125,8 @@ async function run(
   for (const slot of changesIn(state)) if (slot.done) resources.learn(changeOf(slot));
   const base = baseValues(inputs, target, deployId);
   const { tasks, finalScope } = tasksOf(checked, base, chosen);
-  const running = { ...logged, journal, resources, tasks, base, halt: new AbortController() };
+  const readBacks = new ReadBacks({ journal, resources, inputs, secrets });
+  const running = { ...logged, journal, resources, readBacks, tasks, base, halt: new AbortController() };
   const lost = pair(tasks, state, running);
   await reconcileDroppedSteps(lost, running);
   refuseDroppedSteps(lost, state);

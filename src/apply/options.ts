@@ -12,6 +12,7 @@ import type { Journal } from '../runs/journal.ts';
 import type { Store } from '../runs/store.ts';
 import type { Inputs } from './inputs.ts';
 import type { Task } from './schedule/tasks.ts';
+import type { ReadBacks } from './step/read-backs.ts';
 
 export const CONFIRM_MODES = ['risky', 'always', 'never'] as const;
 
@@ -70,6 +71,7 @@ export interface PreparedApply extends ApplyOptions, SendContext {
 export interface RunContext extends PreparedApply {
   journal: Journal;
   resources: ResourceProvider;
+  readBacks: ReadBacks;
   tasks: Task[];
   /** The built-in values and the user's. */
   base: Values;

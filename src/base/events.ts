@@ -107,6 +107,8 @@ export interface Host {
   notify(event: Event): void;
   /** Adds a few words to the current activity, for a person who is watching. */
   progress?(text: string): void;
+  /** Says which steps of a parallel run are next, and for which running steps each waits. */
+  queued?(steps: (StepRef & { waitsFor: number[] })[]): void;
   /** A person is at a terminal, and can be asked. */
   isInteractive?: boolean;
   /** False when there is nobody to ask, or when the signal withdraws the question. */

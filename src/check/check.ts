@@ -127,8 +127,9 @@ export function check(original: Plan, checking: CheckOptions): Checked {
   const { findings, subjects, ...known } = withKnownValues(fixed.plan, runPolicy, values, inspect(fixed.plan));
   const commands = known.commands.map((command) => withLikelySecrets(command, subjects));
   const knownSteps = once(() => knownStepsOf(fixed.plan, { ...cloud.builtIns(fixed.plan), ...values }));
-  // A rollback puts back parts of what was there, and a step that cannot be read leaves a hole in the graph.
-  const isWhole = !original.undoes && !errorsIn(findings).some(({ code }) => code.startsWith('syntax/'));
+  // A rollback puts back parts of what was there, and a step that cannot be read or is out of order leaves a hole in the graph.
+  const isWhole =
+    !original.undoes && !errorsIn(findings).some(({ code }) => code.startsWith('syntax/') || code === 'wiring/order');
   return {
     plan: fixed.plan,
     original,

@@ -82,6 +82,8 @@ export interface Footprint {
   mentions: string[];
   /** The resources that it acts on or builds on, other than the one that it makes. */
   relies: string[];
+  /** About how long it takes, where that is more than a moment. */
+  seconds?: number;
 }
 
 /** Puts other steps, or none, in the place of one. */
@@ -104,6 +106,8 @@ export interface Cloud extends Pricing, Permissions {
   /** As `describe`, but knowing what earlier steps made. */
   describeAll(steps: Step[]): Command[];
   footprint(step: Step): Footprint;
+  /** Tells, from the graph of the steps' resources, which two may run in either order. Each is given by its index. */
+  independence?(steps: KnownStep[]): Promise<(earlier: number, later: number) => boolean>;
   /** Keep a plan's meaning, so they also run at apply. */
   normalisers: Fixer[];
   /** Do what Clanker does as it runs a plan. They follow the other normalisers. */

@@ -6,6 +6,7 @@ import { preview, targetsOf } from './diff/preview.ts';
 import { type Drift, driftOf } from './drift.ts';
 import { checkExpectation } from './expect.ts';
 import { isCreation, linkChanges, type Node } from './graph.ts';
+import { mayShowInAfterState } from './inspect.ts';
 import { locate } from './locate.ts';
 import { isPriorStateOutdated, overwrites, readAfterState, readPriorState } from './observe.ts';
 import { type Defined, isDefined, type Origin, OwnedResources, originOf, type Tracked } from './ownership.ts';
@@ -43,6 +44,10 @@ export interface ResourceEngine {
   /** Whether a create must not be sent, given its evidence: this cloud would overwrite where others would refuse. */
   wouldOverwrite(change: ChangeRecord): boolean;
   hasAfterState(change: ChangeRecord): boolean;
+  /** Whether the run may go on while its after-state is read. */
+  canReadAfterStateLater(change: ChangeRecord): boolean;
+  /** Whether the later change has to wait until the after-state of the earlier one is read. */
+  mayShowInAfterState(earlier: ChangeRecord, later: ChangeRecord): boolean;
   readAfterState(change: ChangeRecord, isLate: boolean): Promise<ResourceState | undefined>;
   reconcile(change: ChangeRecord): Promise<Reconciliation>;
   adopt(change: ChangeRecord): Promise<Adoption>;
@@ -90,6 +95,11 @@ export function createEngine(source: ResourceSource, deployId: string): Resource
     },
     wouldOverwrite: (change) => Boolean(source.resourceOf(change)?.mustNotExist && change.evidence.before?.length),
     hasAfterState: (change) => (source.resourceOf(change)?.action ?? 'delete') !== 'delete',
+    canReadAfterStateLater: (change) => source.resourceOf(change)?.stateNames !== undefined,
+    mayShowInAfterState(earlier, later) {
+      const [first, second] = linkChanges([earlier, later], source);
+      return !first || !second || mayShowInAfterState(first, second);
+    },
     async readAfterState(change, isLate) {
       const tracked = track(change);
       return isDefined(tracked) ? readAfterState(tracked, isLate) : undefined;

@@ -97,6 +97,20 @@ function mayAlter({ change, resource, service }: Node, node: DefinedNode): boole
   return change.effect !== 'create' || change.title.endsWith('-version') || sharesKey(node.resource, resource);
 }
 
+/** Whether a change that is about to be sent could show in the after-state of an earlier one, were that read meanwhile. */
+export function mayShowInAfterState(earlier: Node, later: Node): boolean {
+  const [{ resource: first }, { resource, change }] = [earlier, later];
+  if (!first || !resource || change.effect === 'destroy' || /\b(un)?tag|-version$/.test(change.title)) return true;
+  if (later.service !== earlier.service) return false;
+  if (resource.readDisplaced) return true;
+  if (!earlier.followers.includes(later)) return false;
+  if (first.isEntries && resource.isEntries) return resource.scope?.some((name) => first.scope?.includes(name)) ?? true;
+  if (sharesKey(first, resource) || resource.parentSetting) return true;
+  return (
+    mayAlter(later, { ...earlier, resource: first }) && (first.stateNames ?? []).some((name) => setsPath(later, name))
+  );
+}
+
 function setsPath({ change, resource }: Node, path: string): boolean {
   if ([resource?.scope ?? [], resource?.parentSetting ?? []].flat().some((name) => isWithin(path, name))) return true;
   const named = namesIn(change.request);

@@ -128,6 +128,8 @@ export interface Resource extends SettingRules {
 
   /** The settings that the change is about, where that is not all of them. */
   scope?: string[];
+  /** The names of all the settings that its after-state may hold. Absent if the next step needs that state first. */
+  stateNames?: string[];
   /** The setting of its parent that it writes, where its request does not name that. */
   parentSetting?: string;
   /** What the change asks for, in the form of `ResourceState.settings`. */

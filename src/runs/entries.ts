@@ -147,6 +147,8 @@ export const Entry = z.discriminatedUnion('type', [
     output: Value.optional(),
     /** The resource as it was read back after the change. */
     seen: ResourceState.optional(),
+    /** The resource is still being read back. A second `done` entry for the slot follows, with what was seen. */
+    isUnread: z.boolean().optional(),
     produces: z.record(z.string(), z.string()),
     values: Values,
     secret: z.array(z.string()),

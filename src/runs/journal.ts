@@ -30,7 +30,10 @@ export class Journal {
       seal(JSON.parse(JSON.stringify(entry)), concealed, this.secrets, this.keys),
     );
     // The entry that ends a version's records makes them all safe.
-    const isNote = effect === 'read' || ('since' in entry && entry.since !== undefined);
+    const isCarried = 'since' in entry && entry.since !== undefined;
+    // What was read back can be read again.
+    const isReadBack = entry.type === 'done' && this.state.slots.get(entry.slot)?.done?.isUnread;
+    const isNote = effect === 'read' || isCarried || isReadBack;
     this.writer.write(line, isNote ? 'note' : entry.type === 'intent' ? 'intent' : 'outcome');
     this.#head = head;
     this.state.add(entry);

@@ -15,6 +15,7 @@ export function withLog(host: Host, file: string, secrets: Secrets): Host {
   const log = pino({ level: 'debug', base: { pid: process.pid }, timestamp: pino.stdTimeFunctions.isoTime }, { write });
   return {
     isInteractive: host.isInteractive,
+    queued: host.queued,
     notify(event) {
       if (event.type === 'message') log[event.level === 'warning' ? 'warn' : event.level](event.text);
       else log.info(event);

@@ -127,6 +127,7 @@ function outcome(entry: Of<'accepted' | 'done' | 'failed' | 'heal' | 'fix'>, slo
     case 'accepted':
       return { at, state: 'accepted', output: entry.output, doubted: true };
     case 'done':
+      if (slot.done?.isUnread) return { done: { ...slot.done, seen: entry.seen, isUnread: undefined } };
       return { at, state: 'done', done: entry, output: entry.output ?? slot.output, error: undefined };
     case 'failed': {
       const doubted = entry.code !== ABSENT && (slot.doubted || !entry.certain || entry.code === UNSEEN);

@@ -1,14 +1,19 @@
 // `npm run bench`. It reports, and asserts only that what it timed succeeded.
+import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import jmespath from 'jmespath';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../src/base/files.ts';
+import { identifyInstall } from '../../src/providers/aws/cli/install.ts';
 import { handlerZip } from '../../src/providers/aws/run/handler.ts';
+import { Runner } from '../../src/providers/aws/run/runner.ts';
 import { planOf, step, trustPolicy } from '../support/plans.ts';
 import { shop } from '../support/stacks.ts';
-import { world } from '../support/world.ts';
+import { slowResources, threeTier } from '../support/three-tier.ts';
+import { findFrozen } from '../support/tools.ts';
+import { machine, world } from '../support/world.ts';
 
 const region = ['--region', 'us-east-1'];
 const LONG = { timeout: 3_600_000 };
@@ -33,38 +38,102 @@ async function compare(title, rounds, slow, fast) {
   report(`${title}: ${slow[0]} ${a.toFixed(3)} s, ${fast[0]} ${b.toFixed(3)} s, ratio ${(a / b).toFixed(2)}`);
 }
 
-const applying = (flags, delay) => async () => {
-  const w = await world();
-  if (delay) w.proxy.fault = () => sleep(delay);
-  return timed(() => w.startApply(shop, ...flags));
-};
+/** `frozen` puts a frozen v2 first on PATH. */
+const benchWorld = (frozen) =>
+  world(frozen ? { env: { PATH: dirname(findFrozen()) + delimiter + process.env.PATH } } : {});
 
-/** What a shell script does: one `aws` process for each step, and nothing else. */
-async function loop() {
-  const w = await world();
+const applying =
+  (plan, { flags = [], fault, frozen } = {}) =>
+  async () => {
+    const w = await benchWorld(frozen);
+    w.proxy.fault = fault?.();
+    return timed(() => w.startApply(plan, ...flags));
+  };
+
+const latency = (ms) => () => () => sleep(ms);
+
+/** Sends each step's own command, and nothing else. */
+async function sendEach(plan, w, send) {
   const values = { REGION: 'us-east-1', ACCOUNT_ID: w.account, DEPLOY_ID: 'bench' };
   const zip = w.write('code.zip', handlerZip('python3.12', 'app.run'));
-  return timed(async () => {
-    for (const { args, produces = {} } of shop.commands) {
-      const words = args.map((arg) =>
-        arg.replace(/<(\w+)>/g, (_, name) => values[name]).replace('fileb://-', `fileb://${zip}`),
-      );
-      const { stdout } = await execa('aws', [...words, ...region, '--endpoint-url', w.proxy.url], { env: w.env });
-      for (const [name, path] of Object.entries(produces))
-        values[name] = jmespath.search(JSON.parse(stdout), path.slice(2));
-    }
-    return { exitCode: 0 };
-  });
+  for (const { args, produces = {} } of plan.commands) {
+    const words = args.map((arg) =>
+      arg.replace(/<(\w+)>/g, (_, name) => values[name]).replace('fileb://-', `fileb://${zip}`),
+    );
+    const { stdout } = await send([...words, ...region, '--endpoint-url', w.proxy.url]);
+    for (const [name, path] of Object.entries(produces))
+      values[name] = jmespath.search(JSON.parse(stdout), path.slice(2));
+  }
+  return { exitCode: 0 };
 }
 
-test('in order', LONG, () => compare('40 steps', 3, ['a process per step', loop], ['clanker', applying([])]));
+/** What a shell script does: one `aws` process for each step. */
+const processPerStep = (plan, frozen) => async () => {
+  const w = await benchWorld(frozen);
+  return timed(() => sendEach(plan, w, (argv) => execa('aws', argv, { env: w.env })));
+};
+
+test.each([
+  ['three-tier, pip', threeTier, false],
+  ['three-tier, frozen v2', threeTier, true],
+  ['twelve services, pip', shop, false],
+])('in order: %s', LONG, (title, plan, frozen) =>
+  compare(title, 3, ['a process per step', processPerStep(plan, frozen)], ['clanker', applying(plan, { frozen })]),
+);
+
+test("against the plan's own calls", LONG, async () => {
+  // One worker serves every round, so that starting it is no part of these calls.
+  const runner = new Runner(await identifyInstall(join(machine.tools, 'aws')), true);
+  const ownCalls = async () => {
+    const w = await world();
+    w.proxy.fault = latency(150)();
+    const send = async (argv) => {
+      const exit = await runner.run({ argv }, { env: process.env });
+      expect(exit.code, exit.stderr).toBe(0);
+      return exit;
+    };
+    return timed(() => sendEach(threeTier, w, send));
+  };
+  await compare(
+    'three-tier, 0.15 s a call',
+    3,
+    ['in order', applying(threeTier, { fault: latency(150) })],
+    ['its own calls', ownCalls],
+  );
+});
+
+const PARALLEL = ['--parallel', '8'];
+
+test('in parallel', LONG, () =>
+  compare(
+    'three-tier, 0.5 s a call',
+    3,
+    ['in order', applying(threeTier, { fault: latency(500) })],
+    ['--parallel 8', applying(threeTier, { fault: latency(500), flags: PARALLEL })],
+  ),
+);
+
+test('against the critical path', LONG, async () => {
+  // A tenth of the 7, 3 and 2 minutes that they take on AWS.
+  const seconds = { database: 42, balancer: 18, nat: 12 };
+  const fault = () => slowResources(seconds, 150);
+  // The VPC, its wait, a subnet, the subnet group and the database; the database's own time; and the poll that sees it.
+  const criticalPath = 5 * 0.15 + seconds.database + 0.15;
+  await compare(
+    'three-tier, resources that take time',
+    3,
+    ['--parallel 8', applying(threeTier, { fault, flags: PARALLEL })],
+    ['the critical path', async () => criticalPath],
+  );
+  report(`the same in order: ${(await applying(threeTier, { fault })()).toFixed(1)} s`);
+});
 
 async function diffing() {
   const w = await world();
   return timed(() => w.clanker(['diff', w.write('plan.json', shop)]));
 }
 
-test('diff', LONG, () => compare('40 steps', 3, ['apply', applying([])], ['diff', diffing]));
+test('diff', LONG, () => compare('40 steps', 3, ['apply', applying(shop)], ['diff', diffing]));
 
 test('diff in a large account', LONG, async () => {
   const w = await world();
@@ -84,15 +153,6 @@ test('diff in a large account', LONG, async () => {
   }
   report(`diff of 40 steps: ${inEmpty} reads in an empty account, ${await reads()} beside 2,000 other resources`);
 });
-
-test('in parallel', LONG, () =>
-  compare(
-    '40 steps, 0.5 s a call',
-    3,
-    ['in order', applying([], 500)],
-    ['--parallel 8', applying(['--parallel', '8'], 500)],
-  ),
-);
 
 test('start-up', LONG, async () => {
   const node =

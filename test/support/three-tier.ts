@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { planOf, step, trustPolicy } from './plans.ts';
 
 const subnet = (name, third, zone) =>
@@ -72,3 +73,25 @@ export const threeTier = planOf([
   'autoscaling put-scaling-policy --auto-scaling-group-name app-<DEPLOY_ID> --policy-name cpu --policy-type TargetTrackingScaling --target-tracking-configuration PredefinedMetricSpecification={PredefinedMetricType=ASGAverageCPUUtilization},TargetValue=50',
   'logs create-log-group --log-group-name /shop/<DEPLOY_ID>',
 ]);
+
+const SLOW = {
+  nat: ['CreateNatGateway', 'DescribeNatGateways', '>available<', '>pending<'],
+  balancer: ['CreateLoadBalancer', 'DescribeLoadBalancers', '>active<', '>provisioning<'],
+  database: ['CreateDBInstance', 'DescribeDBInstances', '>available<', '>creating<'],
+};
+
+/** A fault for the proxy: each call takes `ms`, and each of these resources is not ready for its number of seconds. */
+export function slowResources(seconds, ms = 0) {
+  const readyAt = {};
+  return async ({ action }, forward) => {
+    await sleep(ms);
+    const reply = await forward();
+    for (const [name, [create, describe, ready, pending]] of Object.entries(SLOW)) {
+      if (action === create) readyAt[name] = Date.now() + (seconds[name] ?? 0) * 1000;
+      if (action !== describe || Date.now() >= readyAt[name]) continue;
+      const { 'content-length': _, ...headers } = reply.headers;
+      return { ...reply, headers, body: String(reply.body).replaceAll(ready, pending) };
+    }
+    return reply;
+  };
+}

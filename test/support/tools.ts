@@ -44,6 +44,44 @@ const AWS_V2: Tool = {
   works: hasVersion('aws-cli/2'),
 };
 
+const ENTRY = 'import sys\nimport awscli.clidriver\nsys.exit(awscli.clidriver.main())\n';
+
+/** Freezes the CLI that a Python can import, with its data beside the program, as AWS's installers have it. */
+function freeze(python: string, folder: string): string {
+  writeFileSync(join(folder, 'aws.py'), ENTRY);
+  const options = {
+    ...{ name: 'aws', 'contents-directory': '.', 'copy-metadata': 'prompt_toolkit', 'hidden-import': 'html.parser' },
+    ...{ 'collect-data': 'awscli', 'collect-submodules': 'awscli', 'exclude-module': 'botocore' },
+    ...{ distpath: join(folder, 'frozen'), workpath: join(folder, 'work'), specpath: folder },
+  };
+  run(
+    python,
+    '-m',
+    'PyInstaller',
+    ...Object.entries(options).map(([name, value]) => `--${name}=${value}`),
+    '--collect-submodules=http',
+    join(folder, 'aws.py'),
+  );
+  return join(folder, 'frozen', 'aws', 'aws');
+}
+
+const frozenFromDebian: Installer = (folder) => {
+  const python = join(dirname(awsFromDebian(folder)), 'python3');
+  run(join(findPythonTools(), 'python3'), '-m', 'pip', '--python', python, 'install', '--quiet', 'pyinstaller');
+  return freeze(python, folder);
+};
+
+const frozenFromCondaForge: Installer = (folder) => {
+  const python = fromCondaForge('awscli>=2', 'python3')(folder);
+  run(python, '-m', 'pip', 'install', '--quiet', 'pyinstaller');
+  return freeze(python, folder);
+};
+
+/** A frozen AWS CLI v2: the one that CLANKER_TEST_FROZEN names, or else one that is frozen here. */
+export const findFrozen = (): string =>
+  process.env.CLANKER_TEST_FROZEN ??
+  installTool({ name: 'aws-cli-v2-frozen', installers: [frozenFromDebian, frozenFromCondaForge], works: AWS_V2.works });
+
 const GIT_PATHS = { GIT_EXEC_PATH: 'usr/lib/git-core', GIT_TEMPLATE_DIR: 'usr/share/git-core/templates' };
 
 const HELPERS: Tool[] = [

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { orderOf } from '../../src/apply/schedule/order.ts';
+import { parallelSeconds, withoutPairs } from '../../src/apply/schedule/parallel.ts';
 import { schedule } from '../../src/apply/schedule/scheduler.ts';
 
 const step = (acts, names, relies = [], rest = {}) => ({
@@ -45,14 +46,53 @@ test('the scheduler runs each step once, after all that it needs, and never too 
   const property = fc.asyncProperty(graphs, fc.integer({ min: 1, max: 4 }), async (needs, parallel) => {
     const ended = [];
     let running = 0;
-    await schedule(needs, parallel, async (index) => {
-      expect(ended).toEqual(expect.arrayContaining(needs[index]));
-      expect(++running).toBeLessThanOrEqual(parallel);
-      await new Promise(setImmediate);
-      running--;
-      return ended.push(index) > 0;
-    });
+    await schedule(
+      needs.map((earlier) => ({ needs: earlier })),
+      parallel,
+      async (index) => {
+        expect(ended).toEqual(expect.arrayContaining(needs[index]));
+        expect(++running).toBeLessThanOrEqual(parallel);
+        await new Promise(setImmediate);
+        running--;
+        return ended.push(index) > 0;
+      },
+    );
     expect(ended.toSorted((a, b) => a - b)).toEqual([...needs.keys()]);
   });
   await fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test('the step with the longest chain behind it starts first', async () => {
+  const started = [];
+  const items = [
+    { needs: [], seconds: 1 },
+    { needs: [], seconds: 1 },
+    { needs: [1], seconds: 400, isWait: true },
+  ];
+  await schedule(items, 1, async (index) => started.push(index) > 0);
+  expect(started[0]).toBe(1);
+});
+
+test('taking independent pairs out of an order keeps every other pair in order', () => {
+  const lists = fc.array(fc.array(fc.nat()), { maxLength: 10 });
+  const property = fc.property(lists, fc.func(fc.boolean()), (given, isIndependent) => {
+    const needs = given.map((list, i) => (i === 0 ? [] : list.map((n) => n % i)));
+    const kept = withoutPairs(needs, isIndependent);
+    for (const later of needs.keys())
+      for (let earlier = 0; earlier < later; earlier++)
+        if (waitsFor(needs, later, earlier) && !isIndependent(earlier, later))
+          expect(waitsFor(kept, later, earlier)).toBe(true);
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('waits that already overlapped in order are not counted as time to be saved', () => {
+  const [make, wait] = [{ needs: [] }, (needs, seconds) => ({ needs, seconds, isWait: true })];
+  const timings = [
+    [1, 2],
+    [2, 3],
+    [3, 123],
+    [123, 362],
+  ].map(([start, end]) => ({ start, end }));
+  expect(parallelSeconds([make, make, wait([1], 100), wait([0], 420)], timings)).toBe(361);
 });

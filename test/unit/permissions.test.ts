@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { policyDocument } from '../../src/providers/aws/permissions/policy-document.ts';
 import { checkQuotas } from '../../src/providers/aws/permissions/quotas.ts';
 import { simulate } from '../../src/providers/aws/permissions/simulate.ts';
+import { findingsOf } from '../../src/providers/aws/permissions/verdicts.ts';
 
 const QUEUE = 'arn:aws:sqs:eu-west-1:111122223333:jobs';
 const ok = (output) => ({ ok: true, output });
@@ -108,6 +109,20 @@ describe('the simulation', () => {
     const { findings } = await simulated([need], () => ({ ...deny(), ...more }));
     expect(findings.map(({ code }) => code)).toEqual(['advice/access-unsure']);
     expect(findings[0].message).not.toContain('denied');
+  });
+
+  test('a log group that is allowed in one of its two forms is not reported', async () => {
+    const group = {
+      step: 1,
+      action: 'logs:PutRetentionPolicy',
+      resource: 'arn:aws:logs:eu-west-1:111122223333:log-group:web',
+    };
+    const needs = [group, { ...group, resource: `${group.resource}:*` }];
+    const answers = needs.map((need, i) => ({
+      need,
+      evaluation: { EvalDecision: i === 0 ? 'implicitDeny' : 'allowed' },
+    }));
+    expect(findingsOf(needs, answers, 'ann')).toEqual([]);
   });
 
   test("an action's result for each resource counts, and not its overall one", async () => {

@@ -11,7 +11,8 @@ import { failedResult } from '../result.ts';
 import { learnStoredSecrets } from '../step/resolve-secrets.ts';
 import { runStep } from '../step/run-step.ts';
 import { findStaleReads } from '../step/stale-targets.ts';
-import { orderOf } from './order.ts';
+import { parallelItems } from './parallel.ts';
+import { Progress } from './progress.ts';
 import { schedule } from './scheduler.ts';
 
 /** Runs the unfinished tasks, until one fails or a stop is asked for. */
@@ -30,23 +31,21 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
     steps: tasks.length,
     planKey: keysOf(running.checked.plan).planKey,
   });
+  for (const record of journal.state.slots.values()) if (record.done?.isUnread) running.readBacks.start(record, true);
   const { parallel, cloud, base } = running;
-  const needs =
-    parallel > 1
-      ? orderOf(
-          tasks.map(({ step }) => step),
-          cloud,
-          base,
-        )
-      : tasks.map((): number[] => []);
+  const steps = tasks.map(({ step }) => step);
+  const isSkipped = (index: number): boolean => Boolean(tasks[index]?.finished || tasks[index]?.isLeftOut);
+  const items = parallel > 1 ? await parallelItems(steps, cloud, base, isSkipped) : steps.map(() => ({ needs: [] }));
+  const progress = new Progress(tasks, items, parallel > 1 ? host : { ...host, queued: undefined });
   running.stopping?.addEventListener('abort', () => running.halt.abort());
   const staleReads = once(() => findStaleReads(running));
   const failures: { error: unknown; step: number }[] = [];
   // Each step of a rollback lists all that it depends on, so a failure need not hold up the others.
   const isOrderComplete = running.checked.plan.undoes?.slots !== undefined;
   const heldUp = new Set<string | undefined>();
-  await schedule(needs, parallel, async (index) => {
+  await schedule(items, parallel, async (index) => {
     const task = tasks[index];
+    progress.started(index);
     try {
       if (task?.finished || task?.isLeftOut) host.notify({ type: 'step-skipped', ...task.ref });
       else if (running.stopping?.aborted)
@@ -60,8 +59,11 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
       heldUp.add(task?.step.id);
       if (!goesOn) running.halt.abort();
     }
+    progress.ended(index);
     return !running.halt.signal.aborted || failures.length === 0;
   });
+  await running.readBacks.finish();
+  if (parallel === 1 && failures.length === 0) await progress.suggestParallel(running);
   const [result = { type: 'result', status: 'done' } as const, ...others] = failures.map(({ error, step }) =>
     failedResult(midRun(error, running), step),
   );

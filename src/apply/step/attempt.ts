@@ -98,6 +98,7 @@ async function dispatch(
   const { title, subject, effect, region } = call.command;
   const change = plannedChange(task.ref.step, call);
   const { request } = change;
+  if (effect !== 'read') await running.readBacks.before(change);
   const gathered = effect === 'read' ? {} : await gatherEvidence(job, change, { doubted, instead, seen });
   const evidence = job.isUnmarked ? { ...gathered, marker: undefined } : gathered;
   throwIfAborted(running.abort);
@@ -135,6 +136,14 @@ export async function finish(job: Job, output: Json, how: Done['how'], isLate = 
   const { resources, secrets, inputs, journal } = running;
   const sent = call.command.effect === 'read' ? undefined : recordOf(job);
   const isReadBack = sent !== undefined && resources.hasAfterState(changeOf(sent));
+  if (
+    isReadBack &&
+    how === 'ran' &&
+    !isLate &&
+    !call.finish &&
+    resources.canReadAfterStateLater({ ...changeOf(sent), how, output })
+  )
+    return { ok: true, how, output, call, isUnread: true };
   if ((call.finish || (isReadBack && how === 'ran')) && how !== 'adopted' && recordOf(job)?.state !== 'accepted') {
     const kept = storedSecretsOf(task.step, sent?.intent.request ?? {}, inputs).redactJson(output);
     journal.append({ type: 'accepted', slot, output: kept }, { output: call.conceal(kept) });

@@ -25,7 +25,15 @@ export interface Job {
   hasWarned?: boolean;
 }
 
-export type Success = { ok: true; how: Done['how']; output: Json; call: Call; seen?: ResourceState };
+export type Success = {
+  ok: true;
+  how: Done['how'];
+  output: Json;
+  call: Call;
+  seen?: ResourceState;
+  /** Its resource is yet to be read back. */
+  isUnread?: boolean;
+};
 export type Outcome = Success | { ok: false; failure: Failure };
 
 export const recordOf = ({ slot, running }: Pick<Job, 'slot' | 'running'>): StepRecord | undefined =>

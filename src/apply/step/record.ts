@@ -7,7 +7,12 @@ import { produce, unproduced } from './produce.ts';
 import { concealState, storedSecretsOf, withSecretsHashed } from './states.ts';
 
 /** Binds what a task produces, and journals that it is done. */
-export function record(task: Task, slot: number, { call, output, how, seen }: Success, running: RunContext): void {
+export function record(
+  task: Task,
+  slot: number,
+  { call, output, how, seen, isUnread }: Success,
+  running: RunContext,
+): void {
   produce(task, call, output, running.secrets);
   const isChange = call.command.effect !== 'read';
   // A read can be made again, so its reply is kept only for fixing a path into it, or as a fix's evidence.
@@ -29,6 +34,7 @@ export function record(task: Task, slot: number, { call, output, how, seen }: Su
       values: kept.values,
       secret,
       seen: after,
+      isUnread,
       ...(keeps && { output: kept.output }),
     },
     {
@@ -39,4 +45,5 @@ export function record(task: Task, slot: number, { call, output, how, seen }: Su
   );
   const done = recordOf({ slot, running });
   if (done && isChange) running.resources.learn(changeOf(done));
+  if (done && isUnread) running.readBacks.start(done, false);
 }

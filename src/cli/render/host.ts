@@ -32,6 +32,7 @@ export function openHost(flags: Flags, secrets: Secrets): Host & { close(): void
       if (!streamsEvents && !(flags.json && flags.maker)) view.show(event);
     },
     isInteractive: canAskOnTerminal(),
+    queued: screen.isLive && !streamsEvents ? (steps) => view.queued(steps) : undefined,
     progress: (text) => screen.detail(text),
     confirm(question, signal) {
       return screen.whilePaused(() => confirmOnTerminal(printable(secrets.redact(question)), signal));

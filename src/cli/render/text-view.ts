@@ -1,4 +1,4 @@
-import { describeTarget, type Event, type Made, type Result, type StepRef } from '../../base/events.ts';
+import { describeTarget, type Event, type Host, type Made, type Result, type StepRef } from '../../base/events.ts';
 import type { Json } from '../../base/json.ts';
 import type { Colour } from '../../base/paint.ts';
 import { clip, count, formatDuration, oneLine, printable, shellQuote } from '../../base/text.ts';
@@ -6,7 +6,7 @@ import { changesView } from '../../check/review/changes.ts';
 import { changesAsText } from '../../check/review/changes-text.ts';
 import { formatFinding, SIGNS } from '../../check/review/text.ts';
 import { asText } from '../../plan/bind.ts';
-import type { Screen } from './screen.ts';
+import type { LiveLine, Screen } from './screen.ts';
 
 const MOST_MADE = 60;
 
@@ -29,6 +29,7 @@ const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '!': 'y
 export class TextView {
   readonly #began = Date.now();
   readonly #running = new Map<number, { text: string; began: number }>();
+  #queued: LiveLine[] = [];
 
   constructor(
     readonly screen: Screen,
@@ -118,9 +119,16 @@ export class TextView {
         break;
     }
     if (event.type === 'step-done' || event.type === 'step-failed') this.#running.delete(event.step);
-    const [oldest] = this.#running.values();
-    const others = this.#running.size > 1 ? `(and ${this.#running.size - 1} more) ` : '';
-    if (oldest && event.type.startsWith('step-')) screen.live(others + oldest.text, oldest.began);
+    if (/^(step-|finding|print|targets)/.test(event.type)) this.#showRunning();
+  }
+
+  queued(steps: Parameters<NonNullable<Host['queued']>>[0]): void {
+    this.#queued = steps.map(({ waitsFor, ...ref }) => ({ text: `${label(ref)} waits for ${waitsFor.join(', ')}` }));
+    this.#showRunning();
+  }
+
+  #showRunning(): void {
+    if (this.#running.size > 0) this.screen.showLive([...this.#running.values(), ...this.#queued]);
   }
 
   #data(text: string): void {

@@ -115,6 +115,7 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
     },
     graphFindings: (steps, target) => graphFindings(steps, reader, target),
     graphFindingsIn: (steps, account) => graphFindingsIn(steps, reader, account),
+    independence: async (steps) => (await import('./graph/order.ts')).independenceOf(steps, reader),
     withScript: (step, script) => ({ ...step, args: withScript(step, reader.parse(step), script) ?? step.args }),
     builtIns(plan): Record<string, string> {
       const group = reader.lines(plan.commands).find(({ parsed }) => parsed.title === 'elbv2 create-target-group');

@@ -1,17 +1,21 @@
 import { expect, test } from 'vitest';
-import { orderOf } from '../../../src/apply/schedule/order.ts';
+import { parallelItems } from '../../../src/apply/schedule/parallel.ts';
 import { aws } from '../../support/checking.ts';
-
 import { planOf, step, trustPolicy } from '../../support/plans.ts';
 import { awsError } from '../../support/proxy.ts';
+import { threeTier } from '../../support/three-tier.ts';
 
 import { queueNames, world } from '../../support/world.ts';
 
-/** Whether the last step starts only after the step of that index has ended. */
-function follows(steps, index) {
+/** Whether a step, by default the last, starts only after the step of that index has ended. */
+async function follows(steps, index, later = -1) {
   const { commands } = planOf(steps);
-  const needs = orderOf(commands, aws, { lookup: (name) => ({ NAME: 'app' })[name], isSecret: () => false });
-  const before = new Set(needs.at(-1));
+  const items = await parallelItems(commands, aws, {
+    lookup: (name) => ({ NAME: 'app', DEPLOY_ID: 'a1' })[name],
+    isSecret: () => false,
+  });
+  const needs = items.map((item) => item.needs);
+  const before = new Set(needs.at(later));
   for (const earlier of before) for (const other of needs[earlier]) before.add(other);
   return before.has(index);
 }
@@ -111,7 +115,7 @@ test.each([
     ],
     0,
   ],
-])('a step waits for %s', (_, steps, index) => expect(follows(steps, index)).toBe(true));
+])('a step waits for %s', async (_, steps, index) => expect(await follows(steps, index)).toBe(true));
 
 test.each([
   ['an unrelated thing', [role, queue('a')], 0],
@@ -137,7 +141,43 @@ test.each([
   ],
   ['a sibling', [vpc, subnet('A'), subnet('B')], 1],
   ['a slow neighbour', [vpc, subnet('A'), ...database, balancer('<A>')], 3],
-])('a step does not wait for %s', (_, steps, index) => expect(follows(steps, index)).toBe(false));
+])('a step does not wait for %s', async (_, steps, index) => expect(await follows(steps, index)).toBe(false));
+
+const inThreeTier = (text) => threeTier.commands.findIndex(({ args }) => args.join(' ').includes(text));
+
+test.each([
+  ['create-db-instance', 'wait nat-gateway', false],
+  ['create-load-balancer', 'wait nat-gateway', false],
+  ['create-listener', 'wait db-instance', false],
+  ['create-auto-scaling-group', 'wait db-instance', false],
+  ['create-nat-gateway', 'attach-internet-gateway', true],
+  ['create-load-balancer', 'attach-internet-gateway', true],
+  ['--nat-gateway-id <NAT>', 'wait nat-gateway', true],
+  ['create-db-instance', 'modify-vpc-attribute', true],
+  ['create-auto-scaling-group', '--nat-gateway-id <NAT>', true],
+  ['create-auto-scaling-group', '--route-table-id <APP_ROUTES> --subnet-id <APP_B>', true],
+  ['create-auto-scaling-group', '--gateway-id <IGW>', true],
+  ['create-auto-scaling-group', '--port 5432', true],
+  ['create-auto-scaling-group', 'attach-role-policy', true],
+  ['create-auto-scaling-group', 'add-role-to-instance-profile', true],
+])('in one VPC, whether %s waits for %s is %s', async (later, earlier, waits) => {
+  expect(await follows(threeTier.commands, inThreeTier(earlier), inThreeTier(later))).toBe(waits);
+});
+
+test('waits hold up nothing else, however few steps may run at once', async () => {
+  const w = await world();
+  const steps = ['a', 'b', 'c'].flatMap((name) => [
+    `dynamodb create-table --table-name ${name}-<DEPLOY_ID> --attribute-definitions AttributeName=id,AttributeType=S --key-schema AttributeName=id,KeyType=HASH --billing-mode PAY_PER_REQUEST`,
+    `dynamodb wait table-exists --table-name ${name}-<DEPLOY_ID>`,
+  ]);
+  // No table is ready until the queue is made.
+  w.proxy.fault = (call) =>
+    call.action === 'DescribeTable' && w.proxy.count('CreateQueue') === 0
+      ? awsError(call, 400, 'ResourceNotFoundException')
+      : undefined;
+  const { result } = await w.apply(planOf([...steps, queue('q')]), '--parallel', '2', '--timeout', '30s');
+  expect(result.error).toBeUndefined();
+});
 
 test('a failure starts nothing new and lets running steps finish', async () => {
   const w = await world();

@@ -51,7 +51,7 @@ test.each([
 });
 
 test('waits are added and repeated reads dropped, but twin changes and unbound steps stay', () => {
-  const launch = 'ec2 run-instances --image-id ami-1 --iam-instance-profile Name=p';
+  const launch = 'ec2 run-instances --image-id ami-12c6146b --iam-instance-profile Name=p';
   const read = 'ec2 describe-vpcs';
   const profile = [
     'iam create-instance-profile --instance-profile-name p',

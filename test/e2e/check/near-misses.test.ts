@@ -4,7 +4,7 @@ import { planOf, step } from '../../support/plans.ts';
 import { world } from '../../support/world.ts';
 
 const ssh = planOf(
-  ['ec2 authorize-security-group-ingress --group-id sg-12345678 --protocol tcp --port 22 --cidr <CIDR>'],
+  ['ec2 authorize-security-group-ingress --group-id sg-7d41c9e2 --protocol tcp --port 22 --cidr <CIDR>'],
   { vars: { CIDR: { default: '0.0.0.0/0' } } },
 );
 const expiry =

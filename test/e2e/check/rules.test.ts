@@ -8,9 +8,9 @@ const subnet = (range) => `ec2 create-subnet --vpc-id <VPC> --cidr-block ${range
 const role = step('iam create-role --role-name r --assume-role-policy-document', trustPolicy('ec2'), {
   ROLE: '$.Role.Arn',
 });
-const launch = (...rest) => step('ec2 run-instances --image-id ami-1', ...rest);
+const launch = (...rest) => step('ec2 run-instances --image-id ami-12c6146b', ...rest);
 const policy = (statement) => JSON.stringify({ Statement: { Effect: 'Allow', ...statement } });
-const ingress = 'ec2 authorize-security-group-ingress --group-id sg-1';
+const ingress = 'ec2 authorize-security-group-ingress --group-id sg-7d41c9e2';
 
 test.each([
   ['syntax/unknown-service', 'did you mean dynamodb?', ['dynamo list-tables']],

@@ -90,6 +90,18 @@ test.each([
     { resource: arn('ec2', 'instance/i-1') },
   ],
   [
+    'an image that a parameter names',
+    ['ec2 run-instances --image-id resolve:ssm:/aws/service/linux/latest'],
+    ['ssm:GetParameters', 'arn:aws:ssm:eu-west-1::parameter/aws/service/linux/latest'],
+    { resource: arn('ssm', 'parameter/db/password') },
+  ],
+  [
+    "a secret's rotation function",
+    [`secretsmanager rotate-secret --secret-id s --rotation-lambda-arn ${arn('lambda', 'function:rotate')}`],
+    ['lambda:InvokeFunction', arn('lambda', 'function:rotate')],
+    { resource: arn('lambda', 'function:other') },
+  ],
+  [
     'a produced URL',
     [step('sqs create-queue --queue-name jobs', { URL: '$.QueueUrl' }), 'sqs purge-queue --queue-url <URL>'],
     ['sqs:PurgeQueue', arn('sqs', 'jobs')],
@@ -293,5 +305,6 @@ test('each call in a resource definition is found by running it, and has an IAM 
   const named = files.flatMap((file) => callsIn(readFileSync(`${folder}/${file}`, 'utf8')));
   expect(named.length).toBeGreaterThan(300);
   expect(named.filter((name) => !reached.has(name))).toEqual([]);
-  expect([...problems]).toEqual([]);
+  // AWS demands this one of a tagged stage, though its reference does not list it.
+  expect([...problems]).toEqual(['apigateway:TagResource does not exist']);
 });

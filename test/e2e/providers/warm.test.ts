@@ -7,47 +7,12 @@ import { identifyInstall } from '../../../src/providers/aws/cli/install.ts';
 import { Runner } from '../../../src/providers/aws/run/runner.ts';
 import { planOf } from '../../support/plans.ts';
 import { onCall } from '../../support/proxy.ts';
+import { expectWarmAsPlain } from '../../support/warm.ts';
 import { machine, ownVpcs, queueNames, STOCK, VERSIONS, world } from '../../support/world.ts';
 
-// In this order, so that a region, a flag or an error that leaked would show in the next command.
-const COMMANDS = [
-  'sqs list-queues --region eu-west-1',
-  'sqs list-queues',
-  'sqs get-queue-url --queue-name missing',
-  'sqs get-queue-attributes --queue-url here --attribute-names VisibilityTimeout --query Attributes --output text',
-  'sqs create-queue',
-  'ec2 describe-vpcs --bogus',
-  'ec2 describe-subnets --filters Name=default-for-az,Values=true --max-items 1',
-  'ec2 describe-vpcs --filters {',
-  'ec2 wait vpc-exists',
-  'iam get-role --role-name missing',
-  'ssm get-parameter --name /é --query Parameter.Value',
-  'dynamodb list-tables --limit 0',
-  'lambda get-function --function-name missing',
-  'route53 list-hosted-zones',
-  's3api head-bucket --bucket missing',
-  's3 cp s3://b-ACCOUNT/k -',
-  's3 ls s3://missing',
-];
-
-test.each(VERSIONS)('the warm and the plain path give the same output and errors under %s', async (version) => {
-  const w = await world({ env: STOCK });
-  await w.aws('sqs create-queue', { QueueName: 'here' });
-  await w.aws('sqs create-queue', { QueueName: 'there' }, 'eu-west-1');
-  await w.aws('ssm put-parameter', { Name: '/é', Type: 'String', Value: 'naïve ☃' });
-  await w.aws('s3 create-bucket', { Bucket: `b-${w.account}` });
-  await w.aws('s3 put-object', { Bucket: `b-${w.account}`, Key: 'k', Body: 'text' });
-  const install = await identifyInstall(join(version === 'v2' ? machine.v2 : machine.tools, 'aws'));
-  const runners = [new Runner(install, true), new Runner(install, false)];
-  const env = { ...process.env, AWS_DEFAULT_REGION: 'us-east-1', AWS_PAGER: '', PYTHONUTF8: '1' };
-  for (const command of COMMANDS) {
-    const argv = [...command.replace('ACCOUNT', w.account).split(' '), '--endpoint-url', w.proxy.url];
-    const ends = await Promise.all(runners.map((runner) => runner.run({ argv }, { env })));
-    const [warm, plain] = ends.map(({ code, stdout, stderr }) => [command, code, stdout.trim(), stderr.trim()]);
-    expect(warm).toEqual(plain);
-  }
-  expect(runners[0].cold).toBeUndefined();
-});
+test.each(VERSIONS)('the warm and the plain path give the same output and errors under %s', (version) =>
+  expectWarmAsPlain(join(version === 'v2' ? machine.v2 : machine.tools, 'aws')),
+);
 
 test('credentials that change during a run are used', async () => {
   const w = await world({ env: STOCK });
@@ -100,8 +65,8 @@ test('doctor says which path is in use, and a wrapper is not bypassed', async ()
       .detail;
   expect(await speed({})).toContain('a warm CLI');
   expect(await speed({ CLANKER_WARM: '0' })).toContain('turned off');
-  expect(await speed({ AWS_CONFIG_FILE: w.write('config', '[default]\nmfa_serial = x\n') })).toContain(
-    'may ask for input',
+  expect(await speed({ AWS_CONFIG_FILE: w.write('config', '[default]\ncli_history = enabled\n') })).toContain(
+    'keeps a history',
   );
   const wrapper = w.write('bin/aws', `#!/bin/sh\necho "$1" >> ${w.root}/used\nexec ${machine.tools}/aws "$@"\n`);
   chmodSync(wrapper, 0o755);
@@ -111,4 +76,37 @@ test('doctor says which path is in use, and a wrapper is not bypassed', async ()
     ['a'],
     expect.stringContaining('sqs'),
   ]);
+});
+
+test('a command that times out sends nothing more, and does not end the others in its worker', async () => {
+  const w = await world({ env: STOCK });
+  const runner = new Runner(await identifyInstall(join(machine.tools, 'aws')), true);
+  const env = { ...process.env, AWS_DEFAULT_REGION: 'us-east-1', AWS_MAX_ATTEMPTS: '3' };
+  const run = (words, timeoutMs) =>
+    runner.run({ argv: [...words.split(' '), '--endpoint-url', w.proxy.url] }, { env, timeoutMs });
+  await run('sqs list-queues');
+  const [timedOut, dropped] = [run('sns list-topics', 2000), {}];
+  dropped.promise = new Promise((resolve) => Object.assign(dropped, { resolve }));
+  w.proxy.fault = async ({ action }) => {
+    await (action === 'ListTopics' ? timedOut : dropped.promise);
+    if (action !== 'ListTopics') return undefined;
+    // The CLI would try again within a second.
+    setTimeout(dropped.resolve, 1500);
+    return 'drop';
+  };
+  expect(await run('sqs create-queue --queue-name a')).toMatchObject({ code: 0 });
+  expect(await timedOut).toMatchObject({ ended: 'timeout' });
+  expect(w.proxy.count('ListTopics')).toBe(1);
+});
+
+test('a worker that fails its self-check gives way to a process per step', async () => {
+  const w = await world({ env: STOCK });
+  // As a later CLI would look to the worker, had it renamed this class.
+  const patch =
+    "import sys\nif sys.orig_argv[1].endswith('aws-worker.py'):\n    import botocore.hooks\n    del botocore.hooks._PrefixTrie\n";
+  w.env.PYTHONPATH = dirname(w.write('patch/sitecustomize.py', patch));
+  const { checks } = await w.json('doctor');
+  expect(checks.find(({ name }) => name === 'speed').detail).toContain('self-check');
+  await w.apply(planOf(['sqs create-queue --queue-name a']));
+  expect(await queueNames(w)).toEqual(['a']);
 });

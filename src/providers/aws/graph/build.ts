@@ -4,14 +4,14 @@ import { lastField, parsePath } from '../../../plan/path.ts';
 import { namesIn, referencesOf } from '../../../plan/placeholders.ts';
 import type { KnownStep } from '../../known-step.ts';
 import { effectOf } from '../command/effects.ts';
-import { globalValue } from '../command/parse.ts';
+import { globalValue, type Parsed } from '../command/parse.ts';
 import { userDataOf } from '../command/scripts.ts';
 import type { Line, Reader } from '../reader.ts';
 import { type Change, Graph, type Place, type Resource } from './graph.ts';
 import { arnOf, replyValue } from './replies.ts';
 import { serviceOfTitle, serviceOfType, TYPE_MADE_BY, TYPES, type TypeName } from './types.ts';
 import { isFollowed } from './unfollowed.ts';
-import { idSymbol, idSymbolsIn, textAt } from './values.ts';
+import { idSymbol, textAt } from './values.ts';
 
 /** A part of the account as it is, written as the command that would have made it. */
 export interface Existing {
@@ -30,6 +30,8 @@ interface Produced {
 }
 
 const LABELS = /^(tags?|tag-specifications|[\w-]*description|comment|[\w-]+-token|caller-reference)$/i;
+
+const NAMES_ONE_TYPE = /-(names?|identifier)$/;
 
 export function buildGraph(steps: KnownStep[], reader: Reader, place: Place, existing: Existing[] = []): Graph {
   const builder = new Builder(new Graph(place));
@@ -74,7 +76,7 @@ class Builder {
       script: script && bind(script),
     };
     const sources = [...line.sources.keys()].flatMap((name) => this.#produced.get(name)?.from ?? []);
-    change.mentions = new Set([...sources, ...this.#namedIn(change)]);
+    change.mentions = new Set([...sources, ...this.#namedIn(change.title, parsed)]);
     const isRead = effectOf(parsed) === 'read';
     if (isRead) this.graph.reads.push(change);
     else {
@@ -111,16 +113,28 @@ class Builder {
     add('ec2 authorize-security-group-ingress', { GroupId: group.id, Protocol: 'all', SourceGroup: group.id });
   }
 
-  /** Plans give one name to many resources, so the name that a step gives refers to nothing. */
-  #namedIn({ title, params, script }: Change): Resource[] {
+  /** The resources that a step names in its own words. Plans give one name to many resources, of several services. */
+  #namedIn(title: string, parsed: Parsed): Resource[] {
     const type = TYPE_MADE_BY.get(title);
-    const ownName = type && TYPES[type].name?.find((flag) => flag in params);
-    const texts = Object.entries(params).flatMap(([key, value]) =>
-      LABELS.test(key) || key === ownName ? [] : stringsIn(value),
-    );
-    return [...texts, script ?? ''].flatMap((text) =>
-      [text, ...idSymbolsIn(text), ...text.split(/[\s"',=:/]+/)].flatMap((part) => this.graph.known(part)),
-    );
+    const ownName = type && TYPES[type].name?.find((flag) => flag in parsed.params);
+    const named = (written: string): Resource[] => {
+      const text = bindPlain(written, (name) => (this.#produced.has(name) ? undefined : this.#lookup(name)));
+      return [text, ...text.split(/[\s"',=:/]+/)].flatMap((part) => this.graph.known(part));
+    };
+    const fits = (key: string, resource: Resource): boolean =>
+      !NAMES_ONE_TYPE.test(key) ||
+      serviceOfType(resource.type) === serviceOfTitle(title) ||
+      key.includes(resource.type.toLowerCase().replaceAll(' ', '-'));
+    return [
+      ...Object.entries(parsed.params)
+        .filter(([key]) => !LABELS.test(key) && key !== ownName)
+        .flatMap(([key, value]) =>
+          stringsIn(value)
+            .flatMap(named)
+            .filter((resource) => fits(key, resource)),
+        ),
+      ...named(userDataOf(parsed)?.text ?? ''),
+    ];
   }
 
   #markUncertain(change: Change, { step, parsed }: Line): void {

@@ -1,5 +1,6 @@
 import { ClankerError, messageOf } from '../../../base/errors.ts';
 import type { Finding } from '../../../base/events.ts';
+import { withPlaceholdersReplaced } from '../../../plan/placeholders.ts';
 import type { Read } from '../../cloud.ts';
 import type { AccountReader, KnownStep } from '../../known-step.ts';
 import type { Catalog } from '../cli/catalog.ts';
@@ -27,7 +28,7 @@ export async function checkAccess(
   const { target } = account;
   // An emulator answers what it lacks with a server fault, and waiting does not cure that.
   const read = withoutRefusals(target.endpoint ? account.readOnce : account.read);
-  const calls = callsOf(steps, placeOf(target.account, target.region), catalog);
+  const calls = callsOf(steps.map(withSampleId), placeOf(target.account, target.region), catalog);
   const [quotas, denials] = await Promise.all([
     checkQuotas(calls, read),
     planNeeds(calls, catalog, false).then(
@@ -37,5 +38,16 @@ export async function checkAccess(
         unchecked(messageOf(error)),
     ),
   ]);
-  return [...denials, ...quotas];
+  return [...denials, ...quotas].map((finding) => ({
+    ...finding,
+    message: finding.message.replaceAll(SAMPLE_ID, '<DEPLOY_ID>'),
+  }));
 }
+
+// A deploy id is random, so no policy can name it, and a sample is answered as the real one will be.
+const SAMPLE_ID = '5a3b1e0d';
+
+const withSampleId = (known: KnownStep): KnownStep => ({
+  ...known,
+  step: withPlaceholdersReplaced(known.step, new Map([['DEPLOY_ID', SAMPLE_ID]])) ?? known.step,
+});

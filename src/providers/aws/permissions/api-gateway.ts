@@ -22,6 +22,9 @@ export function apiGatewayNeeds(call: ApiCall, catalog: Catalog): Need[] | undef
   return [
     ...needs([`apigateway:${route.method}`], arn(path)),
     ...(isTagged ? needs([`apigateway:${tagMethod}`], arn(`/tags/${ANY}`)) : []),
+    ...(isTagged && call.title === 'apigatewayv2 create-stage'
+      ? needs(['apigateway:TagResource'], arn(path), { isOccasional: true })
+      : []),
     ...(valuesAt(call.request, 'policy').length > 0
       ? needs(['apigateway:UpdateRestApiPolicy'], arn(`/restapis/${ANY}`))
       : []),

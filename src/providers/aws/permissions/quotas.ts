@@ -3,7 +3,7 @@ import type { Finding } from '../../../base/events.ts';
 import type { JsonObject } from '../../../base/json.ts';
 import { note, type Read, warning } from '../../cloud.ts';
 import { compose } from '../command/compose.ts';
-import { ANY } from './api-call.ts';
+import { ANY, textsOf } from './api-call.ts';
 import type { StepCall } from './plan-needs.ts';
 import { groupBy } from './policy-document.ts';
 import { type Quota, type Use, useOf, vcpuQuotaOf } from './quota-use.ts';
@@ -11,6 +11,7 @@ import { type Quota, type Use, useOf, vcpuQuotaOf } from './quota-use.ts';
 const Limit = z.object({ Quota: z.object({ Value: z.number() }) });
 const Listed = z.array(z.object({ PublicIpv4Pool: z.string().optional(), ServiceManaged: z.string().optional() }));
 const Instance = z.object({
+  InstanceId: z.string().optional(),
   InstanceType: z.string(),
   InstanceLifecycle: z.string().optional(),
 });
@@ -22,7 +23,8 @@ const Types = z.object({
 /** Reads one region. Undefined if the read fails, or its reply is not as it should be. */
 type Ask = <T>(title: string, request: JsonObject, schema: z.ZodType<T>) => Promise<T | undefined>;
 
-type StepUse = Use & { step: number; region: string };
+/** `ended` are the instances that earlier steps stop or terminate. */
+type StepUse = Use & { step: number; region: string; ended: string[] };
 
 async function limitOf({ service, code }: Quota, ask: Ask): Promise<{ value: number; isDefault: boolean } | undefined> {
   const request = { ServiceCode: service, QuotaCode: code };
@@ -32,7 +34,11 @@ async function limitOf({ service, code }: Quota, ask: Ask): Promise<{ value: num
 }
 
 /** How much of a quota is taken, and how much each use adds. */
-async function amountsOf(quota: Quota, uses: Use[], ask: Ask): Promise<{ used: number; added: number[] } | undefined> {
+async function amountsOf(
+  quota: Quota,
+  uses: StepUse[],
+  ask: Ask,
+): Promise<{ used: number; added: number[] } | undefined> {
   if (quota.listedBy) {
     const [operation, member] = quota.listedBy;
     const reply = await ask(`ec2 ${operation}`, {}, z.object({ [member]: Listed }));
@@ -53,7 +59,13 @@ async function amountsOf(quota: Quota, uses: Use[], ask: Ask): Promise<{ used: n
   const vcpusOf = (type = ''): number =>
     types?.find((one) => one.InstanceType === type)?.VCpuInfo.DefaultVCpus ?? Number.NaN;
   const used = running.reduce((sum, { InstanceType }) => sum + vcpusOf(InstanceType), 0);
-  const added = uses.map(({ amount, instanceType }) => amount * vcpusOf(instanceType));
+  const freedBefore = (index: number): number =>
+    running
+      .filter(({ InstanceId = '' }) => uses[index]?.ended.includes(InstanceId))
+      .reduce((sum, { InstanceType }) => sum + vcpusOf(InstanceType), 0);
+  const added = uses.map(
+    ({ amount, instanceType }, i) => amount * vcpusOf(instanceType) - freedBefore(i) + freedBefore(i - 1),
+  );
   return [used, ...added].some(Number.isNaN) ? undefined : { used, added };
 }
 
@@ -80,12 +92,14 @@ async function checkQuota(uses: [StepUse, ...StepUse[]], ask: Ask): Promise<Find
 export async function checkQuotas(steps: StepCall[], read: Read): Promise<Finding[]> {
   const calls = steps.map(({ call }) => call);
   const unknown: string[] = [];
+  const ended: string[] = [];
   const uses = steps.flatMap(({ number, call, step, isDone }, index): StepUse[] => {
+    if (/^ec2 (terminate|stop)-instances$/.test(call.title)) ended.push(...textsOf(call, 'InstanceIds'));
     const use = isDone ? undefined : useOf(call, calls.slice(0, index));
     if (use === undefined || (use !== 'unknown' && use.amount < 0 && step.forEach)) return [];
     const { region } = call.place;
     if (use === 'unknown' || step.forEach || region.includes(ANY)) unknown.push(`what step ${number} adds`);
-    return use === 'unknown' || region.includes(ANY) ? [] : [{ ...use, step: number, region }];
+    return use === 'unknown' || region.includes(ANY) ? [] : [{ ...use, step: number, region, ended: [...ended] }];
   });
   const askIn =
     (region: string): Ask =>

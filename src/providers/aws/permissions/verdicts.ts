@@ -73,12 +73,21 @@ function listOf(needs: StepNeed[]): string {
   return texts.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** A log group is asked about with and without `:*`, since AWS checks one or the other. The bare form speaks for both. */
+function hasOtherForm({ action, resource }: StepNeed, answers: Answer[]): boolean {
+  const answerFor = (arn: string): Answer | undefined =>
+    answers.find(({ need }) => need.action === action && need.resource === arn);
+  if (!action.startsWith('logs:')) return false;
+  if (resource.endsWith(':*')) return answerFor(resource.slice(0, -2)) !== undefined;
+  return answerFor(`${resource}:*`)?.evaluation.EvalDecision === 'allowed';
+}
+
 /** One finding for each step and reason. */
 export function findingsOf(needs: StepNeed[], answers: Answer[], caller: string): Finding[] {
   const byNeed = new Map(answers.map((answer) => [answer.need, answer]));
   const refused = needs
     .flatMap((need) => byNeed.get(need) ?? [])
-    .filter(({ evaluation }) => evaluation.EvalDecision !== 'allowed')
+    .filter(({ need, evaluation }) => evaluation.EvalDecision !== 'allowed' && !hasOtherForm(need, answers))
     .map((answer) => ({ need: answer.need, reason: reasonFor(answer.evaluation), doubt: doubtAbout(answer) }));
   const findings = groupBy(refused, ({ need, reason, doubt }) => `${need.step} ${reason} ${doubt}`).map(
     (same): Finding => {

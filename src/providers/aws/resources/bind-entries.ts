@@ -44,6 +44,7 @@ export function bindEntries(type: EntriesType, change: ChangeRecord, aws: Client
     ids: [],
     locator: asJson(definition.locator?.(request) ?? pick(request, keysOf(type))),
     scope,
+    stateNames: scope,
     wanted: asJson(Object.fromEntries(asked)),
     ...rulesFor(undefined),
     isEntries: true,

@@ -53,6 +53,11 @@ export function bindResource(type: DefinedType, change: ChangeRecord, aws: Clien
             ]),
           ]
         : undefined,
+    // An id that the reply lacks is learnt from the after-state.
+    stateNames:
+      form === 'resource' && definition.id && ids.length === 0
+        ? undefined
+        : [...settingNames(bound), ...(definition.watch ?? [])],
     wanted: isDeletion ? {} : wanted,
     ...rulesFor(
       input,

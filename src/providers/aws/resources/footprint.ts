@@ -44,6 +44,16 @@ const MAY_USE_DEFAULT_VPC =
   /^(ec2 run-instances|rds create-db-(instance|cluster)|elasticache create-(cache-cluster|replication-group))$/;
 const TAGS = /^(tag|untag)-|^add-tags/;
 
+// Rough, since they only decide which step starts first.
+const TYPICAL_SECONDS: [RegExp, number][] = [
+  [/^(eks|elasticache|opensearch|redshift) wait /, 600],
+  [/^(rds|docdb|neptune) wait /, 420],
+  [/^(cloudfront|cloudformation|acm) wait |^cloudformation deploy/, 240],
+  [/^(elbv2|ecs) wait |^ec2 wait (image|snapshot|instance-status|vpn)/, 180],
+  [/^ec2 wait nat-gateway/, 100],
+  [/^(route53|dynamodb|kinesis) wait |^ec2 wait instance/, 30],
+];
+
 export function footprintOf(parsed: Parsed, command: Command, type: ResourceType | undefined): Footprint {
   const { title, params } = parsed;
   const entries = Object.entries(params).filter(([name]) => !LABEL.test(name));
@@ -68,6 +78,7 @@ export function footprintOf(parsed: Parsed, command: Command, type: ResourceType
   ];
   return {
     acts,
+    seconds: TYPICAL_SECONDS.find(([titles]) => titles.test(title))?.[1],
     names: [...(acts === 'make' ? ownName : given), ...buckets].filter((name) => !PUBLIC.test(name)),
     mentions: [...texts, ...parsed.positionals, parsed.stdin ?? '', command.script?.text ?? ''],
     relies: relies.filter((name) => !PUBLIC.test(name)),

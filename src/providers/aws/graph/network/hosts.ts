@@ -48,7 +48,9 @@ function machine(graph: Graph, resource: Resource): Placement {
   const mayHaveElasticIp = graph
     .titled('ec2 associate-address')
     .some(({ params }) => textAt(params, 'network-interface-id'));
-  const asked = textAt([...settings, ...interfaces], 'associate-public-ip-address');
+  const asked = textAt(settings, 'no-associate-public-ip-address')
+    ? 'false'
+    : textAt([...settings, ...interfaces], 'associate-public-ip-address');
   return {
     subnetIds: [
       ...textsAt([...settings, ...interfaces], 'subnet-id'),

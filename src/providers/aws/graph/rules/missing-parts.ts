@@ -78,7 +78,11 @@ const PARTS: Part[] = [
       'autoscaling attach-traffic-sources',
       'deploy create-deployment-group',
     ],
-    when: planMakes('instance', 'scaling group', 'launch template', 'task definition', 'function'),
+    // A script or a cluster's controller that is given the group may fill it.
+    when: (group, graph) =>
+      graph.created('instance', 'scaling group', 'launch template', 'task definition', 'function').length > 0 &&
+      graph.all('EKS cluster', 'node group').length === 0 &&
+      graph.users(group).every(({ title }) => !/^(codebuild|ssm|ec2 run-instances)/.test(title)),
     suggest: (graph) => TARGET_STEPS.find(([type]) => graph.created(type).length > 0)?.[1],
   },
   {

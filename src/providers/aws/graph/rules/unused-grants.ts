@@ -99,9 +99,7 @@ function polledBy(graph: Graph, role: Resource): Resource[] {
 /** Standard grants on a table include its stream, and a dead-letter queue is often read by hand. */
 const isEventSource = (graph: Graph, source: Resource): boolean =>
   (source.type !== 'table' || textAt(source.params, 'stream-specification', 'StreamEnabled') === 'true') &&
-  !graph
-    .users(source)
-    .some(({ title }) => /^(pipes|firehose|sqs create-queue|lambda create-event-source-mapping)/.test(title));
+  !graph.users(source).some(({ title }) => /^(pipes|sqs create-queue|lambda create-event-source-mapping)/.test(title));
 
 export const unmappedSources: GraphRule = (graph) =>
   graph.created('role').flatMap((role) => {

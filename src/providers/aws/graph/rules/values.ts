@@ -2,7 +2,7 @@ import { isObject, type Json, own } from '../../../../base/json.ts';
 import { words } from '../../../../base/text.ts';
 import { warning } from '../../../cloud.ts';
 import type { GraphRule } from '../finding.ts';
-import { parseArn, textAt } from '../values.ts';
+import { hasUnknownPart, parseArn, textAt } from '../values.ts';
 
 // Values that are well formed, and that a model took from its memory.
 
@@ -35,6 +35,7 @@ function looksInvented(digits: string): boolean {
   return runs.some((run) => new Set(run).size === 1 || SEQUENCES.some((sequence) => sequence.includes(run)));
 }
 
+// The first is also the sandbox's.
 const EXAMPLE_ACCOUNTS = ['123456789012', '111122223333', '444455556666', '000000000000'];
 const HOLDS_IDS = /(ids?|subnets|security-?groups|zone-?identifier|source-group)$/i;
 const LABELS = /^(tags?|tag-?specifications|[\w-]*description|environment)$/i;
@@ -50,7 +51,8 @@ export const inventedIds: GraphRule = (graph) =>
   graph.changes.flatMap((at) =>
     textsByKey('', at.step === undefined ? {} : at.params).flatMap(([key, text]) => {
       const account = parseArn(text)?.account ?? '';
-      if (EXAMPLE_ACCOUNTS.includes(account) && account !== graph.place.account)
+      const mayBeSandbox = account === EXAMPLE_ACCOUNTS[0] && hasUnknownPart(graph.place.account);
+      if (EXAMPLE_ACCOUNTS.includes(account) && account !== graph.place.account && !mayBeSandbox)
         return {
           at,
           issue: warning(
