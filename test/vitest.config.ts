@@ -5,6 +5,7 @@ import { prepareClouds } from './support/cloud-tools.ts';
 function filesFor(mode) {
   if (mode === 'unit') return { include: ['test/unit/**/*.test.ts'] };
   if (mode === 'images') return { include: ['test/images/*.test.ts'] };
+  if (mode === 'frozen' || mode === 'bench') process.env.CLANKER_TEST_NEEDS_FROZEN = '1';
   if (mode === 'frozen') return { include: ['test/frozen/*.test.ts'] };
   if (mode === 'bench') {
     // The benchmarks time what a user runs.

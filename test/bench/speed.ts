@@ -12,7 +12,6 @@ import { Runner } from '../../src/providers/aws/run/runner.ts';
 import { planOf, step, trustPolicy } from '../support/plans.ts';
 import { shop } from '../support/stacks.ts';
 import { slowResources, threeTier } from '../support/three-tier.ts';
-import { findFrozen } from '../support/tools.ts';
 import { machine, world } from '../support/world.ts';
 
 const region = ['--region', 'us-east-1'];
@@ -39,8 +38,14 @@ async function compare(title, rounds, slow, fast) {
 }
 
 /** `frozen` puts a frozen v2 first on PATH. */
-const benchWorld = (frozen) =>
-  world(frozen ? { env: { PATH: dirname(findFrozen()) + delimiter + process.env.PATH } } : {});
+async function benchWorld(frozen) {
+  const w = await world(frozen ? { env: { PATH: dirname(machine.frozen) + delimiter + process.env.PATH } } : {});
+  // The emulator fills a new account with AWS's images, policies and parameters when it is first asked. AWS does not.
+  await w.aws('ec2 describe-vpcs');
+  await w.aws('iam list-roles');
+  await w.aws('ssm get-parameter', { Name: '/aws/service/ami-amazon-linux-latest/al2023-ami-kernel-default-x86_64' });
+  return w;
+}
 
 const applying =
   (plan, { flags = [], fault, frozen } = {}) =>
@@ -85,7 +90,7 @@ test("against the plan's own calls", LONG, async () => {
   // One worker serves every round, so that starting it is no part of these calls.
   const runner = new Runner(await identifyInstall(join(machine.tools, 'aws')), true);
   const ownCalls = async () => {
-    const w = await world();
+    const w = await benchWorld();
     w.proxy.fault = latency(150)();
     const send = async (argv) => {
       const exit = await runner.run({ argv }, { env: process.env });
@@ -129,7 +134,7 @@ test('against the critical path', LONG, async () => {
 });
 
 async function diffing() {
-  const w = await world();
+  const w = await benchWorld();
   return timed(() => w.clanker(['diff', w.write('plan.json', shop)]));
 }
 

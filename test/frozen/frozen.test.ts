@@ -4,11 +4,10 @@ import { delimiter, dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { planOf } from '../support/plans.ts';
 import { threeTier } from '../support/three-tier.ts';
-import { findFrozen } from '../support/tools.ts';
 import { expectWarmAsPlain, withCredentialProcess } from '../support/warm.ts';
-import { ownVpcs, queueNames, rollBack, STOCK, world } from '../support/world.ts';
+import { machine, ownVpcs, queueNames, rollBack, STOCK, world } from '../support/world.ts';
 
-const program = findFrozen();
+const program = machine.frozen;
 const frozenWorld = () => world({ env: { ...STOCK, PATH: dirname(program) + delimiter + process.env.PATH } });
 const speedIn = async (w) => (await w.json('doctor')).checks.find(({ name }) => name === 'speed').detail;
 const QUEUE = planOf(['sqs create-queue --queue-name a']);
