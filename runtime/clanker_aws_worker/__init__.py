@@ -1,6 +1,6 @@
 """Keeps the user's AWS CLI loaded, and runs one command for each line of JSON on stdin.
 
-Every command gets a new driver and session, as it would in a new process, so no setting or client carries over.
+Every change gets a new driver and session, as it would in a new process, so no setting or client carries over.
 A frozen CLI holds only the standard modules that it uses itself, so nothing here may import others.
 `src/providers/aws/run/worker.ts` is the other half.
 """
@@ -52,7 +52,7 @@ def serve():
 
     import awscli.clidriver
 
-    from . import caches, commands, connections, credentials, self_check, turns, waiters
+    from . import caches, commands, connections, credentials, drivers, self_check, turns, waiters
 
     def answer(reply):
         with writing:
@@ -63,11 +63,13 @@ def serve():
         try:
             reply = commands.run(request) if request["type"] == "run" else commands.inspect(request)
             answer({"id": running.pop(request["id"])["id"], **reply})
+            if request["type"] == "run" and not request.get("isRead") and inbox.empty():
+                commands.prepare_next(request)
         except BaseException:
             # The parent would otherwise wait for ever.
             end()
 
-    for module in (caches, connections, credentials, waiters):
+    for module in (caches, connections, credentials, drivers, waiters):
         module.install()
     if not self_check.passes():
         end()

@@ -1,6 +1,7 @@
 """Shares between commands what cannot differ between them: parsed data files, and the results of pure functions."""
 import gc
 import json
+import sys
 import types
 
 import awscli.clidriver
@@ -49,18 +50,38 @@ def load_files_once():
     botocore.loaders.json = types.SimpleNamespace(loads=lambda text, **_: json.loads(text))
 
 
-def one_caller_per_session():
-    """The CLI makes one for each of a service's operations, of which EC2 has over 700."""
-    caller = awscli.clidriver.CLIOperationCaller
-    start, last = caller.__init__, {}
+def build_only_the_wanted_operation():
+    """The CLI makes a command for each of a service's operations, of which EC2 has over 700, and then customises some."""
+    service = awscli.clidriver.ServiceCommand
+    create, known = service._create_command_table, {}
 
-    def initialise(self, session):
-        if last.get("session") is not session:
-            start(self, session)
-            last.update(session=session, state=vars(self))
-        self.__dict__ = last["state"]
+    def learn(self):
+        table = create(self)
+        names = {botocore.xform_name(name, "-"): name for name in self._get_service_model().operation_names}
+        # A customisation that removes or renames a command expects to find it.
+        known[self._service_name] = (set(table), names, [name for spelt, name in names.items() if spelt not in table])
+        return table
 
-    caller.__init__ = initialise
+    def narrowed(self):
+        service_name, wanted = (sys.argv + ["", ""])[1:3]
+        commands, names, customised = known.get(self._service_name) or ((), {}, [])
+        if service_name != self.name or wanted not in commands:
+            return learn(self) if self._service_name not in known else create(self)
+        model = self._get_service_model()
+        vars(model)["operation_names"] = list({*customised, names.get(wanted)} - {None})
+        try:
+            table = create(self)
+        except Exception:
+            table = {}
+        finally:
+            del vars(model)["operation_names"]
+        if wanted in table:
+            return table
+        # Its customisations need more than that.
+        known[self._service_name] = None
+        return create(self)
+
+    service._create_command_table = narrowed
 
 
 def copy_handlers_on_write():
@@ -103,7 +124,7 @@ def proxy_settings():
 def install():
     load_files_once()
     define_methods_once()
-    one_caller_per_session()
+    build_only_the_wanted_operation()
     copy_handlers_on_write()
     # Each session would check the signatures of the CLI's own several hundred handlers.
     botocore.hooks.accepts_kwargs = lambda _: True

@@ -1,4 +1,5 @@
 """Runs one command, with streams of its own that are kept in memory."""
+import contextlib
 import hashlib
 import io
 import json
@@ -9,7 +10,7 @@ import traceback
 import awscli.clidriver
 import botocore.session
 
-from . import credentials, turns
+from . import credentials, drivers, turns
 
 PROMPTING_SETTINGS = ("mfa_serial", "credential_process")
 
@@ -41,11 +42,17 @@ def exit_code():
 def run(request):
     streams = streams_for(request)
     buffers = [stream.buffer for stream in streams[1:]]
-    with turns.Command(request, streams) as command:
+    with turns.Command(request, streams) as command, drivers.reusing(command):
         code = exit_code()
         exported = credentials.export(command) if request.get("exportsCredentials") else None
     stdout, stderr = (buffer.getvalue().decode(errors="replace") for buffer in buffers)
     return {"code": code, "stdout": stdout, "stderr": stderr, "credentials": exported}
+
+
+def prepare_next(request):
+    # Whatever fails here fails again in the next command, which reports it.
+    with turns.Command(request, streams_for({})) as command, contextlib.suppress(Exception):
+        drivers.make_ahead(command)
 
 
 def profile_chain(config, name):

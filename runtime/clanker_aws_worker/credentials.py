@@ -15,30 +15,33 @@ PER_COMMAND = ("AWS_MAX_ATTEMPTS", "AWS_DATA_PATH")
 class FromParent(botocore.credentials.Credentials):
     """Those that the parent got on the terminal. It sends new ones while a long command runs."""
 
-    def __init__(self, request):
-        self.request = request
+    def __init__(self):
         super().__init__(*self.keys())
 
     def keys(self):
-        given = self.request["credentials"]
+        given = turns.current.request["credentials"]
         return given["accessKey"], given["secretKey"], given["token"]
 
     def get_frozen_credentials(self):
         return botocore.credentials.Credentials(*self.keys()).get_frozen_credentials()
 
 
-def changed_at(path):
+def version_of(path):
     try:
-        return os.stat(os.path.expanduser(os.path.expandvars(path))).st_mtime_ns
+        status = os.stat(os.path.expanduser(os.path.expandvars(path)))
     except OSError:
         return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+def files_of(environment):
+    return [version_of(environment.get(name, default)) for name, default in FILES.items()]
 
 
 def source_of(session, environment):
     """All that decides which credentials a session finds."""
     settings = [(name, value) for name, value in environment.items() if name.startswith("AWS_") and name not in PER_COMMAND]
-    files = [changed_at(environment.get(name, default)) for name, default in FILES.items()]
-    return (session.profile, session.instance_variables().get("profile"), *settings, *files)
+    return (session.profile, session.instance_variables().get("profile"), *settings, *files_of(environment))
 
 
 def export(command):
@@ -59,7 +62,7 @@ def install():
     def get_credentials(session):
         command = turns.current
         if command.request.get("credentials"):
-            return FromParent(command.request)
+            return FromParent()
         source = source_of(session, command.environment)
         with turns.kept():
             found = known.get(source) or find(session)

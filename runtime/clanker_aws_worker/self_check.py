@@ -33,9 +33,10 @@ def passes():
     # A frozen CLI was started with the configuration that loads this worker.
     env = {**os.environ, "AWS_CONFIG_FILE": os.devnull, "AWS_DATA_PATH": "", "AWS_MAX_ATTEMPTS": "1"}
     try:
-        reply = commands.run({"argv": ARGV, "env": env, "credentials": KEYS})
-        is_signed = len(signatures) == 1 and f"Credential={KEYS['accessKey']}/" in signatures[0]
-        return is_signed and reply["code"] == 0 and json.loads(reply["stdout"]) == {"Account": ACCOUNT}
+        # The second read reuses the driver of the first.
+        replies = [commands.run({"argv": ARGV, "env": env, "credentials": KEYS, "isRead": True}) for _ in range(2)]
+        is_signed = len(signatures) == 2 and all(f"Credential={KEYS['accessKey']}/" in one for one in signatures)
+        return is_signed and all(one["code"] == 0 and json.loads(one["stdout"]) == {"Account": ACCOUNT} for one in replies)
     except Exception:
         return False
     finally:

@@ -26,7 +26,7 @@ class Command:
     def __init__(self, request, streams):
         self.request, self.streams = request, streams
         self.keeps_turn = bool(request.get("isExclusive"))
-        self.credentials = None
+        self.credentials = self.pool = self.reader = None
         self.environment = {**request["env"], **_FROM_LOADER}
         if _OWN_DATA:
             given = self.environment.get("AWS_DATA_PATH")

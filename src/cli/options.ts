@@ -65,6 +65,10 @@ export function withModel(command: Command, model = MODEL): Command {
 
 export function runs(command: Command, load: () => Promise<Action>): Command {
   return command.action(async () => {
+    const { apply, sandbox } = command.opts();
+    // Whatever fails in a head start fails again, and is reported, when the command gets there.
+    if ((apply || command.name() === 'diff') && !sandbox)
+      await import('../providers/head-start.ts').then(({ headStart }) => headStart()).catch(() => undefined);
     const [{ perform }, action] = await Promise.all([import('./perform.ts'), load()]);
     process.exitCode = await perform(action, command.args, command.optsWithGlobals());
   });

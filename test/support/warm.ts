@@ -6,13 +6,15 @@ import { STOCK, world } from './world.ts';
 
 // In this order, so that a region, a flag or an error that leaked would show in the next command.
 const COMMANDS = [
-  'sqs list-queues --region eu-west-1',
+  'sqs list-queues --region=eu-west-1',
   'sqs list-queues',
   'sqs get-queue-url --queue-name missing',
   'sqs get-queue-attributes --queue-url here --attribute-names VisibilityTimeout --query Attributes --output text',
   'sqs create-queue',
   'ec2 describe-vpcs --bogus',
   'ec2 describe-subnets --filters Name=default-for-az,Values=true --max-items 1',
+  'ec2 describe-subnets --filters Name=default-for-az,Values=true --query length(Subnets)',
+  'ec2 describe-nothing',
   'ec2 describe-vpcs --filters {',
   'ec2 wait vpc-exists',
   'iam get-role --role-name missing',
@@ -41,7 +43,7 @@ export async function expectWarmAsPlain(program) {
     const { code, stdout, stderr } = await runner.run(
       { argv },
       { env },
-      { needs: command.startsWith('s3 ') ? 'alone' : undefined },
+      { needs: command.startsWith('s3 ') ? 'alone' : undefined, isRead: !command.includes('create') },
     );
     return [command, code, stdout.trim(), stderr.trim()];
   };

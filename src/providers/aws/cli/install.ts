@@ -20,17 +20,31 @@ const SHIM_TRUSTED_MS = 10 * 60_000;
 
 export const isV2 = (install: Install): boolean => !install.version.startsWith('1.');
 
-/** Finds out what a program is, from a cache while its files are unchanged. Undefined if it is no AWS CLI. */
-export async function identifyInstall(program: string): Promise<Install | undefined> {
+const isShim = (program: string): boolean => /[\\/]shims[\\/]/.test(program);
+
+function cacheFileOf(program: string): string {
   const real = realpathSync(program);
-  const isShim = /[\\/]shims[\\/]/.test(program);
-  const choice = isShim ? [process.cwd(), process.env.PYENV_VERSION, process.env.ASDF_AWSCLI_VERSION] : [];
-  const file = homePath('cache', 'aws', `${sha256(JSON.stringify([program, real, changed(real), choice]))}.json`);
-  const known = readState(file, Remembered);
-  const isFresh = known && (!isShim || Date.now() - known.at < SHIM_TRUSTED_MS);
-  if (isFresh && known.modelsChanged === changed(known.install.models)) return known.install;
-  const install = await probe(program, real);
-  if (install) writeCache(file, JSON.stringify({ install, at: Date.now(), modelsChanged: changed(install.models) }));
+  const choice = isShim(program) ? [process.cwd(), process.env.PYENV_VERSION, process.env.ASDF_AWSCLI_VERSION] : [];
+  return homePath('cache', 'aws', `${sha256(JSON.stringify([program, real, changed(real), choice]))}.json`);
+}
+
+/** What a program was found to be, while its files are unchanged. */
+export function rememberedInstall(program: string): Install | undefined {
+  const known = readState(cacheFileOf(program), Remembered);
+  const isFresh = known && (!isShim(program) || Date.now() - known.at < SHIM_TRUSTED_MS);
+  return isFresh && known.modelsChanged === changed(known.install.models) ? known.install : undefined;
+}
+
+/** Finds out what a program is. Undefined if it is no AWS CLI. */
+export async function identifyInstall(program: string): Promise<Install | undefined> {
+  const known = rememberedInstall(program);
+  if (known) return known;
+  const install = await probe(program, realpathSync(program));
+  if (install)
+    writeCache(
+      cacheFileOf(program),
+      JSON.stringify({ install, at: Date.now(), modelsChanged: changed(install.models) }),
+    );
   return install;
 }
 

@@ -1,6 +1,7 @@
 import type { Environment } from '../../../base/offline.ts';
 import { type Exit, type Invocation, type Launch, spawnCli } from '../../spawn.ts';
 import type { Install } from '../cli/install.ts';
+import { takeEarlyWorker } from './early-worker.ts';
 import { type Fetch, SignIn } from './sign-in.ts';
 import { Worker, type WorkerRun } from './worker.ts';
 import { type WorkerLaunch, workerLaunchOf } from './worker-launch.ts';
@@ -9,6 +10,7 @@ export interface RunOptions {
   /** `alone`: no other command runs in its worker meanwhile. `process`: it may leave something behind in a process. */
   needs?: 'alone' | 'process';
   signIn?: SignIn;
+  isRead?: boolean;
 }
 
 interface Slot {
@@ -30,6 +32,7 @@ export class Runner {
     isWanted: boolean,
   ) {
     this.#launch = isWanted ? workerLaunchOf(install) : undefined;
+    if (!this.#launch) takeEarlyWorker(undefined);
     if (!this.#launch) this.cold = isWanted ? 'aws is a wrapper' : 'the warm CLI is turned off';
   }
 
@@ -52,10 +55,10 @@ export class Runner {
     return signIn;
   }
 
-  async run(invocation: Invocation, launch: Launch, { needs, signIn }: RunOptions = {}): Promise<Exit> {
+  async run(invocation: Invocation, launch: Launch, { needs, signIn, isRead }: RunOptions = {}): Promise<Exit> {
     const signed = await signIn?.forCommand();
     if (signed && 'failure' in signed) return signed.failure;
-    const given = { ...launch, ...signed, isExclusive: needs !== undefined };
+    const given = { ...launch, ...signed, isExclusive: needs !== undefined, isRead: isRead && !needs };
     // A plain process could be given the credentials only in its environment, where they cannot be renewed.
     if (signed && (needs === 'process' || this.cold)) return this.runInNewWorker(invocation, given);
     const warm =
@@ -84,7 +87,7 @@ export class Runner {
 
   #addSlot(): Slot | undefined {
     if (this.cold || !this.#launch) return undefined;
-    const slot = { worker: new Worker(this.#launch), commands: 0, isExclusive: false };
+    const slot = { worker: takeEarlyWorker(this.#launch) ?? new Worker(this.#launch), commands: 0, isExclusive: false };
     this.#slots.push(slot);
     return slot;
   }

@@ -6,6 +6,7 @@ import type { Step } from '../../../plan/schema.ts';
 import type { Connection, Session } from '../../cloud.ts';
 import type { Catalog } from '../cli/catalog.ts';
 import { type Install, isV2 } from '../cli/install.ts';
+import { effectOf } from '../command/effects.ts';
 import { globalValue, type Parsed, parseStep } from '../command/parse.ts';
 import { resourceProviderFor } from '../resources/provider.ts';
 import { bucketAt } from './bucket.ts';
@@ -86,7 +87,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
       return runner.run(
         { ...invocation, argv },
         { ...control, env: { ...env, ...retries, ...waiters } },
-        { needs: needsOf(command), signIn },
+        { needs: needsOf(command), signIn, isRead: isPlainRead(command) },
       );
     },
   };
@@ -117,6 +118,12 @@ function needsOf({ spec, service, positionals }: Parsed): RunOptions['needs'] {
   if (!spec?.api && service !== 's3') return 'process';
   return service === 's3' || positionals.length > 0 ? 'alone' : undefined;
 }
+
+/** Any other global flag, or a file, may change how the CLI sets up its client. */
+const isPlainRead = (command: Parsed): boolean =>
+  effectOf(command) === 'read' &&
+  command.files.length === 0 &&
+  command.globals.every(({ name }) => ['region', 'query', 'output'].includes(name));
 
 /** The emulator is ready at once or never, so its waiters get a copy of their definitions that gives up soon. */
 function shortWaiters(catalog: Catalog, command: Parsed, install: Install): Environment {

@@ -39,6 +39,8 @@ export type Inspection = z.infer<typeof Inspection>;
 export interface WorkerRun extends Launch {
   /** It cannot share the worker with other commands, since it starts threads or streams a body. */
   isExclusive?: boolean;
+  /** It only reads, so it may reuse the session and the clients of an earlier read. */
+  isRead?: boolean;
   /** Used in the place of those that the CLI would find. `watch` gives newer ones, until its result is called. */
   credentials?: { current: Credentials; watch(onRenewal: (renewed: Credentials) => void): () => void };
   /** The outcome is to hold the credentials that the command found. */
@@ -95,12 +97,12 @@ export class Worker {
   }
 
   run({ argv, stdin }: Invocation, launch: WorkerRun): Promise<Exit & { credentials?: Credentials | null }> {
-    const { env, isExclusive, exportsCredentials, credentials } = launch;
+    const { env, isExclusive, isRead, exportsCredentials, credentials } = launch;
     return withAttachments(argv, async (args) => {
       if (!this.#isAlive)
         return { code: undefined, stdout: '', stderr: 'Connection to the CLI was lost', ended: 'not-started' };
       const id = ++this.#lastId;
-      const request = { type: 'run', argv: args, stdin, env, isExclusive, exportsCredentials };
+      const request = { type: 'run', argv: args, stdin, env, isExclusive, isRead, exportsCredentials };
       // The lock learns of the process before anything is sent through it.
       const finish = supervise(launch, this.#child.pid, () => this.#cancel(id));
       const unwatch = credentials?.watch((renewed) =>
