@@ -10,10 +10,12 @@ import os
 import queue
 import signal
 import threading
+import time
 
 # Collecting takes as long as half a command, so it waits for a pause, or for this many commands.
 IDLE_SECONDS = 0.2
 MOST_UNCOLLECTED = 16
+PRELOAD_PAUSE_SECONDS = 0.1
 
 
 def end():
@@ -37,6 +39,8 @@ def listen(requests, inbox, running):
         message = json.loads(line)
         if message["type"] in ("run", "inspect"):
             running[message["id"]] = message
+            inbox.put(message)
+        elif message["type"] == "preload":
             inbox.put(message)
         else:
             # A cancellation or new credentials, which must reach a command while it runs.
@@ -69,6 +73,12 @@ def serve():
             # The parent would otherwise wait for ever.
             end()
 
+    def preload(request):
+        for service in request["services"]:
+            commands.preload(request, service)
+            # The steps have the turn meanwhile.
+            time.sleep(PRELOAD_PAUSE_SECONDS)
+
     for module in (caches, connections, credentials, drivers, waiters):
         module.install()
     if not self_check.passes():
@@ -89,7 +99,9 @@ def serve():
         if request is None:
             continue
         uncollected += 1
-        if request.get("isExclusive"):
+        if request["type"] == "preload":
+            threading.Thread(target=preload, args=(request,), daemon=True).start()
+        elif request.get("isExclusive"):
             handle(request)
         else:
             threading.Thread(target=handle, args=(request,), daemon=True).start()

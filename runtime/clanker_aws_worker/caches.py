@@ -1,6 +1,8 @@
 """Shares between commands what cannot differ between them: parsed data files, and the results of pure functions."""
+import argparse
 import gc
 import json
+import shutil
 import sys
 import types
 
@@ -117,6 +119,15 @@ def copy_handlers_on_write():
         trie.append_item, trie.remove_item = writing(trie.append_item), writing(trie.remove_item)
 
 
+def alias_events_quickly():
+    """Version 1 tries each of its old service names on each event's name."""
+    aliaser = getattr(botocore.hooks, "EventAliaser", None)
+    if aliaser:
+        alias = aliaser._alias_event_name
+        aliaser._alias_event_name = lambda self, name: alias(self, name) if any(old in name for old in self._event_aliases) else name
+        share(aliaser, "_alias_event_name", lambda _, name: name)
+
+
 def proxy_settings():
     return tuple(item for item in turns.current.environment.items() if item[0][-6:].lower() == "_proxy")
 
@@ -129,7 +140,10 @@ def install():
     # Each session would check the signatures of the CLI's own several hundred handlers.
     botocore.hooks.accepts_kwargs = lambda _: True
     share(botocore.loaders.Loader, "list_available_services", lambda loader, type_name: (*loader.search_paths, type_name))
-    share(getattr(botocore.hooks, "EventAliaser", None), "_alias_event_name", lambda _, name: name)
+    alias_events_quickly()
+    # Each parser would look for translations, and measure the terminal.
+    share(argparse, "_", lambda text: text)
+    share(shutil, "get_terminal_size", lambda *_, **__: None)
     share(botocore.utils, "getproxies", proxy_settings)
     share(botocore.utils, "proxy_bypass", lambda host: (host, proxy_settings()))
     share(awscli.clidriver, "_get_distribution", lambda: None)

@@ -55,6 +55,12 @@ def prepare_next(request):
         drivers.make_ahead(command)
 
 
+def preload(request, service):
+    """Loads a service's model, as its first command would."""
+    with turns.Command({**request, "argv": [service]}, streams_for({})), contextlib.suppress(Exception):
+        drivers.new_driver()._get_command_table()[service]._get_command_table()
+
+
 def profile_chain(config, name):
     """The settings of a profile, and of those from which it gets its credentials."""
     chain = {}

@@ -13,6 +13,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, notReady } from '../base/errors.ts';
 import { createFile, homePath, listFolder, readIfThere } from '../base/files.ts';
 import { breakLock, holderOf, type Lock, tryLock, withLock } from '../base/lock.ts';
@@ -62,13 +63,33 @@ function penFor(file: string, chain: Chain, lock: Lock): JournalWriter {
   const reserve = join(dirname(file), 'reserve');
   let { bytes, terminated } = chain;
   let [isReserved, isTrimmed] = [false, false];
-  const put = (line: string, isDurable: boolean): void => {
+  let syncing: NodeJS.Immediate | undefined;
+  let syncFailure: unknown;
+  const sync = (): void => {
+    clearImmediate(syncing);
+    syncing = undefined;
+    if (syncFailure) throw syncFailure;
+    fdatasyncSync(fd);
+  };
+  // An outcome is mostly followed at once by the next intent, and one sync then serves both.
+  const syncSoon = (): void => {
+    syncing ??= setImmediate(() => {
+      try {
+        sync();
+      } catch (error) {
+        // No further change is sent.
+        syncFailure = error;
+      }
+    });
+  };
+  const put = (line: string, kind: Parameters<JournalWriter['write']>[1]): void => {
     // Drops a torn line, and ends a whole one that lacks only its line feed.
     if (!isTrimmed) ftruncateSync(fd, bytes);
     isTrimmed = false;
     const data = Buffer.from(terminated ? line : `\n${line}`);
     for (let at = 0; at < data.length; ) at += writeSync(fd, data, at, data.length - at, bytes + at);
-    if (isDurable) fdatasyncSync(fd);
+    if (kind === 'intent') sync();
+    else if (kind === 'outcome') syncSoon();
     bytes += data.length;
     [terminated, isTrimmed] = [true, true];
   };
@@ -76,12 +97,12 @@ function penFor(file: string, chain: Chain, lock: Lock): JournalWriter {
     try {
       if (kind === 'intent' && !isReserved) writeFileSync(reserve, Buffer.alloc(RESERVE_BYTES, 1), { mode: 0o600 });
       isReserved ||= kind === 'intent';
-      put(line, kind !== 'note');
+      put(line, kind);
     } catch (error) {
       if (kind === 'intent' || !isReserved) throw error;
       rmSync(reserve, { force: true });
       isReserved = false;
-      put(line, kind !== 'note');
+      put(line, kind);
     }
   };
   return {
@@ -102,6 +123,7 @@ function penFor(file: string, chain: Chain, lock: Lock): JournalWriter {
     flush: async () => undefined,
     watch: lock.watch,
     async close() {
+      if (syncing) await nextTurn();
       closeSync(fd);
       rmSync(reserve, { force: true });
       lock.release();

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { ClankerError } from '../../base/errors.ts';
 import type { Secrets } from '../../base/secrets.ts';
 import type { ResourceProvider } from '../../providers/resource-provider.ts';
@@ -53,6 +54,8 @@ export class ReadBacks {
 
   async #read({ intent, done }: StepRecord, change: ChangeRecord, isLate: boolean): Promise<void> {
     const { journal, resources, inputs, secrets } = this.run;
+    // The next step goes out first.
+    await setImmediate();
     const state = withKnownSecrets(await resources.readAfterState(change, isLate), secrets);
     const seen = state && withSecretsHashed(state, storedSecretsOf(intent.step, intent.request, inputs));
     if (!done) return;

@@ -41,6 +41,10 @@ export class Runner {
     if (this.#slots.length === 0) this.#addSlot();
   }
 
+  preload(env: Environment, services: string[]): void {
+    this.#slots[0]?.worker.preload(env, services);
+  }
+
   /** Goes cold if a worker cannot serve the CLI's configuration. Gives a name for settings under which signing in may prompt. */
   async adapt(env: Environment, profile: string | undefined): Promise<string | undefined> {
     const { objection, signIn } = (await this.#withWorker(false, (worker) => worker.inspect(env, profile))) ?? {};

@@ -96,6 +96,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
 
     require(steps) {
       for (const step of steps) requireHolds(step);
+      runner.preload(env, [...new Set(steps.map(({ args: [service = ''] }) => service))]);
     },
     prepare(step, values) {
       requireHolds(step);

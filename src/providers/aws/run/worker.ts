@@ -96,6 +96,11 @@ export class Worker {
     return Inspection.safeParse(reply).data ?? { objection: 'the worker could not read the configuration' };
   }
 
+  /** Has it load the models of services that later commands will use. Nothing waits for that. */
+  preload(env: Environment, services: string[]): void {
+    this.#write({ type: 'preload', env, services });
+  }
+
   run({ argv, stdin }: Invocation, launch: WorkerRun): Promise<Exit & { credentials?: Credentials | null }> {
     const { env, isExclusive, isRead, exportsCredentials, credentials } = launch;
     return withAttachments(argv, async (args) => {
