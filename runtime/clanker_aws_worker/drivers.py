@@ -16,13 +16,20 @@ _unused = {}
 new_driver = awscli.clidriver.create_clidriver
 
 
+def prepared(driver):
+    """Does ahead what a driver does before it looks at its arguments."""
+    name = "create_parser" if hasattr(driver, "create_parser") else "_create_parser"
+    parser = getattr(driver, name)(driver._get_command_table())
+    setattr(driver, name, lambda _: parser)
+    return driver
+
+
 class Reader:
     """A driver, and what it takes to make it as new again."""
 
     def __init__(self, driver):
         self.driver, self.session = driver, driver.session
         self.commands = driver._get_command_table()
-        driver._get_argument_table()
         emitter = self.session.get_component("event_emitter")
         self.emitter = getattr(emitter, "_emitter", emitter)
         self.handlers = self.emitter._handlers.__copy__()
@@ -55,9 +62,7 @@ def make_ahead(command):
     """For the next change under the same settings, while the parent is writing its journal."""
     if settings_of(command) not in _unused:
         _unused.clear()
-        driver = new_driver()
-        driver._get_command_table()
-        _unused[settings_of(command)] = driver
+        _unused[settings_of(command)] = prepared(new_driver())
 
 
 def pool_of(command):
@@ -84,7 +89,7 @@ def create_clidriver(*args, **kwargs):
     command = turns.current
     if command.pool is None or command.reader:
         return _unused.pop(settings_of(command), None) or new_driver(*args, **kwargs)
-    command.reader = command.pool.pop() if command.pool else Reader(new_driver(*args, **kwargs))
+    command.reader = command.pool.pop() if command.pool else Reader(prepared(new_driver(*args, **kwargs)))
     return command.reader.driver
 
 

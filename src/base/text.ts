@@ -14,7 +14,9 @@ export const oneLine = (text: string): string => printable(text).replace(/\s+/g,
 export const clip = (text: string, width: number): string =>
   text.length <= width ? text : `${text.slice(0, Math.max(0, width - 1))}…`;
 
-export const count = (n: number, noun: string): string => `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+// The first use of a locale takes 20 ms.
+export const count = (n: number, noun: string): string =>
+  `${n < 1000 ? n : n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
 
 export const indent = (text: string, by: string): string => text.replace(/^(?=.)/gm, by);
 

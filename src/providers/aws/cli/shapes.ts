@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { own } from '../../../base/json.ts';
+import { memo } from '../../../base/memo.ts';
 
 const flag = z.boolean().optional();
 
@@ -62,13 +63,13 @@ export const isNumeric = (shape: Shape | undefined): boolean =>
   isInteger(shape) || shape?.type === 'float' || shape?.type === 'double';
 
 /** How the CLI spells a model's name: `CreateDBInstance` is `create-db-instance`. */
-export function kebab(name: string): string {
+export const kebab: (name: string) => string = memo((name) => {
   if (name.includes('-')) return name;
   return name
     .replace(/[A-Z]{2,}s$/, (plural) => `-${plural.toLowerCase()}`)
     .replace(/(.)([A-Z][a-z]+)/g, '$1-$2')
     .replace(/([a-z0-9])([A-Z])/g, '$1-$2')
     .toLowerCase();
-}
+});
 
 export const pascal = (dashed: string): string => dashed.replace(/(?:^|-)(\w)/g, (_, c: string) => c.toUpperCase());
