@@ -12,8 +12,6 @@ import botocore.session
 
 from . import credentials, drivers, turns
 
-PROMPTING_SETTINGS = ("mfa_serial", "credential_process")
-
 
 class Output(io.BytesIO):
     def close(self):
@@ -81,7 +79,7 @@ def describe_configuration(profile):
     if chain[0].get("cli_history") == "enabled":
         return {"objection": "the CLI keeps a history"}
     has_keys = not profile and os.environ.get("AWS_ACCESS_KEY_ID")
-    may_prompt = not has_keys and any(name in settings for settings in chain for name in PROMPTING_SETTINGS)
+    may_prompt = not has_keys and any("credential_process" in one or {"mfa_serial", "role_arn"} <= set(one) for one in chain)
     return {"signIn": hashlib.sha256(json.dumps(chain).encode()).hexdigest() if may_prompt else None}
 
 

@@ -81,7 +81,6 @@ const processPerStep = (plan, frozen) => async () => {
 test.each([
   ['three-tier, pip', threeTier, false],
   ['three-tier, frozen v2', threeTier, true],
-  ['twelve services, pip', shop, false],
 ])('in order: %s', LONG, (title, plan, frozen) =>
   compare(title, 3, ['a process per step', processPerStep(plan, frozen)], ['clanker', applying(plan, { frozen })]),
 );

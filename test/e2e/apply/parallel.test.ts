@@ -97,6 +97,35 @@ test.each([
     ['s3api create-bucket --bucket site', 'cloudfront create-distribution --origin-domain-name site.s3.amazonaws.com'],
     0,
   ],
+  [
+    'a service that names the family which it registers again',
+    [
+      'ecs register-task-definition --family web',
+      'ecs create-service --service-name a --task-definition web',
+      'ecs register-task-definition --family web --cpu 512',
+    ],
+    1,
+  ],
+  [
+    'the NAT gateway of its route, when the wait comes after that route',
+    [
+      ...[vpc, subnet('A'), step('ec2 create-nat-gateway --subnet-id <A>', { NAT: '$.NatGateway.NatGatewayId' })],
+      step('ec2 create-route-table --vpc-id <VPC>', { RT: '$.RouteTable.RouteTableId' }),
+      'ec2 create-route --route-table-id <RT> --destination-cidr-block 0.0.0.0/0 --nat-gateway-id <NAT>',
+      'ec2 associate-route-table --route-table-id <RT> --subnet-id <A>',
+      'ec2 wait nat-gateway-available --nat-gateway-ids <NAT>',
+      'ec2 run-instances --subnet-id <A>',
+    ],
+    6,
+  ],
+  [
+    'a subnet group that is spelt in another case',
+    [
+      'rds create-db-subnet-group --db-subnet-group-name Shop-DB',
+      'rds create-db-instance --db-instance-identifier db --db-subnet-group-name shop-db',
+    ],
+    0,
+  ],
   ['what a list would show', [queue('a'), 'sqs list-queues'], 0],
   ['a list, for a later change', ['sqs list-queues', queue('a')], 0],
   [

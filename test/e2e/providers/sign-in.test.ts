@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { planOf } from '../../support/plans.ts';
+import { awsError } from '../../support/proxy.ts';
 import { keyOf, NO_KEYS, withCredentialProcess } from '../../support/warm.ts';
 import { queueNames, STOCK, world } from '../../support/world.ts';
 
@@ -35,6 +36,14 @@ test('credentials are renewed before they expire, even in the middle of a wait',
   const { result } = await w.apply(planOf(['dynamodb wait table-exists --table-name later']), '--timeout', '60s');
   expect(result.error).toBeUndefined();
   expect(keyOf(w.proxy.calls.at(-1))).not.toBe('KEY1');
+});
+
+test('credentials that AWS calls expired are fetched again, and the step goes on', async () => {
+  const w = await world({ env: STOCK });
+  withCredentialProcess(w, 3600);
+  w.proxy.fault = (call) => (call.isChange && keyOf(call) === 'KEY1' ? awsError(call, 400, 'ExpiredToken') : undefined);
+  await w.apply(planOf(queues));
+  expect(await queueNames(w)).toEqual(['a', 'b', 'c']);
 });
 
 test('a credential process that fails stops the run as a failed sign-in', async () => {

@@ -50,6 +50,8 @@ function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   else map.set(key, [value]);
 }
 
+const IGNORES_CASE = /^(rds|elasticache) /;
+
 const mayEqual = (a: string, b: string): boolean => a === b || a === '' || hasUnknownPart(a + b);
 
 /** The resources of a plan, the existing ones that have been read, and the changes that connect them. */
@@ -78,7 +80,9 @@ export class Graph {
   addResource(resource: Resource): void {
     append(this.#byType, resource.type, resource);
     this.#byChange.set(resource.made, resource);
-    for (const text of new Set([resource.id, resource.name ?? resource.id])) append(this.#byText, text, resource);
+    const { name = resource.id } = resource;
+    for (const text of new Set([resource.id, name, IGNORES_CASE.test(resource.made.title) ? name.toLowerCase() : name]))
+      append(this.#byText, text, resource);
   }
 
   titled(...titles: string[]): Change[] {
@@ -102,7 +106,8 @@ export class Graph {
 
   /** The resources of any type that have a text as their id or name. */
   known(text: string): Resource[] {
-    return this.#byText.get(text) ?? [];
+    const folded = this.#byText.get(text.toLowerCase())?.filter(({ made }) => IGNORES_CASE.test(made.title)) ?? [];
+    return [...new Set([...(this.#byText.get(text) ?? []), ...folded])];
   }
 
   /** The changes that refer to a resource in any way. */

@@ -75,11 +75,11 @@ const ORDERINGS: Record<string, Ordering> = {
 };
 
 /** These wait for one resource, or read it, and nothing but the making of that resource bears on them. */
-const ABOUT_ONE: Record<string, [TypeName, flag: string]> = {
+const ABOUT_ONE: Record<string, [TypeName, flag: string, provides?: Part]> = {
   'ec2 wait vpc-available': ['VPC', 'vpc-ids'],
   'ec2 wait vpc-exists': ['VPC', 'vpc-ids'],
   'ec2 wait subnet-available': ['subnet', 'subnet-ids'],
-  'ec2 wait nat-gateway-available': ['NAT gateway', 'nat-gateway-ids'],
+  'ec2 wait nat-gateway-available': ['NAT gateway', 'nat-gateway-ids', 'routes'],
   'ec2 wait instance-running': ['instance', 'instance-ids'],
   'elbv2 wait load-balancer-available': ['load balancer', 'load-balancer-arns'],
   'rds wait db-instance-available': ['database', 'db-instance-identifier'],
@@ -87,8 +87,8 @@ const ABOUT_ONE: Record<string, [TypeName, flag: string]> = {
   'elasticache wait replication-group-available': ['cache', 'replication-group-id'],
   'elasticache wait cache-cluster-available': ['cache', 'cache-cluster-id'],
   'eks wait cluster-active': ['EKS cluster', 'name'],
-  'iam wait role-exists': ['role', 'role-name'],
-  'iam wait instance-profile-exists': ['instance profile', 'instance-profile-name'],
+  'iam wait role-exists': ['role', 'role-name', 'roles'],
+  'iam wait instance-profile-exists': ['instance profile', 'instance-profile-name', 'roles'],
 };
 
 interface Described extends Ordering {
@@ -100,11 +100,11 @@ interface Described extends Ordering {
 
 function describe(graph: Graph, change: Change): Described | undefined {
   const { title, params, region } = change;
-  const [type, flag = ''] = own(ABOUT_ONE, title) ?? [];
+  const [type, flag = '', provides] = own(ABOUT_ONE, title) ?? [];
   if (type) {
     const subjects = textsAt(params, flag).map((text) => graph.peek(type, text, region));
     const readies = subjects.flatMap((one) => one ?? []);
-    return readies.length > 0 && readies.length === subjects.length ? { change, readies } : undefined;
+    return readies.length > 0 && readies.length === subjects.length ? { change, readies, provides } : undefined;
   }
   if (title === 'ec2 create-tags') {
     const [tagged, ...others] = textsAt(params, 'resources').map((id) => graph.known(id)[0]);
@@ -128,15 +128,25 @@ function mayUseRoute(graph: Graph, { change }: Described, route: Described): boo
   return subnetsOf(graph, host).some((subnet) => [undefined, route.altered].includes(subnet && tableOf(graph, subnet)));
 }
 
+/** Also through what it names, as a scaling group builds on the database that its launch template names. */
+function buildsOn(change: Change, resource: Resource): boolean {
+  const reached = new Set(change.mentions);
+  for (const { made } of reached) for (const other of made.mentions) reached.add(other);
+  return reached.has(resource);
+}
+
 function areIndependent(graph: Graph, earlier: Described, later: Described): boolean {
-  const names = ({ change }: Described, resources: (Resource | undefined)[]): boolean =>
-    resources.some((resource) => resource && change.mentions.has(resource));
   const isRead = ({ change }: Described): boolean => change.title in ABOUT_ONE;
   const isSameResource = earlier.altered !== undefined && earlier.altered === later.altered;
   // A VPC's gateway and its settings are separate, and so are its endpoints.
   if (isSameResource && (earlier.altered?.type !== 'VPC' || earlier.provides === later.provides)) return false;
-  if (names(later, earlier.readies) || (isRead(later) && later.readies.some((one) => one === earlier.altered)))
+  if (
+    earlier.readies.some((resource) => buildsOn(later.change, resource)) ||
+    (isRead(later) && later.readies.some((one) => one === earlier.altered))
+  )
     return false;
+  // A family's name means its latest revision.
+  if (later.change.title === 'ecs register-task-definition' && earlier.change.title.startsWith('ecs ')) return false;
   // A setting that comes later was not meant for what was started before it.
   if (later.provides === 'network settings' && earlier.needs?.includes(later.provides)) return false;
   if (!earlier.provides || !later.needs?.includes(earlier.provides)) return true;

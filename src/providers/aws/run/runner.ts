@@ -19,6 +19,17 @@ interface Slot {
   isExclusive: boolean;
 }
 
+const EXPIRED = /An error occurred \((ExpiredToken(Exception)?|RequestExpired)\)/;
+
+/** Signing in may wait for a person, or hang. */
+function unlessStopped<T>(signingIn: Promise<T>, signal: AbortSignal | undefined): Promise<T | { failure: Exit }> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => resolve({ failure: { code: undefined, stdout: '', stderr: '', ended: 'not-started' } });
+    signal?.addEventListener('abort', stop);
+    signingIn.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
+  });
+}
+
 /** Runs CLI commands: in a warm worker where the install allows it, else in a process each. */
 export class Runner {
   /** Why each command gets a process, if it does. */
@@ -59,9 +70,24 @@ export class Runner {
     return signIn;
   }
 
-  async run(invocation: Invocation, launch: Launch, { needs, signIn, isRead }: RunOptions = {}): Promise<Exit> {
-    const signed = await signIn?.forCommand();
-    if (signed && 'failure' in signed) return signed.failure;
+  async run(invocation: Invocation, launch: Launch, options: RunOptions = {}): Promise<Exit> {
+    const { signIn, needs } = options;
+    if (!signIn) return this.#run(invocation, launch, options);
+    const signed = await unlessStopped(signIn.forCommand(), launch.signal);
+    if ('failure' in signed) return signed.failure;
+    const exit = await this.#run(invocation, launch, options, signed);
+    // AWS did nothing with a call that it refused so. One of the CLI's own programs may have made others before it.
+    const refused = needs === undefined && EXPIRED.test(exit.stderr) ? signed.credentials?.current : undefined;
+    const again = refused && (await signIn.replace(refused)) && (await signIn.forCommand());
+    return again && !('failure' in again) ? this.#run(invocation, launch, options, again) : exit;
+  }
+
+  async #run(
+    invocation: Invocation,
+    launch: Launch,
+    { needs, isRead }: RunOptions,
+    signed?: Pick<WorkerRun, 'credentials'>,
+  ): Promise<Exit> {
     const given = { ...launch, ...signed, isExclusive: needs !== undefined, isRead: isRead && !needs };
     // A plain process could be given the credentials only in its environment, where they cannot be renewed.
     if (signed && (needs === 'process' || this.cold)) return this.runInNewWorker(invocation, given);

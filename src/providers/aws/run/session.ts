@@ -53,7 +53,7 @@ export async function connect(runner: Runner, catalog: Catalog | undefined, conn
           withTerminal(() =>
             runner.runInNewWorker(whoAmI, {
               ...asking,
-              timeoutMs: undefined,
+
               isExclusive: true,
               exportsCredentials: true,
             }),

@@ -8,7 +8,17 @@ export type Fetch = () => Promise<Exit & { credentials?: Credentials | null }>;
 const RENEW_BEFORE_MS = 5 * 60_000;
 // A request takes a moment to arrive.
 const LAST_MOMENT_MS = 1000;
+const SHORTEST_PAUSE_MS = 2000;
 const WATCH_MS = 1000;
+
+function notSent({ code, stdout = '', stderr = '', ended }: Partial<Exit> = {}): Exit {
+  return {
+    code,
+    stdout,
+    stderr: ended === 'timeout' ? 'Unable to locate credentials: signing in did not end in time' : stderr,
+    ended: 'not-started',
+  };
+}
 
 /** The credentials of a profile that may ask for input. They are kept in memory alone, and renewed before they expire. */
 export class SignIn {
@@ -23,9 +33,15 @@ export class SignIn {
   async forCommand(): Promise<Pick<WorkerRun, 'credentials'> | { failure: Exit }> {
     const failure = await this.#renewIfDue();
     const current = this.#credentials;
-    if (!current || (failure && this.#expiry <= Date.now()))
-      return { failure: { code: undefined, stdout: '', stderr: '', ...failure, ended: 'not-started' } };
+    if (!current || (failure && this.#expiry <= Date.now())) return { failure: notSent(failure) };
     return { credentials: { current, watch: (onRenewal) => this.#watch(current, onRenewal) } };
+  }
+
+  /** After AWS has refused some as expired, whatever they said of themselves. Says whether there are others now. */
+  async replace(refused: Credentials): Promise<boolean> {
+    if (this.#credentials === refused) this.#renewAt = 0;
+    await this.#renewIfDue();
+    return this.#credentials?.accessKey !== refused.accessKey || this.#credentials.token !== refused.token;
   }
 
   get #expiry(): number {
@@ -36,7 +52,7 @@ export class SignIn {
   #watch(given: Credentials, onRenewal: (renewed: Credentials) => void): () => void {
     let last = given;
     const timer = setInterval(async () => {
-      if (this.#expiry > Date.now()) await this.#renewIfDue();
+      await this.#renewIfDue();
       if (!this.#credentials || this.#credentials === last) return;
       last = this.#credentials;
       onRenewal(last);
@@ -57,8 +73,9 @@ export class SignIn {
     const [account] = dig(tryJson(exit.stdout), 'Account');
     const isOtherAccount = account !== undefined && account !== (this.#account ?? account);
     if (!credentials || isOtherAccount) {
-      // The old ones serve for as long as they last, with no further question.
-      this.#renewAt = this.#credentials ? this.#expiry : 0;
+      // The old ones serve for as long as they last, so the next try is halfway there.
+      const pause = Math.min(RENEW_BEFORE_MS, Math.max(SHORTEST_PAUSE_MS, (this.#expiry - Date.now()) / 2));
+      this.#renewAt = this.#credentials ? Date.now() + pause : 0;
       const stderr = `Unable to locate credentials for account ${this.#account}: the profile now gives those of ${account}`;
       return isOtherAccount ? { ...exit, stdout: '', stderr } : exit;
     }
