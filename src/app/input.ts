@@ -2,7 +2,6 @@ import { createReadStream } from 'node:fs';
 import { decodeText } from '../base/decode.ts';
 import { messageOf, rejected, systemCode } from '../base/errors.ts';
 import { limitHeapGrowthFor } from '../base/heap.ts';
-import { system } from '../base/system/index.ts';
 import { readPlan } from '../plan/read.ts';
 import { LIMITS, type Plan } from '../plan/schema.ts';
 
@@ -18,7 +17,7 @@ export async function loadPlan(file: string): Promise<Plan> {
     throw rejected(
       'usage/no-plan',
       'expected a plan on stdin, but that is the terminal',
-      `give one like this: ${system.withPlanFile('clanker ask --apply', 'plan.json')}`,
+      'name its file instead, like this: clanker apply plan.json',
     );
   }
   const plan = readPlan(decodeText(await readBytes(file, source), source), source);

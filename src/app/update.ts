@@ -64,7 +64,7 @@ export async function updateOf(
   const { vars: given, secretVars, policies, timeoutMs } = await givenFor(context);
   const plan = await load();
   if (plan.undoes || plan.updates || plan.unchanged)
-    throw rejected('usage/update', 'this plan is itself a rollback or an update', 'apply it with: clanker ask --apply');
+    throw rejected('usage/update', 'this plan is itself a rollback or an update', 'apply it with: clanker apply FILE');
   const reached = await reach(plan.provider, context);
   const { cloud } = reached;
   const checkWith = (vars: typeof given): Checked =>

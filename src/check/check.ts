@@ -75,7 +75,7 @@ export const isGraphFinding = ({ code }: Finding): boolean => code.startsWith('g
 
 export const byStep = (findings: Finding[]): Finding[] => findings.toSorted((a, b) => (a.step ?? 0) - (b.step ?? 0));
 
-/** The one pipeline behind `--maker`, `--apply`, `check` and `show`. It needs no network and no credentials. */
+/** The one pipeline behind `plan`, `apply`, `check` and `show`. It needs no network and no credentials. */
 export function check(original: Plan, checking: CheckOptions): Checked {
   const { cloud } = checking;
   const given = new Set([...checking.given, ...Object.keys(original.vars ?? {}), 'REGION', 'ACCOUNT_ID', 'DEPLOY_ID']);

@@ -32,14 +32,12 @@ export function deliver(checked: Checked, context: Context, file = 'plan.json', 
   showReview(checked, context);
   print(printable(formatPlan(checked.plan)));
   const apply = [
-    'clanker ask --apply',
+    `clanker apply ${system.quote(file)}`,
     ...(destroyingSteps(checked).length > 0 ? ['--destroyer'] : []),
     // A value that the person has to fill in stays bare.
     ...route.map((word) => (word.endsWith('=…') ? word : system.quote(word))),
   ].join(' ');
   if (!context.flags.json)
-    process.stderr.write(
-      `See every argument with: clanker show ${file}\nRun it with:             ${system.withPlanFile(apply, file)}\n`,
-    );
+    process.stderr.write(`See every argument with: clanker show ${file}\nRun it with:             ${apply}\n`);
   return EXIT.done;
 }

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { addAsk, addPlanAndApply } from './ask-usage.ts';
 import { addClankerUsage } from './clanker-usage.ts';
 import { addApps, addDeploy } from './deploy-usage.ts';
 import {
@@ -27,53 +28,21 @@ export function buildProgram(): Command {
     .showHelpAfterError('  see --help')
     .addHelpText(
       'after',
-      '\nStart with:\n  clanker ask --maker "a queue with a dead-letter queue" > plan.json\n  clanker ask --apply --sandbox --plan-file plan.json\n  clanker ask "why is the checkout lambda failing?"',
+      '\nStart with:\n  clanker plan "a queue with a dead-letter queue" > plan.json\n  clanker apply plan.json --sandbox\n  clanker ask "why is the checkout lambda failing?"',
     )
     .exitOverride();
+  addPlanAndApply(program);
+  addPlanTools(program);
+  addRollbackAndDrift(program);
+  addRuns(program);
   addAsk(program);
   addDeploy(program);
   addApps(program);
-  addPlanTools(program);
-  addRuns(program);
-  addLookBack(program);
   addMcp(program);
   addPrompts(program);
   addSetUp(program);
   addClankerUsage(program);
   return program;
-}
-
-function addAsk(program: Command): void {
-  const ask = program
-    .command('ask')
-    .description('answer a question about the account, write a plan (--maker) or run one (--apply)')
-    .argument('[request...]', 'a question, or with --maker what to build')
-    .optionsGroup('Asking:')
-    .addOption(new Option('--evidence', 'print what the reads show, with no model').conflicts(['maker', 'apply']))
-    .option('--agent-trace', 'show each decision')
-    .optionsGroup('Planning:')
-    .option('--maker', 'print a plan for the request; changes nothing')
-    .option('--from <file>', 'revise this plan, and show what changed')
-    .option('--review', "add a model's second opinion")
-    .option('--rehearse', 'try the plan on a throwaway emulator')
-    .optionsGroup('Applying:')
-    .option('--apply', 'check the plan on stdin, then run it or resume it')
-    .option('--plan-file <file>', 'read the plan from a file')
-    .option('--dry-run', 'show what would run, and change nothing')
-    .option('--fresh', 'start a new run, even if the plan ran before')
-    .option('--digest <digest>', 'apply only the plan, values and files of the review with this digest')
-    .option('--no-heal', 'stop at a failure that waiting does not cure')
-    .option('--retarget', 'apply a plan that was made for another account or region')
-    .option('--only <group>', 'run only the steps of this group; repeatable', collect)
-    .addOption(new Option('--step <n>', 'run only this step').conflicts('only'))
-    .option('--parallel <n>', 'run up to n independent steps at once (default: 1)')
-    .option(
-      '--timeout <duration>',
-      "the longest that one step, or one of a question's reads, may take, like 90s or 10m",
-    )
-    .addOption(confirmation());
-  withState(ask).optionsGroup('Planning and applying:').option('--destroyer', 'allow steps that destroy');
-  runs(withModel(withChoice(withCloud(withValues(ask)))), async () => (await import('./commands/ask.ts')).ask);
 }
 
 function addPlanTools(program: Command): void {
@@ -159,7 +128,7 @@ function addRuns(program: Command): void {
   runs(sub('unlock', 'break a lock held from another machine'), async () => (await load()).unlock);
 }
 
-function addLookBack(program: Command): void {
+function addRollbackAndDrift(program: Command): void {
   const load = (): Promise<typeof import('./commands/rollback.ts')> => import('./commands/rollback.ts');
   const command = (name: string, description: string): Command =>
     withCloud(

@@ -18,7 +18,7 @@ const INSTRUCTIONS = `Change a cloud account through plans, and not by running i
 shell, each with "args", one word an item, without the program's name. "produces" binds a <NAME> from a JSONPath in a reply, for later
 steps; <REGION>, <ACCOUNT_ID> and <DEPLOY_ID> are built in. Give a plan an "id", so that a corrected one resumes. Write one, run check_plan
 until it is ok, and show the person the review from diff_plan. To add to a setting that exists, such as a policy or a function's variables, give
-the step "merge": true and only what is new. Without apply_plan, they run it with: clanker ask --apply --plan-file plan.json
+the step "merge": true and only what is new. Without apply_plan, they run it with: clanker apply plan.json
 A hint that names a flag is for the person: only they can restart this server with it, or run that command in a terminal.`;
 
 /** Serves until the client goes. Where commands go, and what they may do, is set by the flags and never by a call. */

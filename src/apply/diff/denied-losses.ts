@@ -17,7 +17,7 @@ export async function deniedLosses(context: PreparedApply): Promise<Finding[]> {
   const { unnamedLosses } = await new PlanWalker(context).walk(tasksAfter(state, context));
   return plan.commands.flatMap((step, i) => {
     const losses = reviewedFor({ step }, context) ? undefined : unnamedLosses.get(i + 1);
-    const hint = 'give the step "merge": true, name what is to go in "remove", or make the plan with --maker';
+    const hint = 'give the step "merge": true, name what is to go in "remove", or have clanker plan write it';
     return losses ? { step: i + 1, ...error('policy/overwrite', `${losses.join('; ')}, and ${denial}`, hint) } : [];
   });
 }

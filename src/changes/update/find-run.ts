@@ -99,7 +99,7 @@ export const neverApplied = (target: Target): Error =>
   rejected(
     'update/no-run',
     `the plan has no run on ${describeTarget(target)}`,
-    'apply it with: clanker ask --apply; or name its run with --run',
+    'apply it with: clanker apply FILE; or name its run with --run',
   );
 
 /** The plain values that a run was given, as far as its journal has them. */

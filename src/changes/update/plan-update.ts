@@ -97,7 +97,7 @@ export async function planUpdate(
     say(
       sending.host,
       'warning',
-      `<${name}> changes from ${run.vars?.[name]?.shown} to ${goal.about.vars?.[name]?.shown} in run ${run.header.id}; for a second copy, use "clanker ask --apply"`,
+      `<${name}> changes from ${run.vars?.[name]?.shown} to ${goal.about.vars?.[name]?.shown} in run ${run.header.id}; for a second copy, use "clanker apply"`,
     );
   const reader = retryingReaderFor(sending);
   // Each read is made once, so that all decisions rest on the same answer.

@@ -26,6 +26,13 @@ export const apply: Action = async (context) => {
   return applyAndReport(await loadPlan(flags.planFile ?? '-'), given, context, process.argv.slice(2));
 };
 
+/** `apply FILE`, the short form of `ask --apply --plan-file FILE`. */
+export const applyFile: Action = async ({ args: [file], flags, ...context }) => {
+  if (file !== undefined && flags.planFile !== undefined)
+    throw rejected('usage/request', 'apply takes one plan', 'name its file once, without --plan-file');
+  return apply({ ...context, args: [], flags: { ...flags, planFile: file ?? flags.planFile } });
+};
+
 /** `words` are the arguments that would apply it again. */
 export async function applyAndReport(
   plan: Plan,
@@ -67,8 +74,12 @@ function resumeCommand(
   { flags, secrets }: Context,
   words: string[],
 ): string {
-  const command = ['clanker', ...words.filter((word) => word !== '--fresh')].map(system.quote).join(' ');
-  if (flags.planFile !== undefined && flags.planFile !== '-') return command;
+  const isPiped = (flags.planFile ?? '-') === '-';
+  const namesStdin = (word: string, i: number): boolean =>
+    isPiped && (word === '-' || (word === '--plan-file' && words[i + 1] === '-'));
+  const kept = words.filter((word, i) => word !== '--fresh' && !namesStdin(word, i));
+  const command = ['clanker', ...kept].map(system.quote).join(' ');
+  if (!isPiped) return command;
   let file = fileOnStdin();
   const text = formatPlan(plan);
   // A piped plan is nowhere else, so a copy is kept, unless that would put a secret on disk.

@@ -1,6 +1,5 @@
 import type { Action } from '../../app/context.ts';
 import { rejected } from '../../base/errors.ts';
-import { system } from '../../base/system/index.ts';
 
 export const ask: Action = async (context) => {
   if (context.flags.from !== undefined && (context.flags.apply || !context.flags.maker))
@@ -12,6 +11,6 @@ export const ask: Action = async (context) => {
   throw rejected(
     'usage/mode',
     'ask needs a question, --maker or --apply',
-    `clanker ask --maker "request" > plan.json, then ${system.withPlanFile('clanker ask --apply', 'plan.json')}`,
+    'to build something: clanker plan "request" > plan.json, then clanker apply plan.json',
   );
 };

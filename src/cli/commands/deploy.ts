@@ -95,7 +95,7 @@ async function applyNow({ checked, folder, changesSteps }: Deployment, context: 
     throw undecided(
       'policy/declined',
       'a model wrote some of the steps, and nobody has approved them',
-      `review ${planFile}, then run: clanker ask --apply --plan-file ${planFile}`,
+      `review ${planFile}, then run: clanker apply ${planFile}`,
     );
   const applying = { ...context, flags: needed };
   return applyAndReport(checked.plan, await givenFor(applying), applying, words);

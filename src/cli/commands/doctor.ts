@@ -57,7 +57,7 @@ const PROBES: Probe[] = [
     vital: false,
     look(context) {
       const settings = modelSettings(context);
-      if (!settings) throw notReady('model/none', 'none is configured; --maker and answers need one', NO_MODEL_HINT);
+      if (!settings) throw notReady('model/none', 'none is configured; plans and answers need one', NO_MODEL_HINT);
       return settings.type === 'command'
         ? `the command ${[settings.command].flat().join(' ')}`
         : `${settings.provider} ${settings.model}${settings.url ? ` at ${settings.url}` : ''}${context.flags.model === undefined ? ' (not called; --model calls it)' : ''}`;

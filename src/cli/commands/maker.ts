@@ -8,11 +8,7 @@ import { deliver } from '../deliver.ts';
 export const maker: Action = async (context) => {
   const request = context.args.join(' ').trim();
   if (request === '')
-    throw rejected(
-      'usage/request',
-      '--maker needs a request',
-      'for example: clanker ask --maker "a private bucket for logs"',
-    );
+    throw rejected('usage/request', 'a plan needs a request', 'for example: clanker plan "a private bucket for logs"');
   const from = context.flags.from === undefined ? undefined : await loadPlan(context.flags.from);
   return deliver(await planRequest(request, context, from), context, 'plan.json', routeOf(context));
 };
