@@ -14,7 +14,7 @@ export async function showGiven(load: () => Plan | Promise<Plan>, context: Conte
   if (!cloud.estimateCost) return checked;
   const { region: usual, endpoint } = placeIfAny(cloud, context);
   const region = context.flags.region ?? checked.plan.target?.region ?? usual;
-  return withCost(checked, cloud, undefined, { region, endpoint });
+  return withCost({ ...checked, region }, cloud, undefined, { region, endpoint });
 }
 
 /** A review needs no account, so a fault in the accounts' config does not stop it. */

@@ -48,7 +48,11 @@ export interface Checked {
   ok: boolean;
   /** Its steps with the values that are known: those of the plan and the user, and after a diff those of the account. */
   knownSteps(): KnownStep[];
+  /** The same with no value from the account, so that its placeholders still say which step builds on which. */
+  writtenSteps(): KnownStep[];
   cost?: Cost;
+  /** The region that it was priced in, where no account was read. */
+  region?: string;
   /** What it would do to an account. `unseen`: a look was tried, and the account could not be reached. */
   diff?: { target: Target; changes: PlannedChange[] } | 'unseen';
   /** For a revised plan: how its steps differ from those of the earlier one. */
@@ -139,6 +143,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
     secretInputs: secretInputs(fixed.plan, cloud, values),
     resourceNames: subjects,
     knownSteps,
+    writtenSteps: knownSteps,
     commands,
     findings: byStep([
       ...unmatchedRules(checking),

@@ -58,7 +58,8 @@ function addPlanTools(program: Command): void {
     .command('show')
     .description('print the review of a plan')
     .argument('<file>', 'the plan, or - for stdin')
-    .addOption(format());
+    .addOption(format())
+    .option('--region <name>', "the region to price it in (default: the plan's target, else yours)");
   runs(withValues(show), async () => (await import('./commands/show.ts')).show);
 
   const diff = program

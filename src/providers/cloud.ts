@@ -6,6 +6,7 @@ import type { Lookup } from '../plan/bind.ts';
 import type { Plan, Step, StepCommand } from '../plan/schema.ts';
 import type { Evidence } from '../runs/entries.ts';
 import type { Bucket } from '../runs/shared/bucket.ts';
+import type { Architecture } from './architecture.ts';
 import type { Collecting } from './collector.ts';
 import type { Pricing } from './cost.ts';
 import type { Deploying } from './deploying.ts';
@@ -121,6 +122,8 @@ export interface Cloud extends Pricing, Permissions {
   graphFindings?(steps: KnownStep[], target: { account?: string; region?: string }): Finding[];
   /** The same, taking in the existing resources that the steps build on. */
   graphFindingsIn?(steps: KnownStep[], account: AccountReader): Promise<Finding[]>;
+  /** The resources that the steps change or name, where they are, and how they connect. `commands` describe the steps. */
+  architecture(steps: KnownStep[], commands: Command[], region: string | undefined): Promise<Architecture>;
   /** The step with another script in the place of its `Command.script`. */
   withScript(step: Step, script: string): Step;
   /** Values of built-in placeholders that follow from the plan itself. */

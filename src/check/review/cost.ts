@@ -1,3 +1,4 @@
+import { groupsOf } from '../../base/group-by.ts';
 import { type Cost, describeTotal, dollars, HOURS_A_MONTH, type PricedResource, sumOf } from '../../providers/cost.ts';
 import { stepsOf } from './changes.ts';
 
@@ -31,7 +32,7 @@ export function costView(cost: Cost | undefined): CostView | undefined {
   const { priced, unpriced, byUse, whole } = cost;
   if (priced.length + unpriced.length + byUse.length === 0 && !whole) return undefined;
   const existing = priced.filter(({ exists }) => exists);
-  const gaps = groupBy(unpriced, ({ why }) => why).map(
+  const gaps = groupsOf(unpriced, ({ why }) => why).map(
     (group) => `Not priced: ${listOf(group)}: ${group[0].why.replace(/\.$/, '')}.`,
   );
   const others = [
@@ -57,7 +58,7 @@ function rowsOf(priced: PricedResource[]): CostView['rows'] {
   const isMixed = priced.some(({ isFallback }) => !isFallback);
   const nameOf = ({ resource, exists, isFallback }: PricedResource): string =>
     `${resource}${exists ? ' (exists)' : ''}${isFallback && isMixed ? ' (list price)' : ''}`;
-  return groupBy(priced, (item) => `${priced.length > MOST_ROWS ? '' : item.step} ${nameOf(item)}`).map((group) => ({
+  return groupsOf(priced, (item) => `${priced.length > MOST_ROWS ? '' : item.step} ${nameOf(item)}`).map((group) => ({
     steps: stepsIn(group),
     amount: dollars(sumOf(group)),
     resource: nameOf(group[0]),
@@ -67,12 +68,6 @@ function rowsOf(priced: PricedResource[]): CostView['rows'] {
 const stepsIn = (items: { step: number }[]): string => stepsOf({ steps: [...new Set(items.map(({ step }) => step))] });
 
 const listOf = (items: { step: number; resource: string }[]): string =>
-  groupBy(items, ({ resource }) => resource)
+  groupsOf(items, ({ resource }) => resource)
     .map((group) => `${group[0].resource} (${stepsIn(group)})`)
     .join(', ');
-
-function groupBy<T>(items: T[], keyOf: (item: T) => string): [T, ...T[]][] {
-  const groups = new Map<string, [T, ...T[]]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return [...groups.values()];
-}

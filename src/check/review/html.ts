@@ -1,16 +1,18 @@
 import type { Finding } from '../../base/events.ts';
+import { count } from '../../base/text.ts';
+import type { Diagram } from '../diagram/model.ts';
+import { DIAGRAM_STYLE, PALETTE } from '../diagram/style.ts';
+import { diagramAsFigure } from '../diagram/svg.ts';
 import { type ChangesView, type ResourceRow, stepsOf } from './changes.ts';
 import { CHANGES_HEADING, LOST_HEADING } from './changes-text.ts';
 import { type CostView, costView } from './cost.ts';
 import { dependencyGraph } from './graph.ts';
-import { html, Markup } from './markup.ts';
+import { html, Markup, markupOf } from './markup.ts';
 import { LOSES_HEADING, type Review, type Row, WARNINGS_HEADING } from './model.ts';
 
-const STYLE = new Markup(`
-:root { color-scheme: light dark; --dim: #68707c; --line: #8884; --green: #1a7f37; --yellow: #9a6700; --red: #cf222e; --purple: #8250df; --blue: #0969da }
-@media (prefers-color-scheme: dark) { :root { --dim: #9aa4b2; --green: #4ac26b; --yellow: #e3b341; --red: #ff7b72; --purple: #c297ff; --blue: #6cb6ff } }
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 78rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.3rem } h2 { font-size: 1.05rem; margin-top: 1.8rem }
+const STYLE =
+  new Markup(`${PALETTE}${DIAGRAM_STYLE}body { font: 15px/1.45 system-ui, sans-serif; max-width: 78rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.2rem; margin-bottom: 0 } h2 { font-size: 1.05rem; margin-top: 1.8rem }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem } dd { margin: 0 } dt, .dim { color: var(--dim) }
 .create { --tone: var(--green) } .change, .bills, .warning { --tone: var(--yellow) } .read, .note { --tone: var(--dim) }
 .destroy, .destroys, .exposes, .error { --tone: var(--red) } .grants { --tone: var(--purple) } .region, .file, .repeats, .group, .merges, .unknown { --tone: var(--blue) }
@@ -23,7 +25,7 @@ summary > :first-child { text-align: right } b { color: var(--tone); font-weight
 mark { color: var(--tone); background: none; border: 1px solid; border-radius: 1rem; padding: 0 .5rem; font-size: .85em; display: inline-block }
 pre { margin: .2rem 0 .7rem 2.7rem; padding: .6rem; background: #8881; white-space: pre-wrap; font-size: 13px } code { font-size: 13px }
 td { padding: 0 1rem 0 0 } td.amount { text-align: right; font-variant-numeric: tabular-nums } .gap { color: var(--yellow) }
-.graph { overflow-x: auto } svg { max-width: 100%; font-size: 11px } polyline { fill: none; stroke: var(--dim) } marker, text.dim { fill: var(--dim) }
+.graph { overflow-x: auto } .graph svg { max-width: 100%; font-size: 11px } polyline { fill: none; stroke: var(--dim) } marker, text.dim { fill: var(--dim) }
 .node rect { fill: Canvas; stroke: var(--tone) } .flagged rect { stroke-width: 3 } text { fill: CanvasText }
 `);
 
@@ -56,13 +58,22 @@ const cost = (view: CostView | undefined): Markup | undefined =>
       html`<tr><td class="dim">${steps}</td><td class="amount">${amount}</td><td>${name}</td></tr>`,
   )}</table><ul>${view.remarks.map(({ text, isGap }) => html`<li class="${isGap ? 'gap' : 'dim'}">${text}</li>`)}</ul>\n`;
 
+/** Data that would be lost must not wait under a tall picture, so a line above it says so. */
+function picture(diagram: Diagram, { changes: compared, cost: estimate, loses }: Review): Markup {
+  const losses = loses.length + (compared?.loses.length ?? 0);
+  const facts = [compared?.tally ?? 'Not compared with an account', costView(estimate)?.heading].filter(Boolean);
+  return html`<p><span class="dim">${facts.join(' · ')}</span>${losses > 0 && html` · <b class="lost">${count(losses, 'thing')} would be lost: see below</b>`}</p>
+${markupOf(diagramAsFigure(diagram, 'planned'))}`;
+}
+
 /** One page with no script, which can load nothing. */
-export const reviewAsHtml = (review: Review): string =>
+export const reviewAsHtml = (review: Review, diagram?: Diagram): string =>
   html`<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${review.title}</title><style>${STYLE}</style>
 <h1>${review.title}</h1>
+${diagram && diagram.boxes.length > 0 && picture(diagram, review)}
 <dl>${review.facts.map(([label, text]) => html`<dt>${label}</dt><dd>${text}</dd>`)}</dl>
 ${section(
   WARNINGS_HEADING,

@@ -1,4 +1,6 @@
 import type { Finding } from '../../base/events.ts';
+import { diagramAsMermaid } from '../diagram/mermaid.ts';
+import type { Diagram } from '../diagram/model.ts';
 import type { ResourceRow } from './changes.ts';
 import { CHANGES_HEADING, LOST_HEADING, resourceLines } from './changes-text.ts';
 import { type CostView, costView } from './cost.ts';
@@ -44,7 +46,13 @@ function costBlocks(view: CostView | undefined): string[] {
   ].filter(Boolean);
 }
 
-export function reviewAsMarkdown(review: Review): string {
+function diagramBlocks(diagram: Diagram | undefined): string[] {
+  if (!diagram?.boxes.length) return [];
+  const { source, caption } = diagramAsMermaid(diagram);
+  return [...(source ? [fenced(source, 'mermaid')] : []), plain(caption)];
+}
+
+export function reviewAsMarkdown(review: Review, diagram?: Diagram): string {
   const section = (heading: string, lines: string[]): string[] =>
     lines.length === 0 ? [] : [`### ${heading}`, lines.join('\n')];
   const rows = review.rows.map(({ number, effect, title, subject, reason, flags }) => {
@@ -54,6 +62,7 @@ export function reviewAsMarkdown(review: Review): string {
   const commands = review.rows.map(({ number, command }) => `# step ${number}\n${command}`).join('\n\n');
   const blocks = [
     `## ${plain(review.title)}`,
+    ...diagramBlocks(diagram),
     review.facts.map(([label, text]) => `- **${label}:** ${plain(text)}`).join('\n'),
     ...section(
       WARNINGS_HEADING,

@@ -1,3 +1,5 @@
+import type { Element } from '../diagram/element.ts';
+
 /** Text that is already HTML. Anything else is escaped where it is put in, so escaping cannot be forgotten. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -15,3 +17,8 @@ function render(part: Part): string {
 
 export const html = (fixed: TemplateStringsArray, ...parts: Part[]): Markup =>
   new Markup(fixed.map((text, i) => text + render(parts[i])).join(''));
+
+export function markupOf({ tag, attributes, children }: Element): Markup {
+  const pairs = Object.entries(attributes).map(([name, value]) => html` ${name}="${value}"`);
+  return html`<${tag}${pairs}>${children.map((child) => (typeof child === 'string' ? child : markupOf(child)))}</${tag}>`;
+}

@@ -3,9 +3,9 @@ import { diffGiven } from '../../app/diff.ts';
 import { loadPlan } from '../../app/input.ts';
 import { EXIT } from '../../base/errors.ts';
 import { paintFor } from '../../base/paint.ts';
-import { reviewAsMarkdown } from '../../check/review/markdown.ts';
 import { reviewOf } from '../../check/review/model.ts';
 import { diffAsText } from '../../check/review/text.ts';
+import { reviewAsDocument } from '../render/document.ts';
 import { print, printJson } from '../render/host.ts';
 
 export const diff: Action = async (context) => {
@@ -14,8 +14,7 @@ export const diff: Action = async (context) => {
   const checked = await diffGiven(() => loadPlan(context.args[0] ?? '-'), context);
   const review = reviewOf(checked, checked.digest);
   if (json) printJson({ ...Object(checked.diff), findings: review.findings, cost: review.cost });
-  else if (format === 'markdown') print(reviewAsMarkdown(review));
-  else if (format === 'html') print((await import('../../check/review/html.ts')).reviewAsHtml(review));
+  else if (format === 'markdown' || format === 'html') print(await reviewAsDocument(review, checked, format));
   else print(diffAsText(review, paintFor(stdout)));
   return checked.ok ? EXIT.done : EXIT.rejected;
 };

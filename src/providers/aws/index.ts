@@ -115,6 +115,8 @@ export async function openAws({ config }: Opening): Promise<Cloud> {
     },
     graphFindings: (steps, target) => graphFindings(steps, reader, target),
     graphFindingsIn: (steps, account) => graphFindingsIn(steps, reader, account),
+    architecture: async (steps, commands, region) =>
+      (await import('./architecture/index.ts')).architectureOf(steps, commands, reader, region),
     independence: async (steps) => (await import('./graph/order.ts')).independenceOf(steps, reader),
     withScript: (step, script) => ({ ...step, args: withScript(step, reader.parse(step), script) ?? step.args }),
     builtIns(plan): Record<string, string> {

@@ -43,6 +43,7 @@ export async function openAzure(): Promise<Cloud> {
     name: 'azure',
     program: 'az',
     accountFlag: '--azure-subscription',
+    boundaries: { group: 'resource group', 'network vnet': 'virtual network', 'network vnet subnet': 'subnet' },
     synonyms: { SUBSCRIPTION_ID: 'ACCOUNT_ID', AZURE_SUBSCRIPTION_ID: 'ACCOUNT_ID', LOCATION: 'REGION' },
     noOpStep: { args: ['group', 'list'] },
     secretSources: 'write keyvault:VAULT/NAME or keyvault:VAULT/NAME#KEY',

@@ -41,6 +41,8 @@ export interface Adapter
   deploying: Omit<Deploying, 'workload'> & { workload(lines: Line[]): Workload };
   /** What a policy may put before a title. */
   program?: string;
+  /** For the diagram: the groups of commands whose resources hold others, each with the name of its type. */
+  boundaries?: Record<string, string>;
   /** Other names for built-in placeholders. */
   synonyms: Record<string, string>;
   /** Reads the grammar of many steps at once, which is quicker. */

@@ -6,6 +6,7 @@ import { namesProducedBy } from '../../plan/placeholders.ts';
 import { Step } from '../../plan/schema.ts';
 import { type Cloud, type Fixer, warning } from '../cloud.ts';
 import type { Adapter } from './adapter.ts';
+import { architectureOf } from './architecture.ts';
 import { prepare } from './call.ts';
 import { describe } from './describe.ts';
 import type { Line } from './line.ts';
@@ -43,6 +44,7 @@ export function cloudOf(adapter: Adapter): Cloud {
         ),
       ];
     },
+    architecture: async (steps, commands, region) => architectureOf(steps, commands, adapter.boundaries, region),
     withScript() {
       throw rejected('wiring/script', `no ${name} command is known to carry a script`);
     },

@@ -37,6 +37,7 @@ export async function openGcp(): Promise<Cloud> {
     name: 'gcp',
     program: 'gcloud',
     accountFlag: '--gcp-project',
+    boundaries: { 'compute networks': 'VPC network', 'compute networks subnets': 'subnet' },
     synonyms: { PROJECT_ID: 'ACCOUNT_ID', GCP_PROJECT: 'ACCOUNT_ID', YOUR_PROJECT_ID: 'ACCOUNT_ID' },
     noOpStep: { args: ['projects', 'describe', '<ACCOUNT_ID>'] },
     secretSources: 'write secretmanager:NAME or secretmanager:NAME#KEY, where NAME may be the full name of a version',

@@ -1,6 +1,6 @@
 import { namesNeededBy } from '../plan/placeholders.ts';
 import type { Step } from '../plan/schema.ts';
-import type { Command } from '../providers/cloud.ts';
+import type { Command } from './cloud.ts';
 
 /** For each step, the indexes of the earlier steps whose values, ids or chosen names it refers to. */
 export function dependencies(steps: Step[], commands: Command[]): number[][] {
