@@ -66,6 +66,17 @@ const building = Promise.all([
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
   }),
+  build({
+    ...common,
+    entryPoints: [
+      { in: 'src/ui/client/main.tsx', out: 'board' },
+      { in: 'src/ui/client/board.css', out: 'board' },
+    ],
+    platform: 'browser',
+    target: 'es2022',
+    format: 'esm',
+    minify: true,
+  }),
 ]);
 const [builds] = await Promise.all([building, writeIamActions(root)]);
 copyFileSync(

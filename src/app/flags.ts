@@ -93,6 +93,8 @@ export const Flags = z.looseObject({
   done: on,
   notDone: on,
   acceptFix: on,
+  port: text,
+  open: z.boolean().default(true),
 });
 export type Flags = z.infer<typeof Flags>;
 

@@ -35,6 +35,7 @@ export function buildProgram(): Command {
   addPlanTools(program);
   addRollbackAndDrift(program);
   addRuns(program);
+  addUi(program);
   addAsk(program);
   addDeploy(program);
   addApps(program);
@@ -127,6 +128,15 @@ function addRuns(program: Command): void {
     .option('--var <NAME=value>', 'with --done, a value that the step should have produced', collect);
   runs(resolve, async () => (await load()).resolve);
   runs(sub('unlock', 'break a lock held from another machine'), async () => (await load()).unlock);
+}
+
+function addUi(program: Command): void {
+  const ui = program
+    .command('ui')
+    .description('follow runs and answer their decisions in a browser; applies nothing')
+    .option('--port <n>', 'the port on 127.0.0.1 (default: any free one)')
+    .option('--no-open', 'only print the address');
+  runs(withCloud(withState(ui)), async () => (await import('./commands/ui.ts')).ui);
 }
 
 function addRollbackAndDrift(program: Command): void {

@@ -16,6 +16,14 @@ export interface JournalWriter {
   close(): Promise<void>;
 }
 
+/** Tells that a journal has changed, without reading it. */
+export interface Revision {
+  id: string;
+  revision: string;
+  /** When it was last written, in milliseconds since 1970. */
+  writtenAt: number;
+}
+
 /** Where journals are kept. It knows nothing of what they say. */
 export interface Backend {
   location: string;
@@ -25,6 +33,8 @@ export interface Backend {
   keyless?: string;
   /** `scope` is a hint that only the runs created with it are wanted. */
   ids(scope?: string): Promise<string[]>;
+  /** Of every run, or of one. */
+  revisions(id?: string): Promise<Revision[]>;
   firstLine(id: string): Promise<string>;
   read(id: string): Promise<Buffer>;
   create(id: string, scopes: string[], line: string): Promise<void>;

@@ -136,6 +136,9 @@ export const Entry = z.discriminatedUnion('type', [
     vars: Vars,
     /** The key of the plan as it was applied; it differs from the run's once an id is added. */
     planKey: z.string().optional(),
+    /** For those who follow the run: the plan's summary, and unless they are very many the titles of its steps. */
+    summary: z.string().optional(),
+    outline: z.array(z.string()).optional(),
   }),
   Intent,
   z.object({ ...ofSlot, type: z.literal('accepted'), output: Value }),
@@ -179,7 +182,14 @@ export const Entry = z.discriminatedUnion('type', [
     /** The update stopped, and another took over. */
     isPartial: z.boolean().optional(),
   }),
-  z.object({ ...common, type: z.literal('end'), status: z.string() }),
+  z.object({
+    ...common,
+    type: z.literal('end'),
+    status: z.string(),
+    error: z
+      .object({ code: z.string(), message: z.string(), hint: z.string().optional(), step: z.int().optional() })
+      .optional(),
+  }),
 ]);
 export type Entry = z.infer<typeof Entry>;
 

@@ -9,6 +9,7 @@ import {
   readFileSync,
   readSync,
   rmSync,
+  statSync,
   writeFileSync,
   writeSync,
 } from 'node:fs';
@@ -39,6 +40,11 @@ export function inFolder(location?: string): Backend {
     location: root,
     folder: root,
     ids: async () => listFolder(root).filter((id) => existsSync(fileOf(id))),
+    revisions: async (only) =>
+      (only === undefined ? listFolder(root) : [only]).flatMap((id) => {
+        const file = existsSync(fileOf(id)) ? statSync(fileOf(id), { throwIfNoEntry: false }) : undefined;
+        return file ? { id, revision: `${file.size} ${file.mtimeMs}`, writtenAt: file.mtimeMs } : [];
+      }),
     firstLine: async (id) => firstLine(fileOf(id)),
     read: async (id) => readFileSync(fileOf(id)),
     async create(id, _, line) {
@@ -49,7 +55,7 @@ export function inFolder(location?: string): Backend {
       const attempt = await tryLock(join(root, id));
       if ('holder' in attempt) return attempt;
       const chain = readChain(readFileSync(fileOf(id)));
-      return { chain, writer: penFor(fileOf(id), chain, attempt.lock) };
+      return { chain, writer: writerFor(fileOf(id), chain, attempt.lock) };
     },
     holder: async (id) => holderOf(join(root, id)),
     unlock: async (id) => breakLock(join(root, id)),
@@ -58,7 +64,7 @@ export function inFolder(location?: string): Backend {
   };
 }
 
-function penFor(file: string, chain: Chain, lock: Lock): JournalWriter {
+function writerFor(file: string, chain: Chain, lock: Lock): JournalWriter {
   const fd = openSync(file, 'r+');
   const reserve = join(dirname(file), 'reserve');
   let { bytes, terminated } = chain;

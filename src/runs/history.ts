@@ -39,6 +39,12 @@ export interface Details extends Summary {
   }[];
 }
 
+/** The steps that this run sent itself, without those that an update has carried over from the version before. */
+export const sentBy = (run: RunState): StepRecord[] => [
+  ...(run.updateSlots?.values() ?? []),
+  ...[...run.slots.values()].filter(({ intent }) => !intent.since),
+];
+
 export async function summaryOf(store: Store, run: RunState): Promise<Summary> {
   const { id, at, target, question = null } = run.header;
   const steps = run.stepCount;
@@ -75,14 +81,11 @@ export async function detailsOf(store: Store, id: string): Promise<Details> {
       },
     ),
     applies: run.applies.map(({ at, user, version }) => ({ at, user, version })),
-    commands: [
-      ...(run.updateSlots?.values() ?? []),
-      ...[...run.slots.values()].filter(({ intent }) => !intent.since),
-    ].map((slot) => {
+    commands: sentBy(run).map((slot) => {
       const { number, effect, at, ran } = slot.intent;
       return {
         step: number,
-        status: statusOf(slot),
+        status: stepStatusOf(slot),
         effect,
         at,
         args: ran,
@@ -95,7 +98,7 @@ export async function detailsOf(store: Store, id: string): Promise<Details> {
   };
 }
 
-function statusOf({ state, done, intent }: StepRecord): string {
+export function stepStatusOf({ state, done, intent }: StepRecord): string {
   if (state === 'done') return done?.how === 'ran' ? 'done' : (done?.how ?? state);
   return state === 'doubt' ? (intent.effect === 'read' ? 'unfinished' : 'in doubt') : state;
 }

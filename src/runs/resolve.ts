@@ -3,18 +3,27 @@ import { mapValues } from '../base/json.ts';
 import { HIDDEN } from '../base/secrets.ts';
 import type { Intent } from './entries.ts';
 import type { Journal } from './journal.ts';
-import { ABSENT, mayHaveChanged, openStepOf, type StepRecord } from './state.ts';
+import { ABSENT, mayHaveChanged, openStepOf, type RunState, type StepRecord } from './state.ts';
 
-/** Records a person's answer about the first step in doubt, or the values that a reconciled step could not give. */
-export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Record<string, string>): Intent {
-  const marks = [...journal.state.slots.values()].filter(mayHaveChanged);
+/** The step that an answer is about: the first in doubt, or else one that was reconciled and lacks these values. */
+export function stepToResolve(run: RunState, names: string[]): StepRecord | undefined {
+  const sent = [...run.slots.values()].filter(mayHaveChanged);
   const lacks = ({ done }: StepRecord): boolean =>
-    Object.keys(given).some((name) => done?.produces[name] !== undefined && done.values[name] === undefined);
-  const { intent, done } =
-    marks.find(({ state }) => state !== 'done') ??
-    (tookEffect ? marks.find(lacks) : undefined) ??
-    openStepOf(journal.state) ??
-    {};
+    names.some((name) => done?.produces[name] !== undefined && done.values[name] === undefined);
+  return sent.find(({ state }) => state !== 'done') ?? sent.find(lacks) ?? openStepOf(run);
+}
+
+export const stepWithProposedFix = (run: RunState): StepRecord | undefined =>
+  [...run.slots.values()].findLast(({ state, fix }) => state !== 'done' && fix?.state === 'proposed');
+
+/** Records whether a step took effect, and what it produced. `secretNames` are those of the given values that are secret. */
+export function resolveDoubt(
+  journal: Journal,
+  tookEffect: boolean,
+  given: Record<string, string>,
+  secretNames: string[],
+): Intent {
+  const { intent, done } = stepToResolve(journal.state, tookEffect ? Object.keys(given) : []) ?? {};
   if (!intent) throw rejected('runs/no-doubt', `no step of run ${journal.state.header.id} is in doubt`);
   const { slot, step } = intent;
   const produces = done?.produces ?? step.produces ?? {};
@@ -31,7 +40,7 @@ export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Recor
       hint,
     );
   } else {
-    const secret = done?.secret ?? [];
+    const secret = [...new Set([...(done?.secret ?? []), ...secretNames])];
     const shown = mapValues(values, (value, name) => (secret.includes(name) ? HIDDEN : value));
     journal.append({ type: 'done', slot, how: done?.how ?? 'resolved', produces, values, secret }, { values: shown });
   }
@@ -40,9 +49,7 @@ export function resolveDoubt(journal: Journal, tookEffect: boolean, given: Recor
 
 /** Approves the fix that a run stopped at. The next apply runs it, through the gate like any other command. */
 export function acceptFix(journal: Journal): Intent {
-  const waiting = [...journal.state.slots.values()].findLast(
-    ({ state, fix }) => state !== 'done' && fix?.state === 'proposed',
-  );
+  const waiting = stepWithProposedFix(journal.state);
   if (!waiting?.fix) throw rejected('runs/no-fix', `run ${journal.state.header.id} has no fix waiting for approval`);
   journal.append({ type: 'fix', slot: waiting.intent.slot, state: 'accepted', fix: waiting.fix.fix });
   return waiting.intent;

@@ -19,7 +19,7 @@ const NEEDED = [
   'attempted',
 ];
 // Fields that do without their secrets.
-const SHOWN = ['ran', 'message', 'text', 'question', 'contents', 'outputs'];
+const SHOWN = ['ran', 'message', 'text', 'question', 'contents', 'outputs', 'summary', 'outline', 'error'];
 
 const CIPHER = 'aes-256-gcm';
 

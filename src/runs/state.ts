@@ -33,6 +33,7 @@ export class RunState {
   readonly applies: Of<'apply'>[] = [];
   /** How the last apply ended; undefined while it runs, or if it was killed. */
   status: string | undefined;
+  end: Of<'end'> | undefined;
   undo: Of<'undo'> | undefined;
   /** The ids of the runs that rolled it back, and the slots that they undid. */
   readonly rollbacks: string[] = [];
@@ -72,10 +73,10 @@ export class RunState {
     else if (entry.type === 'version') this.#beginVersion(entry);
     else if ((entry.type === 'intent' || entry.type === 'done') && entry.since)
       this.#carry({ ...entry, at: entry.since });
-    else if (entry.type === 'end') this.status = entry.status;
+    else if (entry.type === 'end') [this.status, this.end] = [entry.status, entry];
     else if (entry.type === 'apply') {
       this.applies.push(entry);
-      this.status = undefined;
+      [this.status, this.end] = [undefined, undefined];
     } else if (entry.type === 'intent') this.#open(entry);
     else if (entry.type !== 'run') {
       const slot = this.slots.get(entry.slot);

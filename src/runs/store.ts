@@ -58,6 +58,11 @@ export class Store {
     return fold(id, await this.chain(id), whole ? await this.backend.keys() : undefined);
   }
 
+  /** As `read`, for a chain that is at hand. It takes the chain's records. */
+  stateOf(id: string, chain: Chain): RunState {
+    return fold(id, chain);
+  }
+
   /** Every run, newest first. */
   async all(): Promise<RunState[]> {
     const runs: RunState[] = [];

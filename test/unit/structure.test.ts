@@ -9,7 +9,7 @@ import { Entry } from '../../src/runs/entries.ts';
 
 const LAYERS = [
   'cli',
-  'mcp',
+  'mcp ui',
   'app',
   'deploy investigate import',
   'planner',

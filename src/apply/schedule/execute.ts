@@ -4,7 +4,7 @@ import { type Result, say } from '../../base/events.ts';
 import { packageVersion } from '../../base/files.ts';
 import { once } from '../../base/memo.ts';
 import { thisProcess } from '../../base/process.ts';
-import { count } from '../../base/text.ts';
+import { clip, count } from '../../base/text.ts';
 import { keysOf, varsOf } from '../identity/match-run.ts';
 import type { RunContext } from '../options.ts';
 import { failedResult } from '../result.ts';
@@ -14,6 +14,10 @@ import { findStaleReads } from '../step/stale-targets.ts';
 import { parallelItems } from './parallel.ts';
 import { Progress } from './progress.ts';
 import { schedule } from './scheduler.ts';
+
+const DONE: Omit<Result, 'run' | 'outputs'> = { type: 'result', status: 'done' };
+// Each apply writes the outline again.
+const MOST_IN_OUTLINE = 500;
 
 /** Runs the unfinished tasks, until one fails or a stop is asked for. */
 export async function execute(running: RunContext): Promise<Omit<Result, 'run' | 'outputs'>> {
@@ -30,6 +34,8 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
     version: packageVersion(),
     steps: tasks.length,
     planKey: keysOf(running.checked.plan).planKey,
+    summary: running.checked.plan.summary && clip(running.secrets.redact(running.checked.plan.summary), 500),
+    outline: tasks.length <= MOST_IN_OUTLINE ? tasks.map(({ ref }) => ref.title) : undefined,
   });
   for (const record of journal.state.slots.values()) if (record.done?.isUnread) running.readBacks.start(record, true);
   const { parallel, cloud, base } = running;
@@ -64,16 +70,18 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
   });
   await running.readBacks.finish();
   if (parallel === 1 && failures.length === 0) await progress.suggestParallel(running);
-  const [result = { type: 'result', status: 'done' } as const, ...others] = failures.map(({ error, step }) =>
-    failedResult(midRun(error, running), step),
-  );
+  const [result = DONE, ...others] = failures.map(({ error, step }) => failedResult(midRun(error, running), step));
   for (const { error, status } of others)
     if (status !== 'interrupted') say(host, 'warning', `step ${error?.step} stopped too: ${error?.message}`);
   const waiting = heldUp.size - failures.length;
   if (isOrderComplete && waiting > 0)
     say(host, 'warning', `${count(waiting, 'step')} did not run, since each depends on one that stopped`);
   try {
-    journal.append({ type: 'end', status: result.status === 'done' && left ? 'partial' : result.status });
+    journal.append({
+      type: 'end',
+      status: result.status === 'done' && left ? 'partial' : result.status,
+      error: result.error,
+    });
   } catch (error) {
     // Every step's outcome is written or already reported; a run with no end reads as stopped.
     if (!(error instanceof ClankerError)) throw error;

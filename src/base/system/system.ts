@@ -22,6 +22,8 @@ export interface System {
   withPlanFile(command: string, file: string): string;
   /** Where stdin comes from, if the system tells. */
   stdinPath(): string | undefined;
+  /** The program that opens an address in the person's browser, with its first arguments. Undefined if there is no desktop. */
+  browser: [program: string, ...args: string[]] | undefined;
 
   programEndings: string[];
   /** The folder of a Python virtual environment that holds its programs. */

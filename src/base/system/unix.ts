@@ -26,6 +26,8 @@ export function unix(calls: Calls): System {
     quote: shellQuote,
     withPlanFile: (command, file) => `${command} < ${shellQuote(file)}`,
     stdinPath: () => undefined,
+    // With no desktop, xdg-open would start a text browser on this terminal.
+    browser: calls.env.DISPLAY || calls.env.WAYLAND_DISPLAY ? ['xdg-open'] : undefined,
 
     programEndings: [''],
     venvPrograms: 'bin',

@@ -30,6 +30,7 @@ export function windows(calls: Calls): System {
     // PowerShell has no `<`, and its pipes change the encoding.
     withPlanFile: (command, file) => `${command} --plan-file ${quote(file)}`,
     stdinPath: () => undefined,
+    browser: [tool('rundll32.exe'), 'url.dll,FileProtocolHandler'],
 
     programEndings: ['.exe', '.cmd'],
     venvPrograms: 'Scripts',

@@ -1,5 +1,6 @@
 import type { Action } from '../../app/context.ts';
 import { varsOf } from '../../app/flags.ts';
+import { recordAnswer } from '../../app/resolve.ts';
 import { namedRun, openStore } from '../../app/state.ts';
 import { EXIT, notReady, rejected } from '../../base/errors.ts';
 import { describeTarget, say } from '../../base/events.ts';
@@ -7,7 +8,6 @@ import { describeHolder } from '../../base/lock.ts';
 import { isLocal, stateOf } from '../../base/process.ts';
 import { clip, count, oneLine, printable, shellQuote } from '../../base/text.ts';
 import { detailsOf, type Summary, summaryOf } from '../../runs/history.ts';
-import { acceptFix, resolveDoubt } from '../../runs/resolve.ts';
 import { print, printJson } from '../render/host.ts';
 import { table } from '../render/table.ts';
 import { describeMade, listValues } from '../render/text-view.ts';
@@ -95,16 +95,14 @@ export const verify: Action = async (context) => {
 export const resolve: Action = async (context) => {
   const { flags, host, secrets } = context;
   const { store, id } = await namedRun(context);
-  await store.holding(id, secrets, async (journal) => {
-    if (!flags.done && !flags.notDone && !flags.acceptFix)
+  const answer = flags.acceptFix ? 'accept-fix' : flags.done ? 'done' : flags.notDone ? 'not-done' : undefined;
+  const { step, message } = await store.holding(id, secrets, (journal) => {
+    if (!answer)
       throw rejected('usage/resolve', 'say what you have decided', 'pass --done, --not-done or --accept-fix');
-    const { number, title } = flags.acceptFix ? acceptFix(journal) : resolveDoubt(journal, flags.done, varsOf(flags));
-    await journal.writer.flush();
-    const decision = flags.acceptFix ? 'may be fixed as proposed' : `${flags.done ? 'took' : 'did not take'} effect`;
-    if (flags.json)
-      printJson({ run: id, step: number, ...(flags.acceptFix ? { accepted: true } : { done: flags.done }) });
-    say(host, 'info', `Recorded that step ${number} (${title}) ${decision}. Apply the plan again to continue.`);
+    return recordAnswer(journal, answer, varsOf(flags));
   });
+  if (flags.json) printJson({ run: id, step, ...(flags.acceptFix ? { accepted: true } : { done: flags.done }) });
+  say(host, 'info', message);
   return EXIT.done;
 };
 

@@ -31,8 +31,18 @@ export function inBucket(bucket: Bucket, sharing: Sharing): Backend {
     folder,
     keyless: kmsKey || passphrase ? undefined : 'set CLANKER_STATE_PASSPHRASE, or state.kms_key in the config',
     async ids(scope) {
-      const names = await bucket.list(`plans/${scope ?? ''}`);
-      return [...new Set(names.flatMap((name) => /\/([0-9a-f]+)$/.exec(name)?.[1] ?? []))];
+      const objects = await bucket.list(`plans/${scope ?? ''}`);
+      return [...new Set(objects.flatMap(({ key: name }) => /\/([0-9a-f]+)$/.exec(name)?.[1] ?? []))];
+    },
+    async revisions(only) {
+      const parts = await bucket.list(only === undefined ? 'runs/' : `runs/${only}/`);
+      // Parts are listed in order, and only a run's last part changes.
+      const last = new Map(parts.map((part) => [part.key.split('/')[1] ?? '', part]));
+      return [...last].map(([id, { key: name, version, writtenAt }]) => ({
+        id,
+        revision: `${name} ${version}`,
+        writtenAt,
+      }));
     },
     firstLine: async (id) => (await logOf(id).load(1)).text.split('\n', 1)[0] ?? '',
     read: async (id) => Buffer.from((await logOf(id).load()).text),

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { notReady, rejected } from '../../../base/errors.ts';
-import { dig, type Json, stringsIn, tryJson } from '../../../base/json.ts';
+import { dig, type Json, tryJson } from '../../../base/json.ts';
 import { retryUntil } from '../../../base/retry.ts';
 import { withPrivateFile } from '../../../base/temporary.ts';
 import type { Bucket } from '../../../runs/shared/bucket.ts';
@@ -75,13 +75,14 @@ export function bucketAt(location: string, catalog: Catalog | undefined, run: Ru
         return now?.text === text ? now.version : undefined;
       }),
     list: async (start) =>
-      stringsIn(
-        field(
-          await call('s3api', 'list-objects-v2', `--bucket=${name}`, `--prefix=${prefix}${start}`),
-          'Contents',
-          'Key',
-        ),
-      ).map((key) => key.slice(prefix.length)),
+      field(await call('s3api', 'list-objects-v2', `--bucket=${name}`, `--prefix=${prefix}${start}`), 'Contents').map(
+        (item) => {
+          const [key = '', version = '', time = ''] = ['Key', 'ETag', 'LastModified'].flatMap((member) =>
+            String(dig(item, member)[0] ?? ''),
+          );
+          return { key: key.slice(prefix.length), version, writtenAt: Date.parse(time) || 0 };
+        },
+      ),
     async makeKey(keyId) {
       const reply = await call('kms', 'generate-data-key', `--key-id=${keyId}`, '--key-spec=AES_256');
       return { plain: String(field(reply, 'Plaintext')[0]), wrapped: String(field(reply, 'CiphertextBlob')[0]) };
