@@ -21,7 +21,9 @@ export function readYaml(
   const text = source.replace(/\r\n?/g, '\n');
   const document = loadNow('yaml').parseDocument(text, { prettyErrors: false, merge: true, ...options });
   const refuse = (offset: number | undefined, cause: string, hint?: string): never => {
-    throw rejected(code, `${placeIn(file, text, offset ?? 0)}: ${cause}`, hint);
+    // The parser quotes what it cannot read, and what follows the host in an address may be a token.
+    const shown = cause.replace(/(https?:\/\/)(?:[^\s/]*@)?([^\s/?]*)\S*/gi, '$1$2/…');
+    throw rejected(code, `${placeIn(file, text, offset ?? 0)}: ${shown}`, hint);
   };
   const [fault] = document.errors;
   if (fault) refuse(fault.pos[0], fault.message);
