@@ -8,6 +8,7 @@ import { deepMerge, isObject, type JsonObject } from '../json.ts';
 import { closest, sha256 } from '../text.ts';
 import { readYaml, type YamlFile } from '../yaml.ts';
 import { backendWarnings, isStarterFile, starterWarning } from './from-clanker.ts';
+import { type ConfiguredNotice, joinNotify, type NotifyEntry, readNotify } from './notify.ts';
 import { ConfigFile, type Policy } from './schema.ts';
 import { type Untrusted, untrustedIn } from './trust.ts';
 
@@ -15,6 +16,7 @@ export interface Config {
   values: ConfigFile;
   /** Every file's policy holds, so a project cannot loosen the user's. */
   policies: { file: string; policy: Policy }[];
+  notify: ConfiguredNotice[];
   files: string[];
   /** Settings in the project's file that must pass `requireTrust` before they are used. */
   untrusted?: Untrusted;
@@ -44,9 +46,20 @@ export function loadConfig(named?: string): Config {
     .filter((file) => file !== userFile && file !== namedFile)
     .flatMap((file) => policyLayer(file) ?? []);
   const values = ConfigFile.parse(layers.map((layer) => layer.raw).reduce(deepMerge, {}));
+  const notices = layers.map((layer) => ({
+    isProjects: layer === project,
+    ...readNotify(layer.raw.notify, layer.file),
+  }));
+  const entriesOf = (isProjects: boolean): NotifyEntry[] =>
+    notices.flatMap((layer) => (layer.isProjects === isProjects ? layer.entries : []));
   return {
     values,
-    warnings: [...[...ignored].map(starterWarning), ...backendWarnings(values)],
+    notify: joinNotify(entriesOf(false), entriesOf(true)),
+    warnings: [
+      ...[...ignored].map(starterWarning),
+      ...backendWarnings(values),
+      ...new Set(notices.flatMap(({ warnings }) => warnings)),
+    ],
     policies: [...layers, ...above].flatMap(({ file, policy }) => (policy ? [{ file, policy }] : [])),
     files: [...layers, ...above].map((layer) => layer.file),
     untrusted: project && untrustedIn(project),

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { NotifyEntry } from './notify.ts';
 
 // Sections are loose so that a file written for Clanker, with keys we have no use for, still opens.
 
@@ -73,5 +74,7 @@ export const ConfigFile = z.looseObject({
     .optional()
     .catch(undefined),
   policy: Policy.optional(),
+  // Read entry by entry, into `Config.notify`, so that a bad one stops nothing.
+  notify: z.array(NotifyEntry).optional().catch(undefined),
 });
 export type ConfigFile = z.infer<typeof ConfigFile>;

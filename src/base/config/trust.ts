@@ -6,6 +6,7 @@ import { homePath, replaceFile } from '../files.ts';
 import { isObject, type Json, type JsonObject } from '../json.ts';
 import { HIDDEN } from '../secrets.ts';
 import { sha256 } from '../text.ts';
+import { describeEntry, readNotify } from './notify.ts';
 
 // What could run a program, or send a key, a prompt, a journal or a signed request somewhere else.
 const GUARDED =
@@ -37,6 +38,8 @@ export function untrustedIn({
   const settings = leaves(raw, '')
     .filter(([key, value]) => GUARDED.test(key) || billsLogin(key, value))
     .map(([key, value]) => ({ key, shown: SECRET_NAME.test(key) ? HIDDEN : JSON.stringify(value) }));
+  const notices = readNotify(raw.notify, file).entries.map(describeEntry);
+  if (notices.length > 0) settings.push({ key: 'notify', shown: notices.join(', ') });
   return settings.length === 0 || existsSync(markOf({ file, hash })) ? undefined : { file, hash, settings };
 }
 
