@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { hostname } from 'node:os';
+import { hostname, userInfo } from 'node:os';
 import * as z from 'zod';
 import { systemCode } from './errors.ts';
 import { once } from './memo.ts';
@@ -36,6 +36,15 @@ export function identify(pid: number, on: System = system): ProcessId {
 
 /** Remembered, since some systems have to start a program to tell. */
 export const thisProcess: () => ProcessId = once(() => identify(process.pid));
+
+export function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run as a user id that has no name.
+    return String(process.getuid?.() ?? 'unknown');
+  }
+}
 
 /** Whether the process can be looked at from here. */
 export function isLocal(id: ProcessId, on: System = system): boolean {

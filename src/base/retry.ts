@@ -8,6 +8,9 @@ export interface Backoff {
   signal?: AbortSignal;
 }
 
+/** The user's factor for every pause. */
+export const patience = (): number => Math.abs(Number(process.env.CLANKER_PATIENCE)) || 1;
+
 const NOT_YET = new Error('not yet');
 
 /** Repeats an attempt, with growing and jittered pauses, until it gives something. Undefined if it never does. */
@@ -15,7 +18,7 @@ export async function retryUntil<T>(
   attempt: () => Promise<T | undefined>,
   { tries = Infinity, ms = Infinity, pace = 1, signal }: Backoff,
 ): Promise<T | undefined> {
-  const scale = pace * (Math.abs(Number(process.env.CLANKER_PATIENCE)) || 1);
+  const scale = pace * patience();
   // Kept outside, since p-retry drops the result of an attempt during which the signal fired.
   let result: T | undefined;
   try {

@@ -18,7 +18,7 @@ const LAYERS = [
   'check',
   'providers',
   'resources',
-  'runs llm sandbox',
+  'runs llm sandbox notify',
   'plan',
   'base',
 ];

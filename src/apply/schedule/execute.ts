@@ -1,9 +1,8 @@
-import { userInfo } from 'node:os';
 import { ClankerError, messageOf, systemCode } from '../../base/errors.ts';
 import { type Result, say } from '../../base/events.ts';
 import { packageVersion } from '../../base/files.ts';
 import { once } from '../../base/memo.ts';
-import { thisProcess } from '../../base/process.ts';
+import { thisProcess, userName } from '../../base/process.ts';
 import { count } from '../../base/text.ts';
 import { keysOf, varsOf } from '../identity/match-run.ts';
 import type { RunContext } from '../options.ts';
@@ -100,13 +99,4 @@ function midRun(error: unknown, { abort }: RunContext): ClankerError {
     error.message,
     error.hint,
   );
-}
-
-function userName(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container may run as a user id that has no name.
-    return String(process.getuid?.() ?? 'unknown');
-  }
 }
