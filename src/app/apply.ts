@@ -1,7 +1,7 @@
 import { applyPlan } from '../apply/apply.ts';
 import type { ApplyOptions } from '../apply/options.ts';
 import { rejected } from '../base/errors.ts';
-import type { Result } from '../base/events.ts';
+import type { Host, Result } from '../base/events.ts';
 import { once } from '../base/memo.ts';
 import type { Model } from '../llm/model.ts';
 import type { Plan } from '../plan/schema.ts';
@@ -9,6 +9,7 @@ import type { Store } from '../runs/store.ts';
 import { flaggedCloud } from './choose-cloud.ts';
 import type { Context } from './context.ts';
 import { parallelOf, secretsOf, stepOf, timeoutOf } from './flags.ts';
+import type { FrontEnd, Resume } from './notices/run.ts';
 import { atPlaceOfUndone } from './run-place.ts';
 import { openModel, reach } from './services.ts';
 import { openStore } from './state.ts';
@@ -34,6 +35,7 @@ export async function runPlan(
   plan: Plan,
   given: Given & Pick<ApplyOptions, 'host' | 'stopping' | 'abort'>,
   asked: Context,
+  front: Omit<FrontEnd, 'resume'> & { resume?(run: string | null, store: () => Promise<Store>): Promise<Resume> },
 ): Promise<{ result: Result; store(): Promise<Store> }> {
   const context = await atPlaceOfUndone(asked, plan);
   const { flags, secrets } = context;
@@ -42,16 +44,32 @@ export async function runPlan(
     throw rejected('usage/cloud', `the plan is for ${cloud.name}, not --${flaggedCloud(context)}`);
   const store = once(() => openStore(context, { cloud, connection }));
   const timeoutMs = given.timeoutMs && Math.max(given.timeoutMs, 15_000);
+  const notices =
+    flags.dryRun || context.config().notify.length === 0
+      ? undefined
+      : await (await import('./notices/run.ts')).RunNotices.open(plan, given.vars, context, {
+          ...front,
+          resume: async (run) => front.resume?.(run, store),
+        });
+  const watched = (host: Host): Host => notices?.watch(host) ?? host;
   let healer: Promise<Model | undefined> | undefined;
   try {
     const result = await applyPlan(plan, {
       ...flags,
       ...given,
-      ...{ cloud, secrets, step: given.step, openStore: store },
-      connect: async (fallbackRegion) => cloud.connect({ ...(await connection()), fallbackRegion, timeoutMs }),
-      model: () => (healer ??= openModel(context)),
+      ...{ cloud, secrets, step: given.step, openStore: store, host: watched(given.host) },
+      async connect(fallbackRegion) {
+        const session = await cloud.connect({ ...(await connection()), fallbackRegion, timeoutMs });
+        if (notices) notices.target = session.target;
+        return session;
+      },
+      model: () => (healer ??= openModel({ ...context, host: watched(context.host) })),
       diagnose: async (failure, running) => (await import('../investigate/diagnose.ts')).diagnose(failure, running),
+    }).catch(async (error: unknown) => {
+      await notices?.threw(error);
+      throw error;
     });
+    await notices?.ended(result);
     return { result, store };
   } finally {
     await (await healer?.catch(() => undefined))?.close();

@@ -93,6 +93,7 @@ export const Flags = z.looseObject({
   done: on,
   notDone: on,
   acceptFix: on,
+  notify: on,
 });
 export type Flags = z.infer<typeof Flags>;
 

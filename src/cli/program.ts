@@ -226,6 +226,7 @@ function addSetUp(program: Command): void {
     );
   }
   const doctor = program.command('doctor').description('what is installed and configured, and how to fix what is not');
+  doctor.option('--notify', 'send a test notice to each configured address');
   const model = { flags: '--model [id]', description: 'make one tiny call to the model, and say what works' };
   runs(withModel(withChoice(withCloud(doctor)), model), async () => (await import('./commands/doctor.ts')).doctor);
   runs(

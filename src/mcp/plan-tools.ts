@@ -160,6 +160,7 @@ export const applyTool = (mayDestroy: boolean): Tool =>
         plan,
         { ...(await givenFor(call)), host: call.host, stopping: call.signal },
         call,
+        { via: 'mcp' },
       );
       const { type: _, ...rest } = result;
       return { ...rest, ...call.host.told };

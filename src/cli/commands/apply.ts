@@ -3,9 +3,10 @@ import { relative } from 'node:path';
 import { givenFor, runPlan } from '../../app/apply.ts';
 import type { Action, Context } from '../../app/context.ts';
 import { loadPlan } from '../../app/input.ts';
+import type { Resume } from '../../app/notices/run.ts';
 import { STATUS_NAMES } from '../../apply/result.ts';
 import { EXIT, rejected } from '../../base/errors.ts';
-import { type Host, type Result, say } from '../../base/events.ts';
+import { type Host, say } from '../../base/events.ts';
 import { writeCache } from '../../base/files.ts';
 import { system } from '../../base/system/index.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
@@ -40,12 +41,12 @@ export async function applyAndReport(
   context: Context,
   words: string[],
 ): Promise<number> {
-  const interrupts = watchInterrupts(context.host);
-  const { result, store } = await runPlan(plan, { ...given, ...interrupts }, context);
+  const { onEnded, ...interrupts } = watchInterrupts(context.host);
+  const resume = (run: string | null, store: () => Promise<Store>): Promise<Resume> =>
+    resumeOf(run, plan, store, context, words);
+  const { result, store } = await runPlan(plan, { ...given, ...interrupts }, context, { via: 'cli', resume, onEnded });
   interrupts.host.notify(
-    result.status === 'done'
-      ? result
-      : { ...result, resume: resumeCommand(result, plan, await store(), context, words) },
+    result.status === 'done' ? result : { ...result, resume: asCommand(await resume(result.run, store)) },
   );
   return (
     Object.entries(EXIT).find(([status]) => Reflect.get(STATUS_NAMES, status) === result.status)?.[1] ?? EXIT.failed
@@ -53,10 +54,22 @@ export async function applyAndReport(
 }
 
 /** Until a run has begun there is nothing to save, so Ctrl-C keeps its usual meaning. */
-function watchInterrupts(inner: Host): { host: Host; stopping: AbortSignal; abort: AbortSignal } {
+function watchInterrupts(inner: Host): {
+  host: Host;
+  stopping: AbortSignal;
+  abort: AbortSignal;
+  onEnded(): AbortSignal;
+} {
   const [stopping, abort] = [new AbortController(), new AbortController()];
+  // Once the run is over, only the wait for its notices is left to stop.
+  let afterRun: AbortController | undefined;
+  const onEnded = (): AbortSignal => {
+    afterRun = new AbortController();
+    return afterRun.signal;
+  };
   const interrupt = (): void => {
-    if (stopping.signal.aborted) abort.abort();
+    if (afterRun) afterRun.abort();
+    else if (stopping.signal.aborted) abort.abort();
     else say(inner, 'warning', 'letting the running step finish; press Ctrl-C again to stop now');
     stopping.abort();
   };
@@ -64,30 +77,35 @@ function watchInterrupts(inner: Host): { host: Host; stopping: AbortSignal; abor
     if (event.type === 'run') for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);
     inner.notify(event);
   };
-  return { host: { ...inner, notify }, stopping: stopping.signal, abort: abort.signal };
+  return { host: { ...inner, notify }, stopping: stopping.signal, abort: abort.signal, onEnded };
 }
 
-function resumeCommand(
-  { run }: Result,
+function asCommand({ words, stdinFile }: Resume): string {
+  const command = ['clanker', ...words].map(system.quote).join(' ');
+  return stdinFile === undefined ? command : system.withPlanFile(command, stdinFile);
+}
+
+async function resumeOf(
+  run: string | null,
   plan: Plan,
-  store: Store,
+  store: () => Promise<Store>,
   { flags, secrets }: Context,
   words: string[],
-): string {
+): Promise<Resume> {
   const isPiped = (flags.planFile ?? '-') === '-';
   const namesStdin = (word: string, i: number): boolean =>
     isPiped && (word === '-' || (word === '--plan-file' && words[i + 1] === '-'));
-  const kept = words.filter((word, i) => word !== '--fresh' && !namesStdin(word, i));
-  const command = ['clanker', ...kept].map(system.quote).join(' ');
-  if (!isPiped) return command;
+  // Until the new run has begun, --fresh is still needed.
+  const kept = words.filter((word, i) => (word !== '--fresh' || run === null) && !namesStdin(word, i));
+  if (!isPiped) return { words: kept };
   let file = fileOnStdin();
   const text = formatPlan(plan);
   // A piped plan is nowhere else, so a copy is kept, unless that would put a secret on disk.
   if (file === undefined && run !== null && secrets.redact(text) === text) {
-    file = store.path(run, 'plan.json');
+    file = (await store()).path(run, 'plan.json');
     writeCache(file, text);
   }
-  return system.withPlanFile(command, file ?? 'plan.json');
+  return { words: kept, stdinFile: file ?? 'plan.json' };
 }
 
 function fileOnStdin(): string | undefined {

@@ -135,6 +135,16 @@ async function modelChecks(context: Context): Promise<Check[]> {
   return checks.map((check) => (flags.model && check.status === 'error' ? { ...check, status: 'warning' } : check));
 }
 
+async function noticeChecks(context: Context): Promise<Check[]> {
+  try {
+    if (context.config().notify.length === 0 && !context.flags.notify) return [];
+  } catch {
+    // A broken config is reported by its own probe.
+    return [];
+  }
+  return (await import('../../app/notices/doctor.ts')).noticeChecks(context);
+}
+
 export const doctor: Action = async (context) => {
   const checks: Check[] = [];
   for (const { name, vital, look } of [...PROBES, ...(await cloudProbes(context)), ...LAST_PROBES]) {
@@ -145,6 +155,7 @@ export const doctor: Action = async (context) => {
       checks.push({ name, status: vital ? ('error' as const) : ('warning' as const), detail: messageOf(error), hint });
     }
   }
+  checks.push(...(await noticeChecks(context)));
   if (context.flags.model !== undefined) checks.push(...(await modelChecks(context)));
   const ok = checks.every(({ status }) => status !== 'error');
   const paint = paintFor(process.stdout);

@@ -41,6 +41,10 @@ const fixDrift: Action = async (context) => {
 export const drift: Action = async (context) => {
   if (context.flags.fix) return fixDrift(context);
   const { host, flags, secrets } = context;
+  const postDrift =
+    context.config().notify.length > 0
+      ? await (await import('../../app/notices/drift.ts')).openDriftNotices(context)
+      : undefined;
   const connection = await connectToRun(context);
   const { run, pending } = connection;
   if (pending)
@@ -67,5 +71,6 @@ export const drift: Action = async (context) => {
     'info',
     `${drifted ? 'Drift' : 'No drift'} in run ${run.header.id}: ${parts.join(', ') || 'it made nothing'}.`,
   );
+  if (drifted) await postDrift?.(run.header, resources);
   return drifted ? EXIT.undecided : EXIT.done;
 };
