@@ -95,6 +95,7 @@ export const Flags = z.looseObject({
   acceptFix: on,
   port: text,
   open: z.boolean().default(true),
+  notify: on,
 });
 export type Flags = z.infer<typeof Flags>;
 

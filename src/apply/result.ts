@@ -38,14 +38,22 @@ export function outputsOf(plan: Plan, scope: Values): Record<string, Json> {
   );
 }
 
-export const madeBy = (running: RunContext): Made[] =>
-  running.tasks
+export function madeBy(running: RunContext): Made[] {
+  const { slots } = running.journal.state;
+  const bySteps = running.tasks
     .flatMap((task) => task.iterations ?? task)
     .filter((task) => task.finished && task.command.effect === 'create')
     .map((task) => ({
       step: task.ref.step,
       title: task.ref.title,
-      subject: running.journal.state.slots.get(task.slot ?? 0)?.intent.subject ?? '',
+      subject: slots.get(task.slot ?? 0)?.intent.subject ?? '',
       values: shownValues(task),
       ...(originOfTask(task, running) === 'existing' && { adopted: true }),
     }));
+  const byFixes = [...slots.values()].flatMap(({ intent: { helps, effect, number, title, subject }, done }) =>
+    helps !== undefined && effect === 'create' && done?.how === 'ran'
+      ? { step: number, title, subject, values: shownValues(done) }
+      : [],
+  );
+  return [...byFixes, ...bySteps].sort((a, b) => a.step - b.step);
+}

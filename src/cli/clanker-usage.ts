@@ -62,7 +62,7 @@ const REFUSED_COMMANDS: Advice[] = [
   [['aws'], 'to list resources, run: clanker ask --aws --evidence "list my resources"'],
   [['gcp'], 'to list resources, run: clanker ask --gcp --evidence "list my resources"'],
   [['azure'], 'to list resources, run: clanker ask --azure --evidence "list my resources"'],
-  [['cf', 'cloudflare'], 'use "clanker ask --cloudflare" with a question, or with --maker for a change'],
+  [['cf', 'cloudflare'], 'use "clanker ask --cloudflare" for a question, or "clanker plan --cloudflare" for a change'],
   [['config', 'profiles', 'onboarding'], '"clanker doctor" shows what is installed and configured'],
   [['auth'], 'give a model key in the environment or in ~/.clanker.yaml'],
   [['credentials', 'cloud', 'box'], OWN_LOGIN],
@@ -70,7 +70,7 @@ const REFUSED_COMMANDS: Advice[] = [
   [['maker'], '"clanker show plan.json" marks the steps that bill'],
   [['code'], '"clanker deploy REPO --analyze" says what a repository is'],
   [['server'], '"clanker mcp serve" serves coding agents'],
-  [['completion', 'openclaw'], '"clanker --help" lists the commands'],
+  [['openclaw'], '"clanker --help" lists the commands'],
   [
     ['github', 'cicd', 'db', 'postgres', 'terraform', 'sentry', 'sn', 'linear', 'lin', 'notion', 'nt'],
     'this clanker reads only your cloud accounts',

@@ -2,6 +2,8 @@ import { CommanderError } from 'commander';
 import { EXIT } from '../base/errors.ts';
 import { UNSUPPORTED_CODE } from './clanker-usage.ts';
 import { translateWords } from './clanker-words.ts';
+import { printCompletions } from './completion.ts';
+import { COMPLETE_COMMAND } from './completion-scripts.ts';
 import { buildProgram } from './program.ts';
 
 // A reader that has gone, as with `| head`, is no reason to leave a run half done.
@@ -9,7 +11,10 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 
 try {
   const program = buildProgram();
-  await program.parseAsync(translateWords(process.argv.slice(2), program), { from: 'user' });
+  const words = process.argv.slice(2);
+  // A line that is still being typed is not one for commander to parse.
+  if (words[0] === COMPLETE_COMMAND) await printCompletions(words.slice(1), program);
+  else await program.parseAsync(translateWords(words, program), { from: 'user' });
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;
   process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.rejected;

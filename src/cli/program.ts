@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { addAsk, addPlanAndApply } from './ask-usage.ts';
 import { addClankerUsage } from './clanker-usage.ts';
+import { addCompletion } from './completion.ts';
 import { addApps, addDeploy } from './deploy-usage.ts';
 import {
   collect,
@@ -42,6 +43,7 @@ export function buildProgram(): Command {
   addMcp(program);
   addPrompts(program);
   addSetUp(program);
+  addCompletion(program);
   addClankerUsage(program);
   return program;
 }
@@ -237,6 +239,7 @@ function addSetUp(program: Command): void {
     );
   }
   const doctor = program.command('doctor').description('what is installed and configured, and how to fix what is not');
+  doctor.option('--notify', 'send a test notice to each configured address');
   const model = { flags: '--model [id]', description: 'make one tiny call to the model, and say what works' };
   runs(withModel(withChoice(withCloud(doctor)), model), async () => (await import('./commands/doctor.ts')).doctor);
   runs(

@@ -1,14 +1,16 @@
 import { describeTarget, type Event, type Host, type Made, type Result, type StepRef } from '../../base/events.ts';
-import type { Json } from '../../base/json.ts';
+import { type Json, mapValues } from '../../base/json.ts';
 import type { Colour } from '../../base/paint.ts';
 import { clip, count, formatDuration, oneLine, printable, shellQuote } from '../../base/text.ts';
 import { changesView } from '../../check/review/changes.ts';
 import { changesAsText } from '../../check/review/changes-text.ts';
 import { formatFinding, SIGNS } from '../../check/review/text.ts';
 import { asText } from '../../plan/bind.ts';
+import { resourceTable, shortId } from './resource-table.ts';
 import type { LiveLine, Screen } from './screen.ts';
 
-const MOST_MADE = 60;
+/** For output that goes to a file or a pipe. */
+const USUAL_WIDTH = 120;
 
 const label = ({ step, of, title, turn, turns }: StepRef): string =>
   `${String(step).padStart(String(of).length)}/${of} ${oneLine(title)}${turn ? ` (${turn} of ${turns})` : ''}`;
@@ -104,9 +106,7 @@ export class TextView {
         break;
       }
       case 'step-done':
-        screen.line(
-          `${paint('green', '✓')} ${label(event)} ${paint('dim', `${formatDuration(event.ms)} ${listValues(event.values)}`.trim())}`,
-        );
+        screen.line(`${paint('green', '✓')} ${label(event)} ${paint('dim', this.#afterDone(event))}`);
         if (event.output !== undefined)
           this.#data(typeof event.output === 'string' ? event.output : JSON.stringify(event.output, null, 2));
         break;
@@ -127,6 +127,20 @@ export class TextView {
     this.#showRunning();
   }
 
+  /** On a terminal it is cut to one line. A log keeps the values whole. */
+  #afterDone(event: Extract<Event, { type: 'step-done' }>): string {
+    const { columns } = this.screen.stream;
+    const shorten = (value: Json): string => {
+      const text = asText(value);
+      return shortId(text) === text ? text : `…${shortId(text)}`;
+    };
+    const whole = `${formatDuration(event.ms)} ${listValues(event.values)}`.trim();
+    const room = columns ? columns - label(event).length - 4 : Infinity;
+    return whole.length <= room
+      ? whole
+      : clip(`${formatDuration(event.ms)} ${listValues(mapValues(event.values, shorten))}`.trim(), room);
+  }
+
   #showRunning(): void {
     if (this.#running.size > 0) this.screen.showLive([...this.#running.values(), ...this.#queued]);
   }
@@ -135,13 +149,28 @@ export class TextView {
     if (!this.stdoutIsTaken) process.stdout.write(`${printable(text)}\n`);
   }
 
-  #result({ error, made = [], notes = [], outputs, ran, left, dryRun, update, resume, log, status }: Result): void {
+  #result({
+    error,
+    made = [],
+    notes = [],
+    outputs,
+    ran,
+    left,
+    dryRun,
+    update,
+    resume,
+    log,
+    status,
+    run,
+  }: Result): void {
     const { screen } = this;
     const { paint } = screen;
     if (made.length > 0 && (ran !== 0 || error)) {
-      screen.line(`\n${paint('bold', error ? 'Made so far' : 'Made')}`);
-      for (const resource of made.slice(0, MOST_MADE)) screen.line(`  ${describeMade(resource)}`);
-      if (made.length > MOST_MADE) screen.line(`  and ${made.length - MOST_MADE} more; see: clanker runs show`);
+      const details = `clanker runs show${run ? ` ${run}` : ''}`;
+      screen.line(
+        `\n${paint('bold', error ? 'Resources so far' : 'Resources')} ${paint('dim', `(in full: ${details})`)}`,
+      );
+      for (const line of resourceTable(made, (screen.stream.columns || USUAL_WIDTH) - 3)) screen.line(`  ${line}`);
       screen.line('');
     }
     if (error) {

@@ -18,7 +18,9 @@ function Board(): JSX.Element {
   return (
     <>
       <header>
-        <a href="#/">clanker</a>
+        <a class="brand" href="#/">
+          clanker
+        </a>
         <span class="dim">This board applies nothing.</span>
       </header>
       <main ref={main} tabIndex={-1}>

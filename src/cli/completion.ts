@@ -1,0 +1,85 @@
+import { Argument, type Command, type Option } from 'commander';
+import { SCRIPTS } from './completion-scripts.ts';
+
+type Candidate = [word: string, description: string];
+
+/** Tells the shell's script to offer file names. */
+const FILES: Candidate = [':files', ''];
+const TAKES_FILE = /^(file|dir|repo|place)$/;
+const MOST_RUNS = 20;
+
+export function addCompletion(program: Command): void {
+  program
+    .command('completion')
+    .description('print the script that completes commands in your shell')
+    .addArgument(new Argument('<shell>').choices(Object.keys(SCRIPTS)))
+    .addHelpText(
+      'after',
+      `\nAdd one of these to your shell's start-up file:\n${Object.values(SCRIPTS)
+        .map(({ setUp }) => `  ${setUp}`)
+        .join('\n')}`,
+    )
+    .action((shell: keyof typeof SCRIPTS) => void process.stdout.write(SCRIPTS[shell].text));
+}
+
+/** Prints what may complete a command line, a word and a description to a line. The last of `words` is being typed. */
+export async function printCompletions(words: string[], program: Command): Promise<void> {
+  // Older PowerShells drop an empty argument, so every script puts a mark before the last word.
+  const typed = (words.at(-1) ?? '').replace(/^=/, '');
+  const candidates = await candidatesFor(words.slice(0, -1), typed, program);
+  const lines = candidates
+    .filter((candidate) => candidate === FILES || candidate[0].startsWith(typed))
+    .map(([word, description]) => `${word}\t${description}\n`);
+  process.stdout.write(lines.join(''));
+}
+
+async function candidatesFor(before: string[], typed: string, program: Command): Promise<Candidate[]> {
+  const help = program.createHelp();
+  const path = [program];
+  const optionNamed = (word: string): Option | undefined =>
+    path.flatMap(({ options }) => options).find(({ long }) => long === word);
+  let [command, given] = [program, 0];
+  let awaitsValue: Option | undefined;
+  for (const word of before) {
+    // Bash splits `--flag=value` at the sign.
+    if (word === '=') continue;
+    const inner = given === 0 && !awaitsValue ? command.commands.find((one) => one.name() === word) : undefined;
+    if (inner) {
+      command = inner;
+      path.push(inner);
+    } else if (!awaitsValue && (word === '-' || !word.startsWith('-'))) given++;
+    awaitsValue = !awaitsValue && optionNamed(word)?.required ? optionNamed(word) : undefined;
+  }
+  if (awaitsValue) return valuesFor(/<(\w+)/.exec(awaitsValue.flags)?.[1] ?? '', awaitsValue.argChoices, before);
+  if (typed.startsWith('-'))
+    return path
+      .flatMap((one) => (one === command ? help.visibleOptions(one) : one.options.filter(({ hidden }) => !hidden)))
+      .flatMap(({ long, description }): Candidate[] => (long ? [[long, description]] : []));
+  if (command.commands.length > 0)
+    return given > 0 ? [] : help.visibleCommands(command).map((one) => [one.name(), one.description()]);
+  const argument = command.registeredArguments[given];
+  return argument ? valuesFor(argument.name(), argument.argChoices, before) : [];
+}
+
+async function valuesFor(name: string, choices: string[] | undefined, before: string[]): Promise<Candidate[]> {
+  if (choices) return choices.map((choice) => [choice, '']);
+  if (name !== 'run') return TAKES_FILE.test(name) ? [FILES] : [];
+  // A key press must not wait for the network, so shared state is not asked.
+  const state = before.includes('--state')
+    ? before.slice(before.indexOf('--state') + 1).find((word) => word !== '=')
+    : process.env.CLANKER_STATE || undefined;
+  const runs = state?.includes('://') ? [] : await localRuns(state).catch(() => []);
+  return [['last', 'the run that was applied last'], ...runs];
+}
+
+async function localRuns(folder: string | undefined): Promise<Candidate[]> {
+  const [{ inFolder }, { Store }, { clip, oneLine }] = await Promise.all([
+    import('../runs/folder.ts'),
+    import('../runs/store.ts'),
+    import('../base/text.ts'),
+  ]);
+  const headers = (await new Store(inFolder(folder)).headers()).filter(({ id }) => /^\w+$/.test(id));
+  return headers
+    .slice(0, MOST_RUNS)
+    .map(({ id, at, question = '' }) => [id, clip(oneLine(`${at.slice(0, 10)} ${question}`), 60)]);
+}
