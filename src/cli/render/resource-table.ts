@@ -10,7 +10,14 @@ const VERBS = /\b(create|allocate|register|request|run|put|import)\b-?/;
 
 /** `sqs queue` for `sqs create-queue`, and `pubsub topics` for `pubsub topics create`. */
 const typeOf = ({ title }: Made): string =>
-  oneLine(title.startsWith('POST /') ? title.replace(/.*\//, '') : title.replace(VERBS, '').replace(/(?<= .*)-/g, ' '));
+  oneLine(
+    title.startsWith('POST /')
+      ? title.replace(/.*\//, '')
+      : title
+          .replace(/ subscribe$/, ' subscription')
+          .replace(VERBS, '')
+          .replace(/(?<= .*)-/g, ' '),
+  );
 
 /** What tells an ARN, a URL or a path of resources from the others of its kind: its end. */
 export function shortId(text: string): string {
