@@ -27,14 +27,14 @@ function expectExit(wanted, ...args) {
 
 const heading = (text) => console.log(`\n━━ ${text}`);
 const save = (name, plan) => writeFileSync(join(folder, name), JSON.stringify(plan));
-const apply = (wanted, file) => expectExit(wanted, 'ask', '--apply', '--sandbox', '--no-heal', '--plan-file', file);
+const apply = (wanted, file) => expectExit(wanted, 'apply', file, '--sandbox', '--no-heal');
 
 try {
   heading('1. Start the sandbox, a local emulator of AWS');
   expectExit(0, 'sandbox', 'reset');
 
   heading('2. Plan and review');
-  const made = clanker(['ask', '--maker', '--sandbox', REQUEST], 'pipe');
+  const made = clanker(['plan', '--sandbox', REQUEST], 'pipe');
   const plan = JSON.parse(made.status === 0 ? made.stdout : readFileSync(near('plans/sqs-dlq.json'), 'utf8'));
   if (made.status !== 0) {
     console.log('\nNo model gave a plan, so the demo uses an example plan that a model wrote earlier.');
@@ -52,11 +52,9 @@ try {
   save('plan.json', plan);
   apply(1, 'plan.json');
 
-  heading('4. Mend the cause, and run the same command again: it resumes');
-  save('mend.json', [
-    { args: ['ssm', 'put-parameter', '--name', '/demo/owner', '--type', 'String', '--value', 'you'] },
-  ]);
-  apply(0, 'mend.json');
+  heading('4. Fix the cause, and run the same command again: it resumes');
+  save('fix.json', [{ args: ['ssm', 'put-parameter', '--name', '/demo/owner', '--type', 'String', '--value', 'you'] }]);
+  apply(0, 'fix.json');
   apply(0, 'plan.json');
 
   heading('5. Once more: nothing is made twice');

@@ -76,7 +76,7 @@ jobs:
         with:
           name: update
           path: ${{ runner.temp }}
-      - run: clanker ask --apply --plan-file "$RUNNER_TEMP/update.json" --var-file prod.env --destroyer --digest "$DIGEST"
+      - run: clanker apply "$RUNNER_TEMP/update.json" --var-file prod.env --destroyer --digest "$DIGEST"
         env:
           DIGEST: ${{ needs.plan.outputs.digest }}
 

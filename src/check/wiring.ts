@@ -33,10 +33,10 @@ export function checkWiring(plan: Plan, commands: Command[], given: ReadonlySet<
         );
       const special = reported.size > MOST_EXPLAINED ? undefined : cloud.howToBind?.(name, plan.commands, index);
       const hint = special ? `${special}, or pass --var ${name}=…` : howToGive(name);
-      if (hint) return error('wiring/unbound', `nothing binds <${name}>`, hint);
+      if (hint) return error('wiring/unbound', `<${name}> has no value`, hint);
       const near = didYouMean(name, bound);
       const ways = `add it to an earlier step's "produces", pass --var ${name}=…, or write <!${name}> for the text itself`;
-      return error('wiring/unbound', `nothing binds <${name}>`, near ? `${near} If not, ${ways}` : ways);
+      return error('wiring/unbound', `<${name}> has no value`, near ? `${near} If not, ${ways}` : ways);
     });
   const findings = plan.commands.flatMap((step, index) => {
     const produces = Object.entries(step.produces ?? {});

@@ -12,7 +12,7 @@ const withApplying = (command: Command, timeout = 'the longest that one step may
     .option('--dry-run', 'show what would run, and change nothing')
     .option('--fresh', 'start a new run, even if the plan ran before')
     .option('--digest <digest>', 'apply only the plan, values and files of the review with this digest')
-    .option('--no-heal', 'stop at a failure that waiting does not cure')
+    .option('--no-heal', 'stop at a failure, and try no fix (retries still happen)')
     .option('--retarget', 'apply a plan that was made for another account or region')
     .option('--only <group>', 'run only the steps of this group; repeatable', collect)
     .addOption(new Option('--step <n>', 'run only this step').conflicts('only'))

@@ -6,7 +6,7 @@ export function addDeploy(program: Command): void {
   const deploy = program
     .command('deploy')
     .description('print a plan that builds and runs a repository')
-    .argument('<repo>', 'a folder, or a git URL with perhaps #branch')
+    .argument('<repo>', 'a folder, or a git URL with an optional #branch')
     .option('--name <app>', 'make this app the first time, and afterwards print only what changes')
     .option('--domain <host>', 'serve it under this name, with a certificate')
     .option('--analyze', 'only say what the repository is; needs no model and no account')

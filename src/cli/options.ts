@@ -48,7 +48,7 @@ export const withChoice = (command: Command): Command =>
 
 const MODEL = {
   flags: '--model <id>',
-  description: "the model; Clanker's --openai-model, --openai-key and their kin work too",
+  description: "the model; Clanker's --openai-model, --openai-key and similar flags work too",
 };
 
 export function withModel(command: Command, model = MODEL): Command {

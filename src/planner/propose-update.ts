@@ -33,7 +33,7 @@ function faultIn(steps: Step[], edited: Step, { cloud, runPolicy }: Proposing): 
       ...command.problems.filter(({ severity }) => severity === 'error'),
     ];
     const unknown = namesUsedBy(step).find((name) => !known.has(name));
-    if (issue || unknown) return issue?.message ?? `nothing binds <${unknown}>`;
+    if (issue || unknown) return issue?.message ?? `<${unknown}> has no value`;
     for (const name of Object.keys(step.produces ?? {})) known.add(name);
   }
   return steps.some((step) => cloud.describe(step).effect !== 'read') ? undefined : 'it changes nothing';

@@ -49,7 +49,7 @@ export function describeProbe({ args }: Pick<Step, 'args'>): Command {
     problems:
       isUrl && isFit
         ? []
-        : [error('syntax/bad-value', 'a probe takes an http(s) URL, and perhaps --wait and --also', FORM)],
+        : [error('syntax/bad-value', 'a probe takes an http(s) URL, and optionally --wait and --also', FORM)],
     refusals: [],
     secrets: [],
     identity: JSON.stringify([PROBE, url]),

@@ -9,8 +9,8 @@ import type { Store } from '../runs/store.ts';
 import type { RunList, RunRow } from './api.ts';
 import { rowOf } from './run-row.ts';
 
-/** How long a list waits for journals. It then answers with those that it has, and the page asks again. */
-const WAIT_MS = 250;
+/** A list waits for this many journals, or this long. It then answers with those that it has, and the page asks again. */
+const [FIRST_SCREEN, WAIT_MS] = [15, 250];
 const RETRY_MS = 30_000;
 
 interface Known {
@@ -37,7 +37,9 @@ export class RunIndex {
     this.#reading ??= this.#readQueue().finally(() => {
       this.#reading = undefined;
     });
-    await Promise.race([this.#reading, sleep(WAIT_MS)]);
+    const rest = Math.max(0, this.#queue.length - FIRST_SCREEN);
+    const deadline = Date.now() + WAIT_MS;
+    while (this.#reading && (rest === 0 || this.#queue.length > rest) && Date.now() < deadline) await sleep(1);
     const rows = [...this.#known.values()].map(({ row }) => row).sort((a, b) => b.updated.localeCompare(a.updated));
     const wanted = words(query.toLowerCase());
     const matches = ({ id, title, target, values, by, status, app }: RunRow): boolean => {

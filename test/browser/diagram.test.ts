@@ -16,6 +16,7 @@ const PLANS = Object.entries({
   'three-tier': { ...threeTier, summary: 'A shop: load balancer, servers and a database' },
   'private-containers': written('private-containers'),
   'nightly-workflow': written('nightly-workflow'),
+  'alb-asg': example('alb-asg'),
   'static-site': example('static-site'),
   large: largePlan(18),
   markup: hostilePlan,
@@ -44,7 +45,7 @@ test.each(PLANS)('the HTML review of %s is drawn at full size, with each text in
   }));
   expect(drawn).toEqual({ scale: 1, spilling: [] });
   expect(await page.locator('img, script').count()).toBe(0);
-  await screenshot(page.locator('.diagram'), `diagram-${name}`);
+  await screenshot(page.locator('.canvas > svg'), `diagram-${name}`);
 });
 
 test.each(PLANS)('Mermaid draws the Markdown review of %s', async (name, plan) => {

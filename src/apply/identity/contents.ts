@@ -76,7 +76,7 @@ export function requireDigest(digest: string, plan: Plan, checked: Sources['chec
   if (planDigest(plan, checked, files) === digest.trim()) return files;
   throw rejected(
     'plan/digest',
-    'the plan, its values or its local files are not those that --digest stands for, so nothing ran',
+    'the plan, its values or its local files do not match --digest, so nothing ran',
     'give the values that the review was given, or review it again with: clanker show',
   );
 }

@@ -91,7 +91,7 @@ function warnOfSharedSteps({ header }: RunState, host: Search['host']): void {
   say(
     host,
     'warning',
-    `run ${header.id}${asked} has some of these steps, but is taken for another plan's; they run again`,
+    `run ${header.id}${asked} has some of these steps, but seems to belong to another plan, so those steps will run again`,
   );
 }
 
@@ -123,7 +123,7 @@ async function findUnderFormerKey(checked: Checked, vars: Header['vars'], search
         say(
           host,
           'info',
-          `Run ${id} is taken for this plan's, under an earlier id or question; --fresh starts another.`,
+          `Run ${id} seems to belong to this plan, under an earlier id or question; --fresh starts another.`,
         );
         return id;
       }

@@ -80,7 +80,7 @@ export async function dropStaleTargets(task: Task, staleReads: StaleRead[], runn
     if (task.iterations && !mayBeOurDoing) {
       say(running.host, 'warning', `${fact}, so step ${task.ref.step} leaves that out`);
       for (const iteration of stale) leaveOut(iteration, `not sent: ${fact}`, running);
-    } else if (!(await ask(`Since the last apply, ${fact}. Destroy that all the same?`, running)))
+    } else if (!(await ask(`Since the last apply, ${fact}. Destroy it anyway?`, running)))
       throw undecided(
         'runs/stale-list',
         `${fact}, which this step would destroy`,

@@ -91,14 +91,17 @@ export function arrange(blocks: Block[], arrows: Connection[], width: number): B
       width,
     ),
   );
-  // What is reached from outside comes first, so that those arrows are short.
   const isEntry = ({ rects }: Block): number =>
     Number(arrows.some(({ from, to }) => rects.has(to) && !holders.has(from)));
-  return pack(
-    flows.sort((a, b) => isEntry(b) - isEntry(a) || b.height - a.height),
-    width,
-    flows.length < blocks.length ? GAP + 10 : GAP,
-  );
+  const packed = (entries: 1 | -1): Block =>
+    pack(
+      flows.toSorted((a, b) => entries * (isEntry(a) - isEntry(b)) || b.height - a.height),
+      width,
+      flows.length < blocks.length ? GAP + 10 : GAP,
+    );
+  // What is reached from outside goes to the right, clear of the header. With several rows it goes into the first.
+  const oneRow = packed(1);
+  return flows.some(({ height }) => height === oneRow.height) ? oneRow : packed(-1);
 }
 
 /** Each block comes after all that point to it. An arrow that would close a loop is left out. */

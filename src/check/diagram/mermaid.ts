@@ -55,7 +55,9 @@ export function diagramAsMermaid(whole: Diagram): { source?: string; caption: st
       const [box] = group;
       drawn.push(box);
       if (!children.has(box.id)) return box.role === 'supporting' ? listOf(group) : cardOf(box);
-      return [`subgraph ${box.id}["${plain(oneLineOf(box))}"]`, ...linesOf(box.id).map((line) => `  ${line}`), 'end'];
+      // Mermaid does not widen the parent for a long title.
+      const title = oneLineOf(box).length > NAME_WIDTH ? oneLineOf({ ...box, detail: undefined }) : oneLineOf(box);
+      return [`subgraph ${box.id}["${plain(title)}"]`, ...linesOf(box.id).map((line) => `  ${line}`), 'end'];
     });
   const source = [
     'flowchart LR',

@@ -12,6 +12,8 @@ import { Router } from './routing.ts';
 const CONDENSED_ABOVE = 70;
 const [MOST_BOXES, MOST_ARROWS] = [400, 600];
 const [SMALL_FONT, NAME_FONT, INSET, CORNER] = [11, 13, 10, 6];
+/** How much wider bold text is. */
+const BOLD = 1.1;
 
 type Tense = 'planned' | 'ran';
 
@@ -90,8 +92,8 @@ function pictureOf(diagram: Diagram, tense: Tense): Element {
       height,
     },
     ...containers.map(({ box, rect }) => boxOf(box, rect, tense, 'container', [headerOf(box, rect)])),
-    ...arrows,
     ...cards.map(({ box, rect }) => boxOf(box, rect, tense, 'card', textsOf(box, rect))),
+    ...arrows,
   );
 }
 
@@ -139,6 +141,8 @@ function textsOf(box: Box, { width, height }: Rect): Element[] {
   const cost = costOf(box);
   const isSmall = box.role === 'supporting';
   const hasFooter = !isSmall && Boolean(cost || box.detail);
+  const detailRoom = room - textWidth(cost, SMALL_FONT);
+  const detail = textWidth(box.detail ?? '', SMALL_FONT) <= detailRoom ? box.detail : box.detail?.split(' · ').at(-1);
   const top = isSmall ? 16 : hasFooter ? 17 : 25;
   const line = (text: string, name: string, y: number, space: number, font = SMALL_FONT): Element[] =>
     text ? [element('text', { x: INSET, y, class: name }, shorten(text, space, font))] : [];
@@ -147,9 +151,9 @@ function textsOf(box: Box, { width, height }: Rect): Element[] {
   return [
     ...line(typeOf(box), 'type', top, room - 14 - (isSmall ? textWidth(cost, SMALL_FONT) : 0)),
     ...atRight(signOf(box), 'sign', 17),
-    ...line(shortNameOf(box), 'name', top + (isSmall ? 15 : 17), room, isSmall ? SMALL_FONT + 1 : NAME_FONT),
-    ...(isSmall ? [] : line(box.detail ?? '', 'detail', 51, room - textWidth(cost, SMALL_FONT))),
-    ...(isSmall ? atRight(cost, 'cost', top, width - INSET - 14) : atRight(cost, 'cost', 51)),
+    ...line(shortNameOf(box), 'name', top + (isSmall ? 15 : 17), room, isSmall ? SMALL_FONT + 1 : NAME_FONT * BOLD),
+    ...(isSmall ? [] : line(detail ?? '', 'detail', 51, detailRoom)),
+    ...(isSmall ? atRight(cost, 'cost', top, width - INSET - 18) : atRight(cost, 'cost', 51)),
   ];
 }
 

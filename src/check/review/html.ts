@@ -1,5 +1,4 @@
 import type { Finding } from '../../base/events.ts';
-import { count } from '../../base/text.ts';
 import type { Diagram } from '../diagram/model.ts';
 import { DIAGRAM_STYLE, PALETTE } from '../diagram/style.ts';
 import { diagramAsFigure } from '../diagram/svg.ts';
@@ -62,7 +61,7 @@ const cost = (view: CostView | undefined): Markup | undefined =>
 function picture(diagram: Diagram, { changes: compared, cost: estimate, loses }: Review): Markup {
   const losses = loses.length + (compared?.loses.length ?? 0);
   const facts = [compared?.tally ?? 'Not compared with an account', costView(estimate)?.heading].filter(Boolean);
-  return html`<p><span class="dim">${facts.join(' · ')}</span>${losses > 0 && html` · <b class="lost">${count(losses, 'thing')} would be lost: see below</b>`}</p>
+  return html`<p><span class="dim">${facts.join(' · ')}</span>${losses > 0 && html` · <b class="lost">Something would be lost: see below</b>`}</p>
 ${markupOf(diagramAsFigure(diagram, 'planned'))}`;
 }
 

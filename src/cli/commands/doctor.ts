@@ -44,7 +44,7 @@ const PROBES: Probe[] = [
         throw notReady('config/untrusted', '.clanker/prompts is not trusted', 'read it, then run: clanker trust');
       if (!untrusted && hasUntrustedServers())
         throw notReady('config/untrusted', '.mcp.json is not trusted', 'read it, then run: clanker mcp trust');
-      if (!untrusted) return 'nothing is waiting';
+      if (!untrusted) return 'nothing here needs it';
       throw notReady(
         'config/untrusted',
         `${untrusted.file} sets ${untrusted.settings.map(({ key }) => key).join(', ')}`,

@@ -40,7 +40,7 @@ export const investigate: Action = async (context) => {
   const stray = Object.entries(NOT_FOR_QUESTIONS).find(([name]) => flags[name]);
   if (stray) throw rejected('usage/mode', `${stray[1]} needs --apply or --maker`);
   if (/^(create|make|add|delete|remove|set up|build|launch|deploy)\b/i.test(question))
-    say(host, 'warning', 'a question changes nothing and gives no plan; for a plan, add --maker');
+    say(host, 'warning', 'a question changes nothing and gives no plan; for a plan, use: clanker plan');
   const provider = await chooseCloud(context, question, 'question');
   const model = flags.evidence ? undefined : await openModel(context);
   const investigating = await investigatingFor(question, context, provider);

@@ -8,7 +8,7 @@ export const fits = (patterns: string, title: string): boolean =>
 
 export const RECONFIGURES = 'reconfigures the CLI or this machine';
 export const STARTS = 'starts another program, or waits for a person';
-export const REDIRECTS = 'would send the command somewhere else, or as someone else';
+export const REDIRECTS = 'would change the endpoint or the credentials';
 
 /** Both tables go from the reason to what is refused for it. */
 export function refusalsOf(line: Line, commands: Record<string, string>, flags: Record<string, string>): Issue[] {

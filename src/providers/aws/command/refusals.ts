@@ -11,7 +11,7 @@ import { notAFlag } from '../../not-a-flag.ts';
 import { findOption } from './argv.ts';
 import type { Parsed } from './parse.ts';
 
-const REDIRECTS = 'would send the command somewhere else, or as someone else';
+const REDIRECTS = 'would change the endpoint or the credentials';
 const REFUSED_GLOBALS: Record<string, string> = {
   'endpoint-url': REDIRECTS,
   'iam-endpoint': REDIRECTS,
