@@ -39,7 +39,8 @@ export class RunIndex {
     });
     const rest = Math.max(0, this.#queue.length - FIRST_SCREEN);
     const deadline = Date.now() + WAIT_MS;
-    while (this.#reading && (rest === 0 || this.#queue.length > rest) && Date.now() < deadline) await sleep(1);
+    const isBehind = (): boolean => this.#reading !== undefined && (rest === 0 || this.#queue.length > rest);
+    while (isBehind() && Date.now() < deadline) await sleep(1);
     const rows = [...this.#known.values()].map(({ row }) => row).sort((a, b) => b.updated.localeCompare(a.updated));
     const wanted = words(query.toLowerCase());
     const matches = ({ id, title, target, values, by, status, app }: RunRow): boolean => {
