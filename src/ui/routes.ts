@@ -60,6 +60,11 @@ export class Routes {
     }
   }
 
+  /** Reads the list while the browser starts. If that fails, it fails again when the page asks. */
+  start(): void {
+    void this.#index.list('', 1).catch(() => undefined);
+  }
+
   stop(): void {
     this.#index.stop();
   }

@@ -25,6 +25,7 @@ interface Known {
 export class RunIndex {
   readonly #known = new Map<string, Known>();
   #queue: Revision[] = [];
+  #isStopped = false;
   #reading: Promise<void> | undefined;
 
   constructor(readonly store: Store) {}
@@ -33,13 +34,14 @@ export class RunIndex {
     const revisions = await this.store.backend.revisions();
     const ids = new Set(revisions.map(({ id }) => id));
     for (const id of this.#known.keys()) if (!ids.has(id)) this.#known.delete(id);
-    this.#queue = revisions.filter((one) => this.#isStale(one)).sort((a, b) => b.writtenAt - a.writtenAt);
+    if (!this.#isStopped)
+      this.#queue = revisions.filter((one) => this.#isStale(one)).sort((a, b) => b.writtenAt - a.writtenAt);
     this.#reading ??= this.#readQueue().finally(() => {
       this.#reading = undefined;
     });
-    const rest = Math.max(0, this.#queue.length - FIRST_SCREEN);
     const deadline = Date.now() + WAIT_MS;
-    const isBehind = (): boolean => this.#reading !== undefined && (rest === 0 || this.#queue.length > rest);
+    const isBehind = (): boolean =>
+      this.#reading !== undefined && (this.#known.size < FIRST_SCREEN || this.#queue.length < FIRST_SCREEN);
     while (isBehind() && Date.now() < deadline) await sleep(1);
     const rows = [...this.#known.values()].map(({ row }) => row).sort((a, b) => b.updated.localeCompare(a.updated));
     const wanted = words(query.toLowerCase());
@@ -75,6 +77,7 @@ export class RunIndex {
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.#queue = [];
   }
 

@@ -89,6 +89,7 @@ export async function startBoard(store: Store, context: Context, port: number): 
     const why = systemCode(error) === 'EADDRINUSE' ? 'it is in use' : messageOf(error);
     throw notReady('ui/port', `cannot listen on port ${port}: ${why}`, 'leave out --port to take any free one');
   });
+  routes.start();
   const address = server.address();
   const origin = `http://127.0.0.1:${typeof address === 'object' ? address?.port : port}`;
   return {

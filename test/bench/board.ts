@@ -38,8 +38,9 @@ test('the board with 1,000 runs', { timeout: 600_000 }, async () => {
     return result;
   };
   for (let round = 0; round < ROUNDS; round++) {
+    // The tabs are ready first, so that the list is asked for as soon as the address is printed.
+    const [first, second] = [await openPage('http://127.0.0.1:'), await openPage('http://127.0.0.1:')];
     const board = await timed(times.start, () => openBoard(w));
-    const [first, second] = [await openPage(board.url.origin), await openPage(board.url.origin)];
     const open = (page) => page.goto(board.address).then(() => page.locator('.runs > li').nth(9).waitFor());
     const { plans, more } = await timed(times.all, () => timed(times.cold, () => open(first)).then(() => board.list()));
     expect(plans.length + more).toBe(RUNS);

@@ -16,7 +16,7 @@ export function useBrowser() {
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('dialog', (dialog) => faults.push(`a dialog: ${dialog.message()}`) && dialog.dismiss());
     page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-    page.on('request', (request) => new URL(request.url()).origin === origin || faults.push(request.url()));
+    page.on('request', (request) => request.url().startsWith(origin ?? 'none') || faults.push(request.url()));
     onTestFinished(async () => {
       await page.close();
       expect(faults).toEqual([]);
