@@ -11,6 +11,7 @@ import { rowOf } from './run-row.ts';
 
 /** A list waits for this many journals, or this long. It then answers with those that it has, and the page asks again. */
 const [FIRST_SCREEN, WAIT_MS] = [15, 250];
+const DRAWING_MS = 500;
 const RETRY_MS = 30_000;
 
 interface Known {
@@ -93,7 +94,9 @@ export class RunIndex {
   async #readQueue(): Promise<void> {
     for (let next = this.#queue.shift(); next; next = this.#queue.shift()) {
       await this.#read(next);
-      await nextTurn();
+      // The browser gets the processor for drawing the first screen.
+      const isFirstScreen = this.#known.size === FIRST_SCREEN && this.#queue.length >= FIRST_SCREEN;
+      await (isFirstScreen ? sleep(DRAWING_MS) : nextTurn());
     }
   }
 
