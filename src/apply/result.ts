@@ -6,8 +6,8 @@ import { placeholdersIn, solePlaceholder } from '../plan/placeholders.ts';
 import type { Plan } from '../plan/schema.ts';
 import type { Values } from '../providers/cloud.ts';
 import type { RunContext } from './options.ts';
-import { shownLookup, shownValues } from './schedule/tasks.ts';
-import { originOfTask } from './step/change-records.ts';
+import { shownLookup, shownValues, type Task } from './schedule/tasks.ts';
+import { changeOf, originOfTask } from './step/change-records.ts';
 
 export const STATUS_NAMES = {
   done: 'done',
@@ -38,11 +38,19 @@ export function outputsOf(plan: Plan, scope: Values): Record<string, Json> {
   );
 }
 
+/** A write such as `ssm put-parameter` creates its resource, if that was not there. */
+function putsNewResource(task: Task, { journal, resources }: RunContext): boolean {
+  const record = task.command.effect === 'change' ? journal.state.slots.get(task.slot ?? 0) : undefined;
+  const resource = record && resources.resourceOf(changeOf(record));
+  if (!resource || resource.isSetting || resource.isLink || resource.parents.length > 0) return false;
+  return resources.originOf(changeOf(record)) === 'created';
+}
+
 export function madeBy(running: RunContext): Made[] {
   const { slots } = running.journal.state;
   const bySteps = running.tasks
     .flatMap((task) => task.iterations ?? task)
-    .filter((task) => task.finished && task.command.effect === 'create')
+    .filter((task) => task.finished && (task.command.effect === 'create' || putsNewResource(task, running)))
     .map((task) => ({
       step: task.ref.step,
       title: task.ref.title,

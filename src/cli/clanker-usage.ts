@@ -96,7 +96,7 @@ export function addClankerUsage(program: Command): void {
 }
 
 function addFlags(command: Command): void {
-  const name = command.name();
+  const name = ['plan', 'apply'].includes(command.name()) ? 'ask' : command.name();
   const onUse = (flag: string, stop: () => never): void =>
     void command.addOption(new Option(`${flag} [value]`).hideHelp()).on(`option:${flag.slice(2)}`, stop);
   for (const flags of ACCEPTED_FLAGS[name] ?? []) command.addOption(new Option(flags).hideHelp());

@@ -24,6 +24,7 @@ _clanker() {
   local -a lines
   lines=(\${(f)"$(clanker ${COMPLETE_COMMAND} "\${(@Q)words[2,CURRENT-1]}" "=$PREFIX" 2>/dev/null)"})
   if [[ $lines[1] == :files* ]]; then
+    compset -P '--[^=]#='
     _files
   else
     lines=("\${(@)lines/$'\\t'/:}")
@@ -47,7 +48,8 @@ fi
   set -l typed (commandline -ct)
   set -l lines (clanker ${COMPLETE_COMMAND} $before "=$typed" 2>/dev/null)
   if string match -q ':files*' -- "$lines[1]"
-    __fish_complete_path "$typed"
+    set -l flag (string match -r -- '^--[^=]+=' "$typed")
+    complete -C"__clanker_any_file "(string replace -r -- '^--[^=]+=' '' "$typed") | string replace -r -- '^' "$flag"
   else
     string join \\n -- $lines
   end

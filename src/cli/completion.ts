@@ -1,4 +1,5 @@
 import { Argument, type Command, type Option } from 'commander';
+import { PRESETS } from '../llm/presets.ts';
 import { SCRIPTS } from './completion-scripts.ts';
 
 type Candidate = [word: string, description: string];
@@ -25,12 +26,25 @@ export function addCompletion(program: Command): void {
 /** Prints what may complete a command line, a word and a description to a line. The last of `words` is being typed. */
 export async function printCompletions(words: string[], program: Command): Promise<void> {
   // Older PowerShells drop an empty argument, so every script puts a mark before the last word.
-  const typed = (words.at(-1) ?? '').replace(/^=/, '');
-  const candidates = await candidatesFor(words.slice(0, -1), typed, program);
+  const last = (words.at(-1) ?? '').replace(/^=/, '');
+  const [, flag, typed = last] = /^(--[\w-]+)=(.*)$/.exec(last) ?? [];
+  const before = joined(words.slice(0, -1)).flatMap(
+    (word) => /^(--[\w-]+)=(.+)$/.exec(word)?.slice(1) ?? word.replace(/^(--[\w-]+)=$/, '$1'),
+  );
+  const candidates = await candidatesFor(flag ? [...before, flag] : before, typed, program);
   const lines = candidates
     .filter((candidate) => candidate === FILES || candidate[0].startsWith(typed))
-    .map(([word, description]) => `${word}\t${description}\n`);
+    .map(([word, description]) => `${flag && word !== FILES[0] ? `${flag}=` : ''}${word}\t${description}\n`);
   process.stdout.write(lines.join(''));
+}
+
+/** Bash splits words at `=` and `:`. */
+function joined(parts: string[]): string[] {
+  const isSign = (part = ''): boolean => /^[=:]+$/.test(part);
+  const words: string[] = [];
+  for (const [i, part] of parts.entries())
+    words.push(isSign(part) || isSign(parts[i - 1]) ? (words.pop() ?? '') + part : part);
+  return words;
 }
 
 async function candidatesFor(before: string[], typed: string, program: Command): Promise<Candidate[]> {
@@ -41,8 +55,7 @@ async function candidatesFor(before: string[], typed: string, program: Command):
   let [command, given] = [program, 0];
   let awaitsValue: Option | undefined;
   for (const word of before) {
-    // Bash splits `--flag=value` at the sign.
-    if (word === '=') continue;
+    if (word === 'help' && command === program) continue;
     const inner = given === 0 && !awaitsValue ? command.commands.find((one) => one.name() === word) : undefined;
     if (inner) {
       command = inner;
@@ -50,6 +63,7 @@ async function candidatesFor(before: string[], typed: string, program: Command):
     } else if (!awaitsValue && (word === '-' || !word.startsWith('-'))) given++;
     awaitsValue = !awaitsValue && optionNamed(word)?.required ? optionNamed(word) : undefined;
   }
+  if (awaitsValue?.long === '--ai-profile') return valuesFor('', Object.keys(PRESETS), before);
   if (awaitsValue) return valuesFor(/<(\w+)/.exec(awaitsValue.flags)?.[1] ?? '', awaitsValue.argChoices, before);
   if (typed.startsWith('-'))
     return path
@@ -62,11 +76,13 @@ async function candidatesFor(before: string[], typed: string, program: Command):
 }
 
 async function valuesFor(name: string, choices: string[] | undefined, before: string[]): Promise<Candidate[]> {
-  if (choices) return choices.map((choice) => [choice, '']);
+  const known =
+    choices ?? (name === 'role' || name === 'roles' ? (await import('../base/config/schema.ts')).ROLES : undefined);
+  if (known) return known.map((choice) => [choice, '']);
   if (name !== 'run') return TAKES_FILE.test(name) ? [FILES] : [];
   // A key press must not wait for the network, so shared state is not asked.
   const state = before.includes('--state')
-    ? before.slice(before.indexOf('--state') + 1).find((word) => word !== '=')
+    ? before[before.indexOf('--state') + 1]
     : process.env.CLANKER_STATE || undefined;
   const runs = state?.includes('://') ? [] : await localRuns(state).catch(() => []);
   return [['last', 'the run that was applied last'], ...runs];

@@ -29,11 +29,13 @@ export function showReview(checked: Checked, { flags, host }: Context): void {
 
 /** The review on stderr, and on stdout the plan, but only if it is fit to apply. */
 export function deliver(checked: Checked, context: Context, file = 'plan.json', route: string[] = []): number {
+  const { state } = context.flags;
   showReview(checked, context);
   print(printable(formatPlan(checked.plan)));
   const apply = [
     `clanker apply ${system.quote(file)}`,
     ...(destroyingSteps(checked).length > 0 ? ['--destroyer'] : []),
+    ...(state !== undefined && !route.includes('--state') ? ['--state', system.quote(state)] : []),
     // A value that the person has to fill in stays bare.
     ...route.map((word) => (word.endsWith('=…') ? word : system.quote(word))),
   ].join(' ');

@@ -15,9 +15,12 @@ export interface CommandRules {
   isSecret?(name: string): boolean;
 }
 
+export const isSafeWord = (word: string, hide: CommandRules['hide']): boolean =>
+  !UNSAFE.test(word) && hide(word) === word;
+
 /** The command line for some arguments, with no secret in it. */
 export function safeCommand(args: string[], { hide, isSecret }: CommandRules): string {
-  const isSafe = (word: string): boolean => !UNSAFE.test(word) && hide(word) === word;
+  const isSafe = (word: string): boolean => isSafeWord(word, hide);
   const assignment = (pair: string): string => {
     const [name = ''] = pair.split('=');
     // The two flags lead to the same run only for a secret; any other value tells runs apart.

@@ -156,7 +156,8 @@ function explain(issue: z.core.$ZodIssue | undefined): [PropertyKey[], string, s
     // Ignoring a field could run a plan without the condition or loop that its author counted on.
     const [key = ''] = issue.keys;
     const known = Object.keys(inStep ? Step.shape : Plan.shape);
-    const hint = path[0] === 'target' ? undefined : (didYouMean(key, known) ?? `the fields are ${known.join(', ')}`);
+    const isNested = path.length > (inStep ? 2 : 0);
+    const hint = isNested ? undefined : (didYouMean(key, known) ?? `the fields are ${known.join(', ')}`);
     return [[...path, key], at(`unknown field "${key}"`), hint];
   }
   const message = (issue?.code === 'invalid_key' ? issue.issues[0]?.message : issue?.message) ?? 'not a plan';

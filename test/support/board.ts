@@ -1,6 +1,7 @@
 import { request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { planOf, step } from './plans.ts';
 import { awsError, onCall } from './proxy.ts';
@@ -29,7 +30,7 @@ export async function openBoard(w, ...flags) {
   /** The list, once every journal has been read. */
   const list = async (query = '') => {
     const found = await api(`runs${query}`);
-    return found.unread === 0 ? found : list(query);
+    return found.unread === 0 ? found : sleep(200).then(() => list(query));
   };
   return { address, url, token, child, sent, send, api, list };
 }

@@ -3,6 +3,8 @@ import { isTrusted, listSettings, trust } from '../../base/config/trust.ts';
 import { messageOf } from '../../base/errors.ts';
 import { say } from '../../base/events.ts';
 import { Secrets } from '../../base/secrets.ts';
+import { system } from '../../base/system/index.ts';
+import { isSafeWord } from '../../notify/commands.ts';
 import { composeNotice, type Happening } from '../../notify/compose.ts';
 import { type Destination, destinationsOf } from '../../notify/destinations.ts';
 import { hideSecrets, partsOf, spellingsOf } from '../../notify/hide.ts';
@@ -20,6 +22,24 @@ export interface Notifier {
 // A shorter part of an address is more likely a word, which a notice may need, than a token.
 const SHORTEST_TOKEN = 16;
 
+// A command is pasted into another shell. Without these it would find no run there, and start one somewhere else.
+const PLACE_VARIABLES = [
+  ...['CLANKER_STATE', 'CLANKER_ENVIRONMENT', 'AWS_PROFILE', 'AWS_REGION', 'AWS_DEFAULT_REGION', 'AWS_ENDPOINT_URL'],
+  ...[
+    'CLOUDSDK_CORE_PROJECT',
+    'CLOUDSDK_COMPUTE_REGION',
+    'AZURE_SUBSCRIPTION_ID',
+    'AZURE_DEFAULTS_LOCATION',
+    'CLOUDFLARE_ACCOUNT_ID',
+  ],
+];
+
+const placeVariables = (hide: Notifier['hide']): [string, string][] =>
+  PLACE_VARIABLES.flatMap((name): [string, string][] => {
+    const value = process.env[name];
+    return value && isSafeWord(value, hide) ? [[name, value]] : [];
+  });
+
 /** Says now what would keep a notice from being sent later. `suspects` are hidden in notices, and only there. */
 export async function openNotifier(
   context: Context,
@@ -32,11 +52,16 @@ export async function openNotifier(
   for (const problem of problems) say(host, 'warning', problem);
   const suspected = new Secrets();
   const tokens = destinations.flatMap(({ url }) => partsOf(url)).filter(({ length }) => length >= SHORTEST_TOKEN);
-  for (const text of [...suspects, ...tokens]) suspected.add(text);
-  for (const text of destinations.flatMap(({ url }) => spellingsOf(url))) secrets.add(text);
+  // Not among the run's own secrets: a plan may hold the same address, and its journal must not depend on this config.
+  for (const text of [...suspects, ...tokens, ...destinations.flatMap(({ url }) => spellingsOf(url))])
+    suspected.add(text);
   const hide = (text: string): string => hideSecrets(text, [secrets, suspected]);
   const send: Notifier['send'] = async (happening, cancel) => {
-    const notice = composeNotice(happening, hide);
+    const commands = happening.commands?.map((one) => ({
+      ...one,
+      command: system.withVariables(placeVariables(hide), one.command),
+    }));
+    const notice = composeNotice({ ...happening, commands }, hide);
     const wanting = destinations.filter(({ on }) => on.some((event) => event === notice.event));
     const warnings = wanting.map(async (destination) => {
       const delivery = await post(notice, destination, cancel);

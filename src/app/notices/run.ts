@@ -84,10 +84,12 @@ export class RunNotices {
     this.front.onEnded?.().addEventListener('abort', () => this.#cancel.abort());
     if (!isNothingToDo) {
       const { status, run, ran, left = 0, error } = result;
+      // Whoever said no at the terminal has decided already.
+      const isDeclined = error?.code === 'policy/declined' && this.context.host.isInteractive;
       const happening: Happening = {
         ...this.#about(),
         ...{ run, error, commands: await this.#commands(result) },
-        event: status === 'rejected' ? 'failed' : status,
+        event: isDeclined ? 'interrupted' : status === 'rejected' ? 'failed' : status,
         steps: ran === undefined ? null : { ran, left },
       };
       this.#inFlight.add(this.notifier.send(happening, this.#cancel.signal));
@@ -95,11 +97,11 @@ export class RunNotices {
     await Promise.all([...this.#inFlight].map((sending) => this.#report(sending)));
   }
 
-  /** Before the first step, only a decision is news, and only if nobody is at a terminal to see it. */
+  /** Before the first step, a decision or a missing login is news, if nobody is at a terminal to see it. */
   async threw(thrown: unknown): Promise<void> {
     const result = failedResult(expected(thrown, false));
-    const isUnseenDecision = result.status === 'needs-decision' && !this.context.host.isInteractive;
-    if (this.#run !== null || isUnseenDecision) await this.ended({ ...result, run: this.#run });
+    const isUnseen = ['needs-decision', 'not-ready'].includes(result.status) && !this.context.host.isInteractive;
+    if (this.#run !== null || isUnseen) await this.ended({ ...result, run: this.#run });
   }
 
   async #report(sending: Promise<string[]>): Promise<void> {
@@ -108,7 +110,16 @@ export class RunNotices {
   }
 
   #about(): Omit<Happening, 'event'> {
-    const { plan, target, front } = this;
+    const { plan, front } = this;
+    const { sandbox, region = plan.target?.region } = this.context.flags;
+    // Before the account has been reached, the flags and the plan say where the run was meant to go.
+    const meant = {
+      cloud: plan.provider,
+      account: plan.target?.account ?? '',
+      region: region ?? '',
+      sandbox: sandbox ? '' : undefined,
+    };
+    const target = this.target ?? (sandbox || meant.account || meant.region ? meant : undefined);
     return { kind: kindOf(plan), plan, target, run: this.#run, via: front.via };
   }
 

@@ -20,6 +20,8 @@ export interface System {
   quote(word: string): string;
   /** The command that gives a plan's file to an apply, in that shell. */
   withPlanFile(command: string, file: string): string;
+  /** A command with environment variables set for it, in that shell. */
+  withVariables(variables: [name: string, value: string][], command: string): string;
   /** Where stdin comes from, if the system tells. */
   stdinPath(): string | undefined;
   /** The program that opens an address in the person's browser, with its first arguments. Undefined if there is no desktop. */

@@ -25,6 +25,8 @@ export function unix(calls: Calls): System {
     terminal: '/dev/tty',
     quote: shellQuote,
     withPlanFile: (command, file) => `${command} < ${shellQuote(file)}`,
+    withVariables: (variables, command) =>
+      [...variables.map(([name, value]) => `${name}=${shellQuote(value)}`), command].join(' '),
     stdinPath: () => undefined,
     // With no desktop, xdg-open would start a text browser on this terminal.
     browser: calls.env.DISPLAY || calls.env.WAYLAND_DISPLAY ? ['xdg-open'] : undefined,

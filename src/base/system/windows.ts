@@ -29,6 +29,8 @@ export function windows(calls: Calls): System {
     quote,
     // PowerShell has no `<`, and its pipes change the encoding.
     withPlanFile: (command, file) => `${command} --plan-file ${quote(file)}`,
+    withVariables: (variables, command) =>
+      [...variables.map(([name, value]) => `$env:${name}=${literal(value)}`), command].join('; '),
     stdinPath: () => undefined,
     browser: [tool('rundll32.exe'), 'url.dll,FileProtocolHandler'],
 
@@ -45,6 +47,8 @@ const FLAG = /^--[a-z][a-z-]*$/;
 const PLAIN_WORD = /^[a-z][\w=:./\\-]*$/i;
 
 /** For PowerShell, which also takes the curly single quotes as quotes. */
+const literal = (text: string): string => `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+
 function quote(word: string): string {
-  return FLAG.test(word) || PLAIN_WORD.test(word) ? word : `'${word.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+  return FLAG.test(word) || PLAIN_WORD.test(word) ? word : literal(word);
 }

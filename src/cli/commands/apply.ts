@@ -12,6 +12,9 @@ import { system } from '../../base/system/index.ts';
 import { formatPlan, type Plan } from '../../plan/schema.ts';
 import type { Store } from '../../runs/store.ts';
 
+/** Stands for a piped plan of which there is no copy. A likely name, such as plan.json, could be another plan. */
+const UNSAVED_PLAN = 'FILE_WITH_THIS_PLAN';
+
 export const apply: Action = async (context) => {
   const { flags, args } = context;
   if (args.length > 0) {
@@ -92,20 +95,23 @@ async function resumeOf(
   { flags, secrets }: Context,
   words: string[],
 ): Promise<Resume> {
-  const isPiped = (flags.planFile ?? '-') === '-';
+  // `<(…)` and /dev/stdin name a pipe, which cannot be read again.
+  const source = flags.planFile ?? '-';
+  const isPiped = source === '-' || source.startsWith('/dev/') || statSync(source, { throwIfNoEntry: false })?.isFIFO();
   const namesStdin = (word: string, i: number): boolean =>
-    isPiped && (word === '-' || (word === '--plan-file' && words[i + 1] === '-'));
+    Boolean(isPiped) &&
+    (word === source || word === `--plan-file=${source}` || (word === '--plan-file' && words[i + 1] === source));
   // Until the new run has begun, --fresh is still needed.
   const kept = words.filter((word, i) => (word !== '--fresh' || run === null) && !namesStdin(word, i));
   if (!isPiped) return { words: kept };
-  let file = fileOnStdin();
+  let file = source === '-' ? fileOnStdin() : undefined;
   const text = formatPlan(plan);
   // A piped plan is nowhere else, so a copy is kept, unless that would put a secret on disk.
   if (file === undefined && run !== null && secrets.redact(text) === text) {
     file = (await store()).path(run, 'plan.json');
     writeCache(file, text);
   }
-  return { words: kept, stdinFile: file ?? 'plan.json' };
+  return { words: kept, stdinFile: file ?? UNSAVED_PLAN };
 }
 
 function fileOnStdin(): string | undefined {

@@ -44,6 +44,6 @@ export const drift: Action = async (context) => {
   if (flags.json) printJson(secrets.redactJson(JSON.parse(JSON.stringify({ run: run.header.id, drifted, resources }))));
   else if (rows.length > 0) print(printable(secrets.redact(table(rows))));
   say(host, 'info', `${describeDrift(run.header.id, resources)}.`);
-  if (drifted) await postDrift?.(run.header, resources);
+  if (drifted) await postDrift?.(run, resources);
   return drifted ? EXIT.undecided : EXIT.done;
 };

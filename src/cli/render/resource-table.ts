@@ -6,6 +6,7 @@ import { table } from './table.ts';
 
 const MOST_ROWS = 15;
 const GAP = 2;
+const NARROW = 60;
 const VERBS = /\b(create|allocate|register|request|run|put|import)\b-?/;
 
 /** `sqs queue` for `sqs create-queue`, and `pubsub topics` for `pubsub topics create`. */
@@ -21,6 +22,9 @@ const typeOf = ({ title }: Made): string =>
 
 /** What tells an ARN, a URL or a path of resources from the others of its kind: its end. */
 export function shortId(text: string): string {
+  // These end in random ids, after the name.
+  const balancer = /^arn:.*:(?:loadbalancer|listener)\/\w+\/([^/]+)/.exec(text)?.[1];
+  if (balancer) return balancer;
   if (text.startsWith('arn:'))
     return text
       .split(':')
@@ -54,7 +58,11 @@ export function resourceTable(made: Made[], width: number): string[] {
             [...new Set(names)].join(', '),
           ];
         });
-  const shown = rows.slice(0, rows.length > 2 * MOST_ROWS ? 2 * MOST_ROWS - 1 : undefined);
+  // In a narrow window, two columns that can be read are worth more than three that cannot.
+  const isNarrow = width < NARROW && made.every(({ adopted }) => !adopted);
+  const shown = rows
+    .map((row) => row.slice(0, isNarrow ? 2 : 3))
+    .slice(0, rows.length > 2 * MOST_ROWS ? 2 * MOST_ROWS - 1 : undefined);
   const widths = (shown[0] ?? []).map((_, column) => Math.max(...shown.map((row) => row[column]?.length ?? 0)));
   // The widest column gives way first.
   const excess = (): number => widths.reduce((sum, one) => sum + (one > 0 ? one + GAP : 0), -GAP) - width;

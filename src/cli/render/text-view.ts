@@ -167,10 +167,12 @@ export class TextView {
     const { paint } = screen;
     if (made.length > 0 && (ran !== 0 || error)) {
       const details = `clanker runs show${run ? ` ${run}` : ''}`;
+      const width = screen.stream.columns || USUAL_WIDTH;
+      const [heading, more] = [error ? 'Resources so far' : 'Resources', `(in full: ${details})`];
       screen.line(
-        `\n${paint('bold', error ? 'Resources so far' : 'Resources')} ${paint('dim', `(in full: ${details})`)}`,
+        `\n${paint('bold', heading)}${heading.length + more.length < width ? ' ' : '\n'}${paint('dim', more)}`,
       );
-      for (const line of resourceTable(made, (screen.stream.columns || USUAL_WIDTH) - 3)) screen.line(`  ${line}`);
+      for (const line of resourceTable(made, width - 3)) screen.line(`  ${line}`);
       screen.line('');
     }
     if (error) {

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { NOTICE_TYPES } from '../../../src/base/config/notify.ts';
 import { packagePath } from '../../../src/base/files.ts';
@@ -77,7 +78,10 @@ test('each service gets a failure after its own kind of 429, with no secret in i
     steps: { ran: 0, left: 0 },
     error: { code: 'step/other', message: expect.stringContaining('bad [secret] @everyone'), hint: null, step: 1 },
     commands: [
-      { purpose: 'resume', command: `clanker apply ${file} ${flags.join(' ')} --secret PASSWORD --json --debug` },
+      {
+        purpose: 'resume',
+        command: `AWS_REGION=us-east-1 AWS_ENDPOINT_URL=${w.proxy.url} clanker apply ${file} ${flags.join(' ')} --secret PASSWORD --json --debug`,
+      },
     ],
   });
 });
@@ -186,18 +190,19 @@ test('only what is news is posted: a run, its drift, a stop for consent, and its
   expect(JSON.stringify(to('some')[0].drift)).not.toContain('31337');
 });
 
-test('the commands of a decision work as they are posted', async () => {
+test('the commands of a decision work as they are posted, in a shell with none of the same variables', async () => {
   const { entry, to } = await chat();
   const w = await world();
   configure(w, entry('webhook'));
   const { TopicArn } = await w.aws('sns create-topic', { Name: 'news' });
   w.proxy.fault = onCall('Publish', () => 'drop');
   w.write('plan.json', planOf([`sns publish --topic-arn ${TopicArn} --message hello`]));
-  expect((await w.clanker(['apply', 'plan.json', '--state', 'runs'])).exitCode).toBe(4);
-  const [, notDone, resume] = to('webhook')[0].commands.map(({ command }) => command.split(' ').slice(1));
+  expect((await w.clanker(['apply', 'plan.json'], { env: { CLANKER_STATE: 'runs' } })).exitCode).toBe(4);
+  const [, notDone, resume] = to('webhook')[0].commands.map(({ command }) => command);
+  symlinkSync(packagePath('bin', 'clanker.js'), join(w.root, 'clanker'));
+  const env = { HOME: w.root, CLANKER_HOME: w.home, PATH: w.root + delimiter + w.env.PATH };
 
-  expect((await w.clanker(notDone)).exitCode).toBe(0);
-  expect((await w.clanker(resume)).exitCode).toBe(0);
+  await execa('sh', ['-c', `${notDone} && ${resume}`], { cwd: w.cwd, env });
   expect(to('webhook').map(({ event }) => event)).toEqual(['needs-decision', 'done']);
 });
 
@@ -232,4 +237,28 @@ test('a run through MCP is posted', async () => {
   onTestFinished(() => client.close());
   const { structuredContent } = await client.callTool({ name: 'apply_plan', arguments: { plan: JOBS } });
   expect(to('webhook')).toMatchObject([{ event: 'done', run: structuredContent.run, by: { via: 'mcp' } }]);
+});
+
+test('a plan that holds the address of a notice is stored whole, and its notice still hides the address', async () => {
+  const { entry, to } = await chat();
+  const w = await world();
+  configure(w, entry('webhook'));
+  await w.aws('s3 create-bucket', { Bucket: `state-${w.account}` });
+  const { url } = entry('webhook');
+  const plan = planOf(
+    [`ssm put-parameter --name /hook --type String --value ${url}`, 'ssm get-parameter --name /none'],
+    { summary: url },
+  );
+  const apply = async () => (await w.apply(plan, '--state', `s3://state-${w.account}/ci`)).result.error.step;
+  expect([await apply(), await apply()]).toEqual([2, 2]);
+  expect(JSON.stringify(to('webhook'))).not.toContain(TOKEN);
+});
+
+test('an unattended apply that cannot sign in is posted, with where it was meant to go', async () => {
+  const { entry, to } = await chat();
+  const w = await world();
+  configure(w, entry('webhook'));
+  w.proxy.fault = (call) => awsError(call, 403, 'ExpiredToken');
+  expect((await w.apply({ ...JOBS, target: { account: w.account, region: 'us-east-1' } })).exitCode).toBe(3);
+  expect(to('webhook')).toMatchObject([{ event: 'not-ready', run: null, target: { account: w.account } }]);
 });

@@ -29,6 +29,15 @@ test.each([
   expect((await w.clanker(args, { input: JSON.stringify(failing) })).stderr).toMatch(hint);
 });
 
+test('a piped plan of which no copy is kept is not taken to be plan.json', async () => {
+  const w = await world();
+  const { result } = await w.apply(
+    planOf(['ssm put-parameter --name /a --type SecureString --value hunter22', 'ssm get-parameter --name /b']),
+  );
+  expect(result.resume).toBe('clanker ask --apply --json < FILE_WITH_THIS_PLAN');
+  expect(result.made).toMatchObject([{ title: 'ssm put-parameter', subject: '/a' }]);
+});
+
 test('bash completes commands, flags, choices and runs, and leaves files to itself', async () => {
   const w = await world();
   const { run } = (await w.apply(failing)).result;
@@ -45,6 +54,9 @@ test('bash completes commands, flags, choices and runs, and leaves files to itse
     'diff --format = m': 'markdown',
     "--config runs rollback ''": `last ${run}`,
     "apply ''": '',
+    'runs --state s3 : //b/p sh': 'show',
+    'runs resolve --var A = b l': 'last',
+    'diff --format=ma': '--format=markdown',
   };
   const lines = Object.keys(cases).map(
     (typed) =>
