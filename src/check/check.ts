@@ -12,7 +12,7 @@ import { applyFixers, type Fix } from './fix.ts';
 import { type FormerSteps, formerSteps } from './former-steps.ts';
 import { type RunPolicy, unmatchedRules, violations } from './gate.ts';
 import { checkInlineSecrets, withLikelySecrets } from './inline-secrets.ts';
-import { knownStepsOf } from './known-steps.ts';
+import { knownStepsOf, unrolledStepsOf } from './known-steps.ts';
 import { withKnownValues } from './known-values.ts';
 import { checkMerges } from './merge.ts';
 import { checkFilesExist } from './missing-files.ts';
@@ -143,7 +143,7 @@ export function check(original: Plan, checking: CheckOptions): Checked {
     secretInputs: secretInputs(fixed.plan, cloud, values),
     resourceNames: subjects,
     knownSteps,
-    writtenSteps: knownSteps,
+    writtenSteps: () => unrolledStepsOf(fixed.plan, { ...cloud.builtIns(fixed.plan), ...values }),
     commands,
     findings: byStep([
       ...unmatchedRules(checking),

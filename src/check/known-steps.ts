@@ -52,3 +52,28 @@ export function knownStepsOf(plan: Plan, values: Record<string, Json | undefined
     return (steps ?? [withValues(step, lookup)]).map((one) => ({ number: index + 1, step: one }));
   });
 }
+
+/** As `knownStepsOf`, but each iteration produces under a name of its own, so that a loop over its results unrolls too. */
+export function unrolledStepsOf(plan: Plan, values: Record<string, Json | undefined>): KnownStep[] {
+  const produced = namesProducedBy(plan.commands);
+  const lists = new Map<string, string[]>();
+  const lookup: Lookup = (name) =>
+    lists.get(name) ?? (produced.has(name) || isSecretVar(plan, name) ? undefined : own(values, name));
+  return plan.commands.flatMap((step, index) => {
+    const scopes = step.forEach ? scopesOf(step, lookup) : undefined;
+    const steps = scopes?.map((scope, turn) => ({
+      ...withValues({ ...step, forEach: undefined }, scope),
+      produces: Object.fromEntries(
+        Object.entries(step.produces ?? {}).map(([name, path]) => [`${name}__${turn}`, path]),
+      ),
+    })) ?? [withValues(step, lookup)];
+    for (const name of Object.keys(step.produces ?? {}))
+      if (scopes)
+        lists.set(
+          name,
+          scopes.map((_, turn) => `<${name}__${turn}>`),
+        );
+      else lists.delete(name);
+    return steps.map((one) => ({ number: index + 1, step: one }));
+  });
+}

@@ -13,8 +13,9 @@ export interface Component {
   detail?: string;
   /** The id of the boundary that it is in. */
   parent?: string;
-  /** The step that makes or removes it. */
+  /** The steps that make it, and that remove it. */
   ownStep?: number;
+  removedBy?: number;
   /** Every step that changes it. None does for one that the plan only refers to. */
   steps: number[];
 }
@@ -31,6 +32,9 @@ export interface Architecture {
   components: Component[];
   connections: Connection[];
 }
+
+/** The detail of a box that stands for a whole loop, whose items are not known. */
+export const EACH_ITERATION = 'one for each item of a loop';
 
 export const areaOf = (type: string, name: string, parent?: string): Component => ({
   id: `${type} ${name}`,

@@ -136,9 +136,9 @@ export const Entry = z.discriminatedUnion('type', [
     vars: Vars,
     /** The key of the plan as it was applied; it differs from the run's once an id is added. */
     planKey: z.string().optional(),
-    /** For those who follow the run: the plan's summary, and unless they are very many the titles of its steps. */
+    /** For those who follow the run: the plan's summary, and unless they are very many its steps, with the slots that they have so far. */
     summary: z.string().optional(),
-    outline: z.array(z.string()).optional(),
+    outline: z.array(z.object({ title: z.string(), slots: z.array(z.int()).optional() })).optional(),
   }),
   Intent,
   z.object({ ...ofSlot, type: z.literal('accepted'), output: Value }),

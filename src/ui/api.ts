@@ -9,6 +9,8 @@ export interface RunRow {
   status: string;
   /** The plan's summary, or else its request. */
   title: string;
+  /** False for an update that has only a title which we wrote. */
+  hasOwnTitle: boolean;
   target: string;
   /** Its variables, in a line. */
   values: string;
@@ -85,10 +87,7 @@ export interface RunView extends RunRow {
   pollMs: number;
 }
 
-export interface DiagramView {
-  figure: Element | null;
-  cost?: string;
-}
+export type DiagramView = { heading: string; figure: Element; cost?: string }[];
 
 export interface DriftView {
   summary: string;

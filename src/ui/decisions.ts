@@ -20,7 +20,9 @@ export function openDecisions(run: RunState): OpenDecision[] {
     return { kind, record, needs, key: sha256(JSON.stringify(asked)).slice(0, 16) };
   };
   const step = stepToResolve(run, [...run.slots.values()].filter(mayHaveChanged).flatMap(lackingIn));
-  const fixed = stepWithProposedFix(run);
+  const proposed = stepWithProposedFix(run);
+  // An apply that still needs the fix proposes it again.
+  const fixed = (proposed?.fix?.at ?? '') >= (run.applies.at(-1)?.at ?? '') ? proposed : undefined;
   const isInDoubt = step && !step.done && (step.state === 'doubt' || run.end?.error?.code === 'step/in-doubt');
   return [
     ...(isInDoubt ? [decision('doubt', step, Object.keys(step.intent.step.produces ?? {}))] : []),
@@ -31,4 +33,8 @@ export function openDecisions(run: RunState): OpenDecision[] {
 
 /** A person has written an answer since the last apply ended, and none is left to give. */
 export const isAnswered = (run: RunState): boolean =>
-  run.end !== undefined && run.updated > run.end.at && openDecisions(run).length === 0;
+  run.end !== undefined &&
+  run.status !== 'done' &&
+  !run.version &&
+  run.updated > run.end.at &&
+  openDecisions(run).length === 0;

@@ -9,7 +9,7 @@ import type { Store } from '../runs/store.ts';
 import type { DiagramView, DriftView, RunList, RunView } from './api.ts';
 import { openDecisions } from './decisions.ts';
 import { driftView } from './drift.ts';
-import { OpenRuns } from './open-runs.ts';
+import { type OpenRun, OpenRuns } from './open-runs.ts';
 import { diagramView } from './run-diagram.ts';
 import { RunIndex } from './run-index.ts';
 import { runView, stepDetails } from './run-view.ts';
@@ -29,6 +29,7 @@ export class Routes {
   readonly #index: RunIndex;
   readonly #runs: OpenRuns;
   readonly #drifts = new Map<string, Promise<DriftView>>();
+  readonly #diagrams = new WeakMap<OpenRun, { isRunning: boolean; view: DiagramView }>();
   /** Each look at shared state is a call to the cloud. */
   readonly #pollMs: number;
 
@@ -82,7 +83,11 @@ export class Routes {
 
   async #diagram(id: string): Promise<DiagramView> {
     const opened = await this.#runs.open(id);
-    return diagramView(opened, !opened.run.status && (await this.store.backend.holder(id)) !== undefined);
+    const isRunning = !opened.run.status && (await this.store.backend.holder(id)) !== undefined;
+    const drawn = this.#diagrams.get(opened);
+    const view = drawn?.isRunning === isRunning ? drawn.view : await diagramView(opened, isRunning);
+    this.#diagrams.set(opened, { isRunning, view });
+    return view;
   }
 
   async #drift(id: string): Promise<DriftView> {

@@ -1,80 +1,96 @@
 import { groupBy } from '../base/group-by.ts';
-import { type Json, mapStrings, own } from '../base/json.ts';
 import { buildDiagram, type Status } from '../check/diagram/model.ts';
 import { diagramAsFigure } from '../check/diagram/svg.ts';
-import { withValues } from '../check/known-steps.ts';
 import { costView } from '../check/review/cost.ts';
 import { bindPlain } from '../plan/bind.ts';
 import type { KnownStep } from '../providers/known-step.ts';
-import type { RunState, StepRecord } from '../runs/state.ts';
+import type { StepRecord } from '../runs/state.ts';
 import type { DiagramView } from './api.ts';
 import type { OpenRun } from './open-runs.ts';
+import { type SentStep, sentSteps } from './run-steps.ts';
 
 const BY_EFFECT = { create: 'create', change: 'update', destroy: 'delete', read: 'none' } as const;
 /** A shorter value, such as a port, is no id. */
 const SHORTEST_ID = 8;
 
-/** What the run has sent so far, coloured by how each step ended. */
-export async function diagramView({ run, cloud, text }: OpenRun, isRunning: boolean): Promise<DiagramView> {
+type Drawn = Pick<SentStep, 'record' | 'number'>;
+
+/** What the run has sent so far, coloured by how each step ended. A finished update also gets the whole of its version. */
+export async function diagramView(opened: OpenRun, isRunning: boolean): Promise<DiagramView> {
+  const { run } = opened;
+  const sent = sentSteps(run).filter(({ isDropped }) => !isDropped);
+  const own = await draw(opened, sent, (record) => statusOf(record, isRunning));
+  if (!run.version) return own ? [{ ...own, heading: run.header.updates ? 'Changes' : 'Resources' }] : [];
+  const all = [...run.slots.values()].map((record) => ({ record, number: record.intent.number }));
+  const whole = await draw(
+    opened,
+    all.sort((a, b) => a.number - b.number),
+  );
+  return [
+    ...(own ? [{ figure: own.figure, heading: 'Changes' }] : []),
+    ...(whole ? [{ ...whole, heading: 'All resources of this version' }] : []),
+  ];
+}
+
+/** With no `statusOfRecord`, the boxes have no colour and lead to no step. */
+async function draw(
+  { run, cloud, text }: OpenRun,
+  drawn: Drawn[],
+  statusOfRecord?: (record: StepRecord) => Status,
+): Promise<Omit<DiagramView[number], 'heading'> | undefined> {
   const { region, endpoint } = run.header.target;
-  const records = [...run.slots.values()].sort((a, b) => a.intent.number - b.intent.number);
-  const { steps, ids } = linkedSteps(records);
-  const byNumber = groupBy(records, ({ intent }) => intent.number);
+  const { steps, ids } = linkedSteps(drawn);
+  const byNumber = groupBy(drawn, ({ number }) => number);
   const cost = await cloud.estimateCost?.(steps, { written: steps.map(({ step }) => step), region, endpoint });
   const diagram = await buildDiagram({
     ...{ cloud, steps, region, cost },
     statusOf(step, name) {
-      const all = byNumber.get(step);
-      const record = all?.find(({ intent }) => intent.subject === name) ?? all?.at(-1);
-      return record && statusOf(record, run, isRunning);
+      const all = byNumber.get(step)?.map(({ record }) => record);
+      const record = all?.findLast(({ intent }) => intent.subject === name) ?? all?.at(-1);
+      return record && statusOfRecord?.(record);
     },
     redact: (name) => text(bindPlain(name, (placeholder) => ids.get(placeholder))),
   });
-  const isPriced = cost !== undefined && cost.priced.length > 0;
+  if (diagram.boxes.length === 0) return undefined;
+  const boxes = diagram.boxes.map((box) =>
+    statusOfRecord || box.steps.length === 0 ? box : { ...box, steps: [], status: 'present' as const },
+  );
   return {
-    figure: diagram.boxes.length > 0 ? diagramAsFigure(diagram, 'ran') : null,
-    cost: isPriced ? costView(cost)?.heading : undefined,
+    figure: diagramAsFigure({ ...diagram, boxes }, 'ran'),
+    cost: cost?.priced.length ? costView(cost)?.heading : undefined,
   };
 }
 
 /**
- * The steps with the values that they ran with. An id that an earlier step produced stays a placeholder, since that is
- * what links the two. Each gets a name of its own, as the iterations of a loop all produce the same one.
+ * The commands as they ran, with a placeholder again for each id that an earlier step produced, since that is what links
+ * the two. Each gets a name of its own, as the iterations of a loop all produce the same one.
  */
-function linkedSteps(records: StepRecord[]): { steps: KnownStep[]; ids: Map<string, string> } {
+function linkedSteps(drawn: Drawn[]): { steps: KnownStep[]; ids: Map<string, string> } {
   const ids = new Map<string, string>();
   const placeholders = new Map<string, string>();
-  const linked = (value: Json | undefined): Json | undefined =>
-    value === undefined ? undefined : mapStrings(value, (id) => placeholders.get(id) ?? id);
-  const steps = records.map(({ intent: { number, slot, step, inputs, effect }, done }): KnownStep => {
-    const bound = withValues({ ...step, forEach: undefined }, (name) => linked(own(inputs, name)));
+  const placeholderFor = (id: string): string => placeholders.get(id) ?? id;
+  // An id may also be a part of an ARN or a path.
+  const linked = (word: string): string =>
+    word.replace(/[^\s"',=[\]{}\\]+/g, (token) => placeholders.get(token) ?? token.replace(/[^:/]+/g, placeholderFor));
+  const steps = drawn.map(({ number, record: { intent, done } }): KnownStep => {
+    const args = intent.ran.map(linked);
     const produces = Object.entries(done?.produces ?? {}).flatMap(([name, path]) => {
       const value = done?.values[name];
       const isId = typeof value === 'string' && value.length >= SHORTEST_ID && !done?.secret.includes(name);
-      if (!isId || placeholders.has(value) || (effect === 'read' && !/[:/]/.test(value))) return [];
-      ids.set(`${name}_${slot}`, value);
-      placeholders.set(value, `<${name}_${slot}>`);
-      return [[`${name}_${slot}`, path]];
+      if (!isId || placeholders.has(value) || (intent.effect === 'read' && !/[:/]/.test(value))) return [];
+      ids.set(`${name}_${intent.slot}`, value);
+      placeholders.set(value, `<${name}_${intent.slot}>`);
+      return [[`${name}_${intent.slot}`, path]];
     });
-    return { number, step: { ...bound, produces: Object.fromEntries(produces) } };
+    return { number, step: { args, stdin: intent.step.stdin, produces: Object.fromEntries(produces) } };
   });
   return { steps, ids };
 }
 
-function statusOf({ intent, state, done }: StepRecord, run: RunState, isRunning: boolean): Status {
+function statusOf({ intent, state, done }: StepRecord, isRunning: boolean): Status {
   if (state !== 'done') return isRunning ? 'running' : state === 'failed' ? 'failed' : 'unknown';
-  if (intent.since === undefined) {
-    const wasThere =
-      done?.how === 'adopted' ||
-      done?.how === 'gone' ||
-      (intent.effect === 'create' && intent.evidence.before?.includes(''));
-    return wasThere ? 'none' : BY_EFFECT[intent.effect];
-  }
-  // After an update the records are those of the whole plan, and only the update's own steps say what it changed.
-  if (intent.since >= run.header.at) return BY_EFFECT[intent.effect];
-  const isTouched = [...(run.updateSlots?.values() ?? [])].some(
-    ({ intent: { effect, subject } }) =>
-      effect !== 'read' && intent.subject !== '' && subject.split(/[/:]/).includes(intent.subject),
-  );
-  return isTouched ? 'update' : 'none';
+  if (done?.how === 'adopted' || done?.how === 'gone') return 'none';
+  if (intent.effect !== 'create' || !intent.evidence.before?.includes('')) return BY_EFFECT[intent.effect];
+  // A create that found its resource has either overwritten it or only returned it.
+  return intent.evidence.state ? 'update' : 'none';
 }

@@ -116,6 +116,6 @@ export class RunIndex {
 
 const unreadable = (id: string, writtenAt: number, error: unknown): RunRow => ({
   ...{ id, root: id, version: 1, status: 'unreadable', title: oneLine(scrubText(messageOf(error))) },
-  ...{ target: '', values: '', by: '', steps: 0, finished: 0, isReplaced: false },
+  ...{ target: '', values: '', by: '', steps: 0, finished: 0, isReplaced: false, hasOwnTitle: true },
   updated: new Date(writtenAt).toISOString(),
 });

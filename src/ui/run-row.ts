@@ -1,12 +1,13 @@
 import { describeTarget } from '../base/events.ts';
 import { scrubText } from '../base/scrub.ts';
 import { clip, oneLine } from '../base/text.ts';
-import { sentBy, summaryOf } from '../runs/history.ts';
+import { summaryOf } from '../runs/history.ts';
 import type { RunState } from '../runs/state.ts';
 import type { Store } from '../runs/store.ts';
 import { rootOf, versionNumberOf } from '../runs/versions.ts';
 import type { RunRow } from './api.ts';
 import { isAnswered, openDecisions } from './decisions.ts';
+import { finishedSteps } from './run-steps.ts';
 
 const QUESTIONS = {
   doubt: 'Did it take effect?',
@@ -28,13 +29,17 @@ export async function rowOf(run: RunState, store: Store): Promise<RunRow> {
   const { header } = run;
   const last = run.applies.at(-1);
   // An update is shown by its own steps, and not by all those of the plan that it leads to.
-  const done = sentBy(run).filter(({ state, intent }) => state === 'done' && intent.helps === undefined);
   const steps = last?.steps ?? 0;
   const title = header.updates ? (question ?? last?.summary) : (last?.summary ?? question);
   return {
     ...{ id, updated, steps, root: rootOf(header), version: versionNumberOf(header) },
-    status: status === 'needs-decision' && isAnswered(run) ? 'answered' : status,
-    finished: run.status === 'done' ? steps : Math.min(steps, new Set(done.map(({ intent }) => intent.number)).size),
+    status:
+      run.updatedBy && run.status !== 'done' && !run.undo
+        ? 'taken over'
+        : status === 'needs-decision' && isAnswered(run)
+          ? 'answered'
+          : status,
+    finished: run.status === 'done' ? steps : Math.min(steps, finishedSteps(run)),
     title: line(title ?? '') || 'Untitled plan',
     target: line(describeTarget(target)),
     values: line(
@@ -43,6 +48,7 @@ export async function rowOf(run: RunState, store: Store): Promise<RunRow> {
         .join(' '),
     ),
     by: line(last?.user ?? ''),
+    hasOwnTitle: !header.updates || question !== null,
     isReplaced: run.updatedBy !== undefined,
     app: header.app?.name && line(header.app.name),
     waitsFor: status === 'needs-decision' ? waitsFor(run) : undefined,

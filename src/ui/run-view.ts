@@ -12,6 +12,9 @@ import type { Decision, RunView, StepDetails, StepRow } from './api.ts';
 import { isAnswered, type OpenDecision, openDecisions } from './decisions.ts';
 import type { OpenRun } from './open-runs.ts';
 import { rowOf } from './run-row.ts';
+import { sentSteps } from './run-steps.ts';
+
+const DROPPED = 'no longer in the plan';
 
 const STATUS_WORDS: Record<string, string> = {
   settled: 'done, found in the account',
@@ -58,20 +61,22 @@ export async function runView(opened: OpenRun, store: Store): Promise<Omit<RunVi
 function stepRowsOf(opened: OpenRun, isRunning: boolean): StepRow[] {
   const { run, text } = opened;
   const last = run.applies.at(-1);
-  const sent = sentBy(run).map((record): StepRow => {
+  const sent = sentSteps(run).map(({ record, number, isDropped }): StepRow => {
     const { intent, state, at, heals } = record;
     const isInFlight = isRunning && state !== 'done' && intent.at >= (last?.at ?? '');
     const status = stepStatusOf(record);
     return {
-      ...{ key: keyOf(record, opened), number: intent.number, effect: intent.effect, began: intent.at },
+      ...{ key: keyOf(record, opened), number, effect: intent.effect, began: intent.at },
       ...{ title: text(intent.title), subject: text(intent.subject), reason: text(intent.step.reason ?? '') },
-      status: isInFlight ? 'running' : (STATUS_WORDS[status] ?? status),
+      status: isDropped ? DROPPED : isInFlight ? 'running' : (STATUS_WORDS[status] ?? status),
       ms: isInFlight ? undefined : Date.parse(at) - Date.parse(intent.at),
       ...{ isAddedByFix: intent.helps !== undefined, fixes: heals.length },
     };
   });
-  const numbers = new Set(sent.filter(({ isAddedByFix }) => !isAddedByFix).map(({ number }) => number));
-  const ahead = (run.status === 'done' ? [] : (last?.outline ?? [])).flatMap((title, i): StepRow[] =>
+  const numbers = new Set(
+    sent.filter(({ isAddedByFix, status }) => !isAddedByFix && status !== DROPPED).map(({ number }) => number),
+  );
+  const ahead = (run.status === 'done' ? [] : (last?.outline ?? [])).flatMap(({ title }, i): StepRow[] =>
     numbers.has(i + 1)
       ? []
       : [

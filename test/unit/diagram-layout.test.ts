@@ -88,3 +88,37 @@ test('resources share a box only with those of the same status and arrows', () =
   ]);
   expect(condensed.arrows.map(({ to }) => to)).toEqual(['q1', 'q5']);
 });
+
+/** A topic feeds many services, each a queue, a function and a bucket, and all use one table. */
+function services(count) {
+  const chains = Array.from({ length: count }, (_, i) =>
+    ['queue', 'function', 'bucket'].map((type) => ({ ...box(`${type}${i}`, 'main'), type })),
+  );
+  const arrows = chains.flatMap(([queue, code, bucket]) =>
+    [
+      ['topic', queue.id],
+      [queue.id, code.id],
+      [code.id, bucket.id],
+      [bucket.id, 'table'],
+    ].map(([from, to]) => ({ from, to, kind: 'trigger' })),
+  );
+  return { chains, boxes: [box('topic', 'main'), box('table', 'main'), ...chains.flat()], arrows };
+}
+
+test('each of 33 services between two hubs keeps a row of its own', () => {
+  const diagram = services(33);
+  const { rects } = layOut(diagram);
+  expect(diagram.chains.map((chain) => new Set(chain.map(({ id }) => rects.get(id).y)).size)).toEqual(
+    Array(33).fill(1),
+  );
+});
+
+test('a pattern that is repeated very often is drawn once', () => {
+  expect(condense(services(130), 70).boxes.map(({ type }) => type)).toEqual([
+    'main',
+    'main',
+    '130 × queue',
+    '130 × function',
+    '130 × bucket',
+  ]);
+});

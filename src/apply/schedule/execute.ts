@@ -13,6 +13,7 @@ import { findStaleReads } from '../step/stale-targets.ts';
 import { parallelItems } from './parallel.ts';
 import { Progress } from './progress.ts';
 import { schedule } from './scheduler.ts';
+import type { Task } from './tasks.ts';
 
 const DONE: Omit<Result, 'run' | 'outputs'> = { type: 'result', status: 'done' };
 // Each apply writes the outline again.
@@ -34,7 +35,7 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
     steps: tasks.length,
     planKey: keysOf(running.checked.plan).planKey,
     summary: running.checked.plan.summary && clip(running.secrets.redact(running.checked.plan.summary), 500),
-    outline: tasks.length <= MOST_IN_OUTLINE ? tasks.map(({ ref }) => ref.title) : undefined,
+    outline: tasks.length <= MOST_IN_OUTLINE ? tasks.map(outlineOf) : undefined,
   });
   for (const record of journal.state.slots.values()) if (record.done?.isUnread) running.readBacks.start(record, true);
   const { parallel, cloud, base } = running;
@@ -86,6 +87,11 @@ export async function execute(running: RunContext): Promise<Omit<Result, 'run' |
     if (!(error instanceof ClankerError)) throw error;
   }
   return { ...result, left, ran: pending.filter((task) => task.finished).length };
+}
+
+function outlineOf(task: Task): { title: string; slots?: number[] } {
+  const slots = [task, ...(task.iterations ?? [])].flatMap(({ slot }) => slot ?? []);
+  return { title: task.ref.title, ...(slots.length > 0 && { slots }) };
 }
 
 const concernsOneStep = (error: unknown): boolean =>

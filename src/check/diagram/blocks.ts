@@ -10,8 +10,9 @@ export interface Block {
 }
 
 const [GAP, ROW_GAP, COLUMN_GAP] = [20, 50, 70];
-/** A flow with more than this side by side reads better from the top down. */
-const MOST_IN_COLUMN = 8;
+/** A block with more arrows than this is a hub, such as a topic that many queues subscribe to. */
+const MOST_ARROWS = 8;
+const HUB_MARGIN = 30;
 
 export const blockOf = (id: string, size: Omit<Block, 'rects'>): Block => ({
   ...size,
@@ -88,6 +89,7 @@ export function arrange(blocks: Block[], arrows: Connection[], width: number): B
     flow(
       set,
       edges.filter(({ from }) => set.includes(from)),
+      arrows,
       width,
     ),
   );
@@ -141,18 +143,36 @@ interface Direction {
 const DOWN: Direction = { across: 'x', breadth: 'width', depth: 'height', gap: ROW_GAP };
 const RIGHT: Direction = { across: 'y', breadth: 'height', depth: 'width', gap: COLUMN_GAP };
 
-function flow(blocks: Block[], edges: Edge[], width: number): Block {
+function flow(blocks: Block[], edges: Edge[], arrows: Connection[], width: number): Block {
   const ranks = ranksOf(blocks, edges);
   const isFlat = blocks.every(({ rects }) => rects.size === 1);
-  if (isFlat && ranks.every((rank) => rank.length <= MOST_IN_COLUMN)) {
-    const sideways = inRanks(ranks, edges, RIGHT);
-    if (sideways.width <= width) return sideways;
-  }
-  return inRanks(
-    ranks.flatMap((rank) => wrap(rank, width)),
-    edges,
-    DOWN,
+  // Chains that stand side by side keep a row each. A plain fan-out would only be tall that way.
+  const isFanOut = ranks.filter((rank) => rank.length > MOST_ARROWS).length === 1;
+  const sideways = isFlat && !isFanOut ? inRanks(ranks, edges, RIGHT) : undefined;
+  if (sideways && sideways.width <= width) return sideways;
+  const hubs = blocks.filter(
+    (block) => edges.filter(({ from, to }) => from === block || to === block).length > MOST_ARROWS,
   );
+  const rest = blocks.filter((block) => !hubs.includes(block));
+  if (hubs.length === 0 || isFanOut || rest.length === 0 || rest.some((block) => block.width > width - 2 * HUB_MARGIN))
+    return inRanks(
+      ranks.flatMap((rank) => wrap(rank, width)),
+      edges,
+      DOWN,
+    );
+  // Without its hubs it falls apart into the chains. The margin is for the arrows to them.
+  const chains = arrange(rest, arrows, width - 2 * HUB_MARGIN);
+  const isSource = (hub: Block): boolean => edges.filter(({ from }) => from === hub).length > MOST_ARROWS;
+  const parts = [
+    pack(hubs.filter(isSource), width, GAP),
+    { ...join(new Map([[chains, { x: HUB_MARGIN, y: 0 }]])), width: chains.width + 2 * HUB_MARGIN },
+    pack(
+      hubs.filter((hub) => !isSource(hub)),
+      width,
+      GAP,
+    ),
+  ];
+  return stack(parts, ROW_GAP);
 }
 
 const breadthOf = (rank: Block[], breadth: Direction['breadth']): number =>

@@ -1,32 +1,74 @@
-import { groupsOf } from '../../base/group-by.ts';
+import { groupBy, groupsOf } from '../../base/group-by.ts';
+import { sha256 } from '../../base/text.ts';
 import { sumOf } from '../../providers/cost.ts';
 import { type Box, type Diagram, mergeArrows } from './model.ts';
 
 const FEWEST_ALIKE = 3;
 
-/** Shrinks a diagram towards `most` boxes. Resources of one type, place and status, with the same arrows, share a box. */
+/**
+ * Shrinks a diagram towards `most` boxes: resources of one type, place and status, with the same arrows, share a box. If
+ * twice as many are still left, so do those that have the same part in a pattern, such as the queue of each of many services.
+ */
 export function condense(diagram: Diagram, most: number): Diagram {
   const roles: Box['role'][] = ['supporting', 'main', 'boundary'];
-  return roles.reduce((whole, role) => (whole.boxes.length > most ? mergeAlike(whole, role) : whole), diagram);
+  const byArrows = roles.reduce(
+    (whole, role) => (whole.boxes.length > most ? mergeAlike(whole, keysOf(whole, role)) : whole),
+    diagram,
+  );
+  return byArrows.boxes.length > 2 * most ? mergeAlike(byArrows, patternKeysOf(byArrows)) : byArrows;
 }
 
-function mergeAlike({ boxes, arrows }: Diagram, role: Box['role']): Diagram {
+type Keys = Map<string, string>;
+
+/** A key for each box, from what it is and from what its arrows lead to. */
+function keysOf({ boxes, arrows }: Diagram, role: Box['role'], keyOfEnd = (id: string): string => id): Keys {
   const parents = new Set(boxes.map(({ parent }) => parent));
-  const keyOf = (box: Box): string => {
-    if (box.role !== role || parents.has(box.id)) return box.id;
-    const ends = arrows.flatMap(({ from, to }) => (from === box.id ? `to ${to}` : to === box.id ? `from ${from}` : []));
-    return [box.parent, box.type, box.status, ...ends.sort()].join('\n');
-  };
+  const ends = groupBy(
+    arrows.flatMap(({ from, to, label }) => [
+      [from, `to ${keyOfEnd(to)} ${label}`],
+      [to, `from ${keyOfEnd(from)} ${label}`],
+    ]),
+    ([id]) => id,
+  );
+  return new Map(
+    boxes.map(({ id, parent, type, status, role: own }) => {
+      const its = new Set(
+        ends
+          .get(id)
+          ?.map(([, end]) => end)
+          .sort(),
+      );
+      return [id, own !== role || parents.has(id) ? id : sha256([parent, type, status, ...its].join('\n'))];
+    }),
+  );
+}
+
+/** Splits the boxes by their neighbours' keys, until that tells no more of them apart. */
+function patternKeysOf(diagram: Diagram): Keys {
+  const kindsIn = (keys: Keys): number => new Set(keys.values()).size;
+  for (let keys = keysOf(diagram, 'main', () => ''); ; ) {
+    const known = keys;
+    keys = keysOf(diagram, 'main', (id) => known.get(id) ?? id);
+    if (kindsIn(keys) <= kindsIn(known)) return keys;
+  }
+}
+
+function mergeAlike({ boxes, arrows }: Diagram, keys: Keys): Diagram {
   const standsFor = new Map<string, string>();
-  const merged = groupsOf(boxes, keyOf).flatMap((alike): Box[] => {
+  const merged = groupsOf(boxes, ({ id }) => keys.get(id)).flatMap((alike): Box[] => {
     if (alike.length < FEWEST_ALIKE) return alike;
     const [first] = alike;
     for (const { id } of alike) standsFor.set(id, first.id);
     const priced = alike.flatMap(({ monthly }) => (monthly === undefined ? [] : { monthly }));
-    const members = alike.map(({ name }) => name);
+    const members = alike.flatMap(({ name, members: inner }) => inner ?? name);
     return [
       {
-        ...{ ...first, members, type: `${alike.length} × ${first.type}`, name: members.join(', ') },
+        ...{
+          ...first,
+          members,
+          type: `${members.length} × ${first.type.replace(/^\d+ × /, '')}`,
+          name: members.join(', '),
+        },
         detail: alike.every(({ detail }) => detail === first.detail) ? first.detail : undefined,
         steps: [...new Set(alike.flatMap(({ steps }) => steps))],
         monthly: priced.length > 0 ? sumOf(priced) : undefined,

@@ -9,11 +9,13 @@ export const STATUSES: Record<Status, { sign: string; colour: string; planned: s
   create: { sign: '+', colour: '#1a7f37', planned: 'create', ran: 'created' },
   update: { sign: '~', colour: '#bf8700', planned: 'update', ran: 'updated' },
   delete: { sign: '−', colour: '#cf222e', planned: 'delete', ran: 'deleted' },
+  replace: { sign: '±', colour: '#cf222e', planned: 'delete, then create again', ran: 'deleted, then created again' },
   conflict: { sign: '!', colour: '#8250df', planned: 'conflict', ran: 'conflict' },
   unknown: { sign: '?', colour: '#0969da', planned: 'unknown', ran: 'outcome unknown' },
   failed: { sign: '✗', colour: '#cf222e', planned: 'failed', ran: 'failed' },
   running: { sign: '…', colour: '#0969da', planned: 'running', ran: 'running' },
   none: { sign: '=', colour: '#68707c', planned: 'no change', ran: 'no change' },
+  present: { sign: '', colour: '#68707c', planned: 'in this version', ran: 'in this version' },
   existing: { sign: '', colour: '#68707c', planned: 'not changed by this plan', ran: 'not changed by this run' },
 };
 

@@ -6,10 +6,10 @@ import type { Cloud, Command } from '../../providers/cloud.ts';
 import { type Cost, sumOf } from '../../providers/cost.ts';
 import type { KnownStep } from '../../providers/known-step.ts';
 
-/** `existing`: no step changes it. `failed` and `running` are for a run. */
-export type Status = PlannedChange['action'] | 'existing' | 'failed' | 'running';
+/** `existing`: no step changes it. `failed`, `running` and `present` are for a run. */
+export type Status = PlannedChange['action'] | 'replace' | 'existing' | 'failed' | 'running' | 'present';
 
-export interface Box extends Omit<Component, 'ownStep'> {
+export interface Box extends Omit<Component, 'ownStep' | 'removedBy'> {
   /** Absent for what is no resource, such as a region. */
   status?: Status;
   /** US dollars a month. */
@@ -40,12 +40,17 @@ const BY_EFFECT = { create: 'create', change: 'update', destroy: 'delete', read:
 /** Of the statuses of a resource's steps, the first of these that is among them wins. */
 const URGENT: Status[] = ['failed', 'running', 'conflict'];
 
-function statusOf({ ownStep, steps, role }: Component, ofStep: (step: number) => Status): Status | undefined {
+function statusOf(
+  { ownStep, removedBy, steps, role }: Component,
+  ofStep: (step: number) => Status,
+): Status | undefined {
   if (steps.length === 0) return role === 'outside' || role === 'area' ? undefined : 'existing';
   const all = steps.map(ofStep);
   const own = ownStep === undefined ? undefined : ofStep(ownStep);
   const urgent = URGENT.find((status) => all.includes(status));
   if (urgent) return urgent;
+  const removal = removedBy === undefined ? 'none' : ofStep(removedBy);
+  if (removal !== 'none') return (ownStep ?? 0) > (removedBy ?? 0) ? 'replace' : removal;
   if (own !== undefined && own !== 'none') return own;
   // To add or remove a part is to update the whole.
   if (all.some((status) => status !== 'none' && status !== 'unknown')) return 'update';
@@ -62,20 +67,15 @@ export async function buildDiagram(source: DiagramSource): Promise<Diagram> {
   const clean = (text: string): string => oneLine(source.redact(text));
   // An id may hold a name, and so a secret.
   const ids = new Map(components.map(({ id }, index) => [id, `n${index}`]));
-  const sharing = groupBy(
-    components.flatMap((one) => one.steps),
-    (step) => step,
-  );
+  const shares = sharesOf(cost, components);
   const boxes = components.map((component): Box => {
     const { id, role, type, name, detail, parent, steps: numbers } = component;
-    const shares = (cost?.priced ?? [])
-      .filter(({ step }) => numbers.includes(step))
-      .map(({ step, monthly }) => ({ monthly: monthly / (sharing.get(step)?.length ?? 1) }));
+    const priced = shares.get(component);
     return {
       ...{ id: ids.get(id) ?? '', parent: ids.get(parent ?? ''), role, steps: numbers },
       ...{ type: clean(type), name: clean(name), detail: detail && clean(detail) },
       status: statusOf(component, (step) => source.statusOf(step, name) ?? BY_EFFECT[effects.get(step) ?? 'read']),
-      monthly: shares.length > 0 ? sumOf(shares) : undefined,
+      monthly: priced && sumOf(priced),
     };
   });
   const arrows = connections.flatMap(({ from, to, kind, label }) => {
@@ -83,6 +83,21 @@ export async function buildDiagram(source: DiagramSource): Promise<Diagram> {
     return start && end ? { from: start, to: end, kind, label: label && clean(label) } : [];
   });
   return { boxes: withoutEmptyAreas(boxes), arrows: mergeArrows(arrows) };
+}
+
+/** The iterations of a loop share a step. A price goes to those whose size it names, and else to all alike. */
+function sharesOf(cost: Cost | undefined, components: Component[]): Map<Component, { monthly: number }[]> {
+  const byStep = groupBy(
+    components.flatMap((component) => component.steps.map((step) => ({ step, component }))),
+    ({ step }) => step,
+  );
+  const shares = (cost?.priced ?? []).flatMap(({ step, resource, monthly }) => {
+    const all = byStep.get(step)?.map(({ component }) => component) ?? [];
+    const sized = all.filter(({ detail }) => resource.split(/[\s,()]+/).includes(detail?.split(' · ').at(-1) || '?'));
+    const payers = sized.length > 0 ? sized : all;
+    return payers.map((component) => ({ component, monthly: monthly / payers.length }));
+  });
+  return groupBy(shares, ({ component }) => component);
 }
 
 function withoutEmptyAreas(boxes: Box[]): Box[] {

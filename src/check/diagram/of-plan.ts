@@ -7,8 +7,8 @@ import { buildDiagram, type Diagram, type Status } from './model.ts';
 /** When a step has several changes, the one that matters most comes first. */
 const BY_WEIGHT: Status[] = ['conflict', 'delete', 'create', 'update', 'unknown', 'none'];
 
-/** Coloured by the diff if there is one, and else by what each command does. */
-export function diagramOfPlan(checked: Checked, cloud: Cloud): Promise<Diagram> {
+/** Coloured by the diff if there is one, and else by what each command does. `chosen` says which steps would run. */
+export function diagramOfPlan(checked: Checked, cloud: Cloud, chosen?: boolean[]): Promise<Diagram> {
   const { plan, cost } = checked;
   const diff = typeof checked.diff === 'object' ? checked.diff : undefined;
   const secrets = new Secrets();
@@ -21,14 +21,17 @@ export function diagramOfPlan(checked: Checked, cloud: Cloud): Promise<Diagram> 
     const actions: Status[] = (own.length > 0 ? own : all).map(({ action }) => action);
     return BY_WEIGHT.find((action) => actions.includes(action)) ?? 'none';
   };
+  const steps = checked
+    .writtenSteps()
+    .filter(({ number }) => chosen?.[number - 1] !== false || checked.commands[number - 1]?.effect === 'read');
   return buildDiagram({
     ...{
       cloud,
       cost,
-      steps: checked.writtenSteps(),
+      steps,
       region: diff?.target.region ?? checked.region ?? plan.target?.region,
     },
     statusOf: diff ? statusOf : () => undefined,
-    redact: (text) => secrets.redact(text),
+    redact: (text) => secrets.redact(text).replace(/__(\d+)>/g, '.$1>'),
   });
 }

@@ -12,8 +12,8 @@ export const DIAGRAM_STYLE = `
 .diagram .header, .diagram .header .name { font-size: 12px } .diagram .type, .diagram .detail { fill: var(--dim) }
 .diagram .sign { fill: var(--tone); font-size: 14px; font-weight: 700 } .diagram .cost { font-weight: 600 } .diagram a { text-decoration: none }
 .diagram .is-create { --tone: var(--green) } .diagram .is-update { --tone: var(--yellow) } .diagram .is-conflict { --tone: var(--purple) }
-.diagram .is-delete, .diagram .is-failed { --tone: var(--red) } .diagram .is-unknown, .diagram .is-running { --tone: var(--blue) }
-.diagram .is-none, .diagram .is-existing, .diagram .is-plain { --tone: var(--dim) }
+.diagram .is-delete, .diagram .is-replace, .diagram .is-failed { --tone: var(--red) } .diagram .is-unknown, .diagram .is-running { --tone: var(--blue) }
+.diagram .is-none, .diagram .is-present, .diagram .is-existing, .diagram .is-plain { --tone: var(--dim) }
 .diagram rect { stroke: var(--tone); fill: color-mix(in srgb, var(--tone) 9%, Canvas) } .diagram .main rect { stroke-width: 1.5 }
 .diagram .supporting rect { stroke-opacity: .55; fill: color-mix(in srgb, var(--tone) 4%, Canvas) }
 .diagram .container rect, .diagram .boundary rect { fill: color-mix(in srgb, var(--tone) 2%, Canvas); stroke-opacity: .7 }

@@ -10,7 +10,7 @@ import type { Box, Diagram } from './model.ts';
 import { Router } from './routing.ts';
 
 const CONDENSED_ABOVE = 70;
-const [MOST_BOXES, MOST_ARROWS] = [400, 600];
+const [MOST_BOXES, MOST_ARROWS] = [250, 300];
 const [SMALL_FONT, NAME_FONT, INSET, CORNER] = [11, 13, 10, 6];
 /** How much wider bold text is. */
 const BOLD = 1.1;

@@ -10,11 +10,11 @@ import { print, printJson } from '../render/host.ts';
 
 export const diff: Action = async (context) => {
   const { stdout } = process;
-  const { json, format } = context.flags;
+  const { json, format, only } = context.flags;
   const checked = await diffGiven(() => loadPlan(context.args[0] ?? '-'), context);
   const review = reviewOf(checked, checked.digest);
   if (json) printJson({ ...Object(checked.diff), findings: review.findings, cost: review.cost });
-  else if (format === 'markdown' || format === 'html') print(await reviewAsDocument(review, checked, format));
+  else if (format === 'markdown' || format === 'html') print(await reviewAsDocument(review, checked, format, only));
   else print(diffAsText(review, paintFor(stdout)));
   return checked.ok ? EXIT.done : EXIT.rejected;
 };

@@ -11,11 +11,11 @@ import { print, printJson } from '../render/host.ts';
 
 export const show: Action = async (context) => {
   const { stdout } = process;
-  const { json, format } = context.flags;
+  const { json, format, only } = context.flags;
   const checked = await showGiven(() => loadPlan(context.args[0] ?? '-'), context);
   const review = reviewOf(checked, planDigest(checked.original, checked));
   if (json) printJson(review);
-  else if (format === 'markdown' || format === 'html') print(await reviewAsDocument(review, checked, format));
+  else if (format === 'markdown' || format === 'html') print(await reviewAsDocument(review, checked, format, only));
   else print(reviewAsText(review, { paint: paintFor(stdout), width: stdout.columns || 160, full: true }));
   return EXIT.done;
 };

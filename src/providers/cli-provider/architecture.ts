@@ -1,5 +1,5 @@
 import { own } from '../../base/json.ts';
-import { type Architecture, type Component, type Connection, regionArea } from '../architecture.ts';
+import { type Architecture, type Component, type Connection, EACH_ITERATION, regionArea } from '../architecture.ts';
 import type { Command } from '../cloud.ts';
 import { dependencies } from '../dependencies.ts';
 import type { KnownStep } from '../known-step.ts';
@@ -47,12 +47,13 @@ export function architectureOf(
     const [outer] = named.filter(({ role }) => role === 'boundary').sort((a, b) => depthOf(b) - depthOf(a));
     const area = !outer && region !== undefined ? regionArea(region === '<REGION>' ? usualRegion : region) : undefined;
     if (area) components.set(area.id, area);
-    const component = components.get(id) ?? {
+    const component: Component = components.get(id) ?? {
       ...{ id, role: boundary ? 'boundary' : 'main', type: boundary ?? type, name: subject },
-      ...{ parent: (outer ?? area)?.id, ownStep: number, steps: [] },
+      ...{ parent: (outer ?? area)?.id, steps: [], detail: steps[index]?.step.forEach && EACH_ITERATION },
     };
     component.steps.push(number);
-    if (effect === 'destroy' && title.endsWith(' delete')) component.ownStep = number;
+    if (effect === 'destroy' && /^DELETE | delete$/.test(title)) component.removedBy = number;
+    else component.ownStep ??= number;
     components.set(id, component);
     byIndex.set(index, component);
     for (const other of named) if (other.role === 'main') connections.push({ from: id, to: other.id, kind: 'uses' });

@@ -20,13 +20,15 @@ export function Diagram({ run, onStep }: { run: RunView; onStep(step: number): v
     event.preventDefault();
     onStep(Number(link.replace('#step-', '')));
   };
-  if (!data?.figure) return error ? <p class="dim">There is no diagram. {error}</p> : null;
+  if (!data) return error ? <p class="dim">There is no diagram. {error}</p> : null;
   return h(
     'section',
     { onClick },
-    <h2>
-      Resources <span class="dim">{data.cost}</span>
-    </h2>,
-    nodeOf(data.figure),
+    data.flatMap(({ heading, cost, figure }) => [
+      <h2 key={heading}>
+        {heading} <span class="dim">{cost}</span>
+      </h2>,
+      nodeOf(figure),
+    ]),
   );
 }

@@ -1,14 +1,18 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { RunList, RunRow } from '../api.ts';
-import { Alert, Progress, runLink, Status, useTitle, When } from './parts.tsx';
+import { Alert, nameOf, Progress, runLink, Status, useTitle, When } from './parts.tsx';
 import { useLoaded } from './request.ts';
 
 const PAGE = 50;
 const MOST_WAITING = 5;
 
+// Kept for when the person comes back from a run.
+let lastQuery = '';
+
 export function ListPage(): JSX.Element {
-  const [query, setQuery] = useState('');
+  const [query, setQuery] = useState(lastQuery);
+  lastQuery = query;
   const [limit, setLimit] = useState(PAGE);
   const search = useRef<HTMLInputElement>(null);
   const { data, error } = useLoaded<RunList>(
@@ -110,14 +114,14 @@ const Plans = ({ heading, plans }: { heading: string; plans: RunRow[][] }): JSX.
 const Plan = ({ run, earlier }: { run: RunRow; earlier: RunRow[] }): JSX.Element => (
   <li>
     <div class="what">
-      <a href={runLink(run.id)}>{run.app ?? run.title}</a>
+      <a href={runLink(run.id)}>{nameOf(run, earlier)}</a>
       <div class="dim">{[run.id, run.target, run.values, run.by].filter(Boolean).join(' · ')}</div>
       {earlier.length > 0 && (
         <details>
           <summary>
             {run.app ? 'Release' : 'Version'} {run.version}, and {earlier.length} before it
           </summary>
-          <Versions runs={earlier} />
+          <Versions runs={[run, ...earlier]} />
         </details>
       )}
     </div>
@@ -134,7 +138,13 @@ export const Versions = ({ runs, current }: { runs: RunRow[]; current?: string }
         <a href={runLink(run.id)} aria-current={run.id === current ? 'page' : undefined}>
           {run.app ? 'Release' : 'Version'} {run.version}
         </a>
-        <Status status={run.isReplaced && run.status === 'done' ? 'replaced' : run.status} />
+        <Status
+          status={
+            run.status === 'done' && runs.some(({ version, status }) => version > run.version && status === 'done')
+              ? 'replaced'
+              : run.status
+          }
+        />
         <span class="dim">
           {run.by} · <When at={run.updated} />
         </span>

@@ -61,3 +61,7 @@ export function useTitle(title: string): void {
     document.title = `${title} · clanker`;
   }, [title]);
 }
+
+/** `versions` are those of its plan, the newest first. */
+export const nameOf = (run: RunRow, versions: RunRow[]): string =>
+  run.app ?? ([run, ...versions].find(({ hasOwnTitle }) => hasOwnTitle) ?? run).title;

@@ -1,11 +1,11 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import type { RunView } from '../api.ts';
 import { DecisionForm } from './decision.tsx';
 import { Diagram } from './diagram.tsx';
 import { Drift } from './drift.tsx';
 import { Versions } from './list-page.tsx';
-import { Alert, Progress, runLink, Status, toneOf, useTitle, When } from './parts.tsx';
+import { Alert, nameOf, Progress, runLink, Status, toneOf, useTitle, When } from './parts.tsx';
 import { useLoaded } from './request.ts';
 import { Steps } from './steps.tsx';
 
@@ -19,17 +19,22 @@ export function RunPage({ id }: { id: string }): JSX.Element {
   );
   const [outcome, setOutcome] = useState<{ error?: string }>({});
   const [chosen, choose] = useState<{ step: number }>();
+  const heading = useRef<HTMLHeadingElement>(null);
   const mark = run?.waitsFor ? '(1) ' : run?.status === 'running' ? `${run.finished}/${run.steps} ` : '';
   useTitle(`${mark}Run ${id}`);
   if (!run) return error ? <Alert text={error} /> : <p class="dim">Reading the run…</p>;
   const onAnswered = (refusal?: string): void => {
     setOutcome({ error: refusal });
+    // The button that had the focus is about to go.
+    heading.current?.focus();
     reload();
   };
   return (
     <>
       <a href="#/">← All runs</a>
-      <h1>{run.app ?? run.title}</h1>
+      <h1 ref={heading} tabIndex={-1}>
+        {nameOf(run, run.versions)}
+      </h1>
       <p class="summary" role="status">
         <Status status={run.status} />
         <Progress run={run} />
@@ -90,7 +95,7 @@ const Fact = ({ label, children }: { label: string; children: JSX.Element | stri
 
 /** Why the last apply stopped, unless a decision says so. */
 function Stopped({ run: { error, isAnswered, decisions, status, isReplaced } }: { run: RunView }): JSX.Element | null {
-  if (status === 'undone' || isReplaced || decisions.length > 0) return null;
+  if (status === 'undone' || isReplaced || decisions.some(({ step }) => step === (error?.step ?? step))) return null;
   if (isAnswered)
     return (
       <p class="panel good" role="status">

@@ -10,9 +10,9 @@ const MOST_AT_FIRST = 300;
 export function Steps({ run, chosen }: { run: RunView; chosen?: { step: number } }): JSX.Element {
   const [isAll, setAll] = useState(false);
   const needsLook = ({ status, key, number }: StepRow): boolean =>
-    number === chosen?.step || (key !== undefined && !/^(done|already)/.test(status));
+    number === chosen?.step || (key !== undefined && !/^(done|already|no longer)/.test(status));
   const shown = run.stepRows.filter((step, i) => isAll || i < MOST_AT_FIRST || needsLook(step));
-  const target = shown.find(({ number }) => number === chosen?.step);
+  const target = shown.findLast(({ number, key }) => key && number === chosen?.step);
   return (
     <section>
       <h2>Steps</h2>

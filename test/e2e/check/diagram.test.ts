@@ -6,7 +6,7 @@ import { diagramOfPlan } from '../../../src/check/diagram/of-plan.ts';
 import { aws, checkPlan } from '../../support/checking.ts';
 import { hostilePlan } from '../../support/hostile-plan.ts';
 import { largePlan } from '../../support/large-plan.ts';
-import { cloudExample, EXAMPLES, example, planOf } from '../../support/plans.ts';
+import { cloudExample, EXAMPLES, example, planOf, step } from '../../support/plans.ts';
 import { servePrices } from '../../support/price-list.ts';
 import { threeTier } from '../../support/three-tier.ts';
 import { world } from '../../support/world.ts';
@@ -83,10 +83,71 @@ test('a change to a part updates its resource, and only its own removal deletes 
     'ec2 run-instances --image-id ami-1 --subnet-id subnet-1 --region eu-west-1',
   ]);
   expect(statuses).toEqual([
-    ...['update role kept', 'update S3 bucket kept', 'delete S3 bucket gone'],
+    ...['create EC2 instance', 'update role kept', 'update S3 bucket kept', 'delete S3 bucket gone'],
     ...['delete EC2 instance i-1', 'delete EC2 instance i-2', 'delete SQS queue gone'],
-    ...['create EC2 instance', 'existing subnet subnet-1'],
+    'existing subnet subnet-1',
   ]);
+});
+
+test('a resource that is deleted and created again is not drawn as just created', async () => {
+  const { statuses } = await draw([
+    ...[
+      'sqs delete-queue --queue-url https://sqs.us-east-1.amazonaws.com/111111111111/jobs',
+      'sqs create-queue --queue-name jobs',
+    ],
+    ...['glue delete-database --name sales', 'glue create-database --name sales'],
+  ]);
+  expect(statuses).toEqual(['replace SQS queue jobs', 'replace glue database sales']);
+});
+
+test('a loop over what another loop produced is drawn for each item', async () => {
+  const { links, boxes } = await draw([
+    step('sns create-topic --name news', { TOPIC: '$.TopicArn' }),
+    {
+      ...step('sqs create-queue --queue-name <NAME>', { URLS: '$.QueueUrl' }),
+      forEach: { as: 'NAME', in: ['a', 'b'] },
+    },
+    {
+      ...step('sqs get-queue-attributes --queue-url <URL> --attribute-names QueueArn', {
+        ARNS: '$.Attributes.QueueArn',
+      }),
+      forEach: { as: 'URL', in: '<URLS>' },
+    },
+    {
+      ...step('sns subscribe --topic-arn <TOPIC> --protocol sqs --notification-endpoint <ARN>'),
+      forEach: { as: 'ARN', in: '<ARNS>' },
+    },
+    { ...step('sqs create-queue --queue-name many-<N>'), forEach: { as: 'N', count: 250 } },
+  ]);
+  expect(links).toEqual(['SNS topic news > SQS queue a: trigger', 'SNS topic news > SQS queue b: trigger']);
+  expect(boxes.at(-1).detail).toBe('one for each item of a loop');
+});
+
+test.each([
+  ['IpRanges=[{CidrIp=0.0.0.0/0}]', ['Internet > load balancer web: traffic 80']],
+  ['PrefixListIds=[{PrefixListId=pl-1}]', []],
+])('a load balancer that admits %s has the arrows %j', async (source, links) => {
+  const drawn = await draw([
+    step('ec2 create-security-group --group-name g --description d --vpc-id vpc-1', { GROUP: '$.GroupId' }),
+    `ec2 authorize-security-group-ingress --group-id <GROUP> --ip-permissions IpProtocol=tcp,FromPort=80,ToPort=80,${source}`,
+    step('elbv2 create-load-balancer --name web --subnets subnet-1 subnet-2 --security-groups <GROUP>', {
+      LB: '$.LoadBalancers[0].LoadBalancerArn',
+    }),
+    'elbv2 create-listener --load-balancer-arn <LB> --protocol HTTP --port 80 --default-actions Type=fixed-response',
+  ]);
+  expect(drawn.links).toEqual(links);
+});
+
+test('steps that the plan does not choose are not drawn', async () => {
+  const w = await world();
+  const steps = ['up', 'spare'].map((name) => ({ ...step(`sqs create-queue --queue-name ${name}`), groups: [name] }));
+  const { stdout } = await w.clanker([
+    'show',
+    w.write('plan.json', planOf(steps, { only: ['up'] })),
+    '--format',
+    'markdown',
+  ]);
+  expect(stdout.match(/(?<=SQS queue<br><b>)\w+/g)).toEqual(['up']);
 });
 
 test('every step that changes the account is in some box', async () => {

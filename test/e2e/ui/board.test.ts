@@ -115,11 +115,14 @@ test.each(['folder', 's3'])('a run in a %s is followed while it runs, and its ve
   ];
   expect((await board.api(`runs/${id}`)).versions).toMatchObject(versions);
   expect((await board.list()).plans).toMatchObject([versions]);
+  expect((await board.api(`runs/${second}`)).isAnswered).toBe(false);
+  const figures = await board.api(`runs/${second}/diagram`);
   expect(
-    JSON.stringify(await board.api(`runs/${second}/diagram`))
-      .match(/card main is-\w+/g)
-      .sort(),
-  ).toEqual(['card main is-none', 'card main is-none', 'card main is-update']);
+    figures.map(({ heading, figure }) => [heading, JSON.stringify(figure).match(/(?<=card main is-)\w+/g)]),
+  ).toEqual([
+    ['Changes', ['update']],
+    ['All resources of this version', ['present', 'present', 'present']],
+  ]);
 });
 
 test('a run that is killed stops showing as running', async () => {
@@ -179,6 +182,43 @@ test('a proposed fix is shown and accepted, and only the next apply runs it', as
   expect(result.made.map(({ title }) => title)).toContain('ec2 create-internet-gateway');
 });
 
+test('after an edit of the plan, steps have their new numbers, and a fix for a dropped step is not offered', async () => {
+  const w = await world();
+  const { plan, run } = await stopAtFix(w);
+  plan.commands = [
+    step('sqs create-queue --queue-name first'),
+    ...plan.commands.slice(0, 3),
+    step('ssm get-parameter --name /none'),
+  ];
+  expect((await w.apply(plan)).result).toMatchObject({ run, status: 'failed' });
+  const view = await (await openBoard(w)).api(`runs/${run}`);
+  expect(view).toMatchObject({ decisions: [], finished: 4, error: { step: 5 } });
+  expect(view.stepRows.map(({ number, title, status }) => `${number} ${title}: ${status}`)).toEqual([
+    ...['1 sqs create-queue: done', '2 ec2 create-vpc: done', '3 ec2 create-subnet: done', '4 ec2 create-subnet: done'],
+    ...['4 elbv2 create-load-balancer: no longer in the plan', '5 ssm get-parameter: failed'],
+  ]);
+});
+
+test("a loop's resources are drawn where they are, and a loop that stopped is not counted as finished", async () => {
+  const w = await world();
+  const zones = { as: 'Z', in: ['a', 'b'] };
+  const plan = planOf([
+    step('ec2 create-vpc --cidr-block 10.0.0.0/16', { VPC: '$.Vpc.VpcId' }),
+    {
+      ...step('ec2 create-subnet --vpc-id <VPC> --cidr-block 10.0.<Z_INDEX>.0/24', { SUBNETS: '$.Subnet.SubnetId' }),
+      forEach: zones,
+    },
+    { ...step('ec2 create-nat-gateway --connectivity-type private --subnet-id <SUBNETS.<Z_INDEX>>'), forEach: zones },
+    { ...step('ssm get-parameter --name /<Z>'), forEach: zones },
+  ]);
+  await w.aws('ssm put-parameter', { Name: '/a', Type: 'String', Value: 'x' });
+  const { view, diagram } = await readAll(await openBoard(w), (await w.apply(plan)).result.run);
+  expect([view.finished, view.steps]).toEqual([3, 4]);
+  expect(JSON.stringify(diagram).match(/container boundary is-\w+/g)).toEqual(
+    Array(3).fill('container boundary is-create'),
+  );
+});
+
 test('a secret that a person gives as the answer is not stored in clear', async () => {
   const w = await world();
   const create = step('cognito-idp create-user-pool-client --user-pool-id p_1 --client-name c --generate-secret', {
@@ -227,7 +267,7 @@ test.each(['secrets', 'shared', 'killed'])('the released journal "%s" opens', as
   const board = await openBoard(w);
   const [[{ id }]] = (await board.list()).plans;
   const { steps, diagram } = await readAll(board, id);
-  expect([steps.length > 1, diagram.figure.tag]).toEqual([true, 'figure']);
+  expect([steps.length > 1, diagram[0].figure.tag]).toEqual([true, 'figure']);
   for (const secret of Object.values(SECRETS)) expect(board.sent.join()).not.toContain(secret);
 });
 

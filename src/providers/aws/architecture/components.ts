@@ -15,7 +15,7 @@ function shortName(type: TypeName, text: string): string {
   const arn = parseArn(text);
   if (!arn) return type === 'queue' ? text.replace(/.*\//, '') : text;
   const path = arn.path.slice(TYPES[type].arn?.[1].length ?? 0);
-  if (type === 'load balancer') return path.split('/')[1] ?? path;
+  if (type === 'load balancer' || type === 'listener') return path.split('/')[1] ?? path;
   if (serviceOfType(type) === 'iam' || type === 'rule') return path.replace(/.*\//, '');
   return path.replace(['secret', 'log group', 'repository'].includes(type) ? /:.*/ : /[:/].*/, '');
 }
@@ -90,10 +90,17 @@ export class Components {
     const whole = wholeType && this.named(wholeType, textAt(params, flag), made.region);
     const service = textAt(params, 'service-name')?.replace(/.*\./, '');
     const name = resource.name ?? nameTagOf(resource) ?? service ?? (handle === id ? '' : handle);
+    // The revisions of a task definition share a box.
+    const isRevision = type === 'task definition' && name !== '';
     const component =
       whole ??
       this.add({
-        ...{ id, role: roleOf(type), type: labelOf(type), name: readable(name, this.graph) },
+        ...{
+          id: isRevision ? `${made.region} ${type} ${name}` : id,
+          role: roleOf(type),
+          type: labelOf(type),
+          name: readable(name, this.graph),
+        },
         ...{ detail: detailOf(resource), parent: this.#areaOf(serviceOfType(type), made.region) },
         ...{ ownStep: made.step, steps: [] },
       });
@@ -110,7 +117,7 @@ export class Components {
     if (owner && !isNewResource) {
       const owners = owner.texts.flatMap((text) => this.named(owner.type, text, region) ?? []);
       if (effect === 'destroy' && isAbout(title, owner.type) && !PART_OF[owner.type])
-        for (const one of owners) one.ownStep = step;
+        for (const one of owners) one.removedBy = step;
       return owners;
     }
     const mentioned = [...mentions].filter(({ type }) => serviceOfType(type) === service);
@@ -120,22 +127,23 @@ export class Components {
     const isMinor = owner !== undefined || service === 'iam' || createsPart(title) || isSupporting(title);
     const noun = nounOf(title).replaceAll('-', ' ') + (isAssociation(title) ? ' association' : '');
     const type = `${service} ${noun}`;
-    const id = `${parent} ${service} ${isNewResource ? `${type} ${subject || step}` : subject || type}`;
+    const id = `${parent} ${type} ${subject || (isNewResource ? step : '')}`;
     const same = [...this.all.values()].find(
       (one) => !isNewResource && subject !== '' && one.name === subject && one.id.startsWith(`${parent} ${service} `),
     );
     const role = isMinor ? 'supporting' : 'main';
-    return [
-      same ??
-        this.add({ id, role, type: unknownTypeLabel(service, noun), name: subject, parent, ownStep: step, steps: [] }),
-    ];
+    const component =
+      same ?? this.add({ id, role, type: unknownTypeLabel(service, noun), name: subject, parent, steps: [] });
+    if (effect === 'destroy' && component.type === unknownTypeLabel(service, noun)) component.removedBy = step;
+    else component.ownStep ??= step;
+    return [component];
   }
 
   /** The `s3` commands name their bucket in a URL. */
   #bucketOf({ title, region, step }: Change, subject: string): Component[] {
     const name = subject.match(/(?<=s3:\/\/)[^/\s]+/g)?.at(-1);
     const bucket = this.named('bucket', name, region);
-    if (bucket && title === 's3 rb') bucket.ownStep = step;
+    if (bucket && title === 's3 rb') bucket.removedBy = step;
     return bucket ? [bucket] : [];
   }
 

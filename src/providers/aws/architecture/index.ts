@@ -1,4 +1,4 @@
-import type { Architecture, Connection } from '../../architecture.ts';
+import { type Architecture, type Connection, EACH_ITERATION } from '../../architecture.ts';
 import type { Command } from '../../cloud.ts';
 import type { KnownStep } from '../../known-step.ts';
 import { buildGraph } from '../graph/build.ts';
@@ -19,7 +19,8 @@ export function architectureOf(
   const numbered = steps.map(({ step }, index) => ({ number: index + 1, step }));
   const graph = buildGraph(numbered, reader, { region, account: '<ACCOUNT_ID>' });
   const components = new Components(graph);
-  for (const change of graph.changes) {
+  // Resources come first, since a step may remove one that a later step makes again.
+  for (const change of graph.changes.toSorted((a, b) => Number(!graph.madeBy(a)) - Number(!graph.madeBy(b)))) {
     const command = commands[(change.step ?? 0) - 1];
     // A new VPC's defaults share its step.
     const isImplied = command?.title === 'ec2 create-vpc' && change.title !== command.title;
@@ -36,8 +37,10 @@ export function architectureOf(
     connections,
     components: [...components.all.values()].map((one) => ({
       ...one,
+      detail: steps[(one.ownStep ?? one.removedBy ?? 0) - 1]?.step.forEach ? EACH_ITERATION : one.detail,
       ownStep: one.ownStep && inPlan(one.ownStep),
-      steps: [...new Set(one.steps.map(inPlan))],
+      removedBy: one.removedBy && inPlan(one.removedBy),
+      steps: [...new Set(one.steps.map(inPlan))].sort((a, b) => a - b),
     })),
   };
 }

@@ -49,6 +49,8 @@ function subnetsByComponent(components: Components): Map<Component, Component[]>
   for (const host of hostsIn(graph)) add(host);
   for (const resource of graph.all('NAT gateway'))
     add({ resource, subnetIds: textsAt(resource.params, 'subnet-id'), groupIds: [] });
+  for (const resource of graph.all('EKS cluster'))
+    add({ resource, subnetIds: textsAt(resource.params, 'resources-vpc-config', 'subnetIds'), groupIds: [] });
   for (const member of graph.all('database')) {
     const cluster = components.of(graph.peek('database cluster', textAt(member.params, 'db-cluster-identifier')));
     const [component, subnets] = [components.of(member), cluster && found.get(cluster)];

@@ -62,7 +62,7 @@ const DETAILS: Partial<Record<TypeName, string[]>> = {
   VPC: ['cidr-block'],
   subnet: ['cidr-block', 'availability-zone'],
   'VPC endpoint': ['vpc-endpoint-type'],
-  instance: ['instance-type'],
+  instance: ['count', 'instance-type'],
   database: ['engine', 'db-instance-class'],
   'database cluster': ['engine'],
   cache: ['engine', 'cache-node-type'],
@@ -76,6 +76,9 @@ const DETAILS: Partial<Record<TypeName, string[]>> = {
 
 export const detailOf = ({ type, params }: Resource): string =>
   (DETAILS[type] ?? [])
-    .flatMap((flag) => textAt(params, flag) ?? [])
+    .flatMap((flag) => {
+      const text = textAt(params, flag);
+      return text === undefined ? [] : flag !== 'count' ? text : text === '1' ? [] : `${text} of them`;
+    })
     .filter((text) => !/[<⟦]/.test(text))
     .join(' · ');

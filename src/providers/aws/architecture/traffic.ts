@@ -31,7 +31,13 @@ function fromInternet(components: Components): Link[] {
     const listeners = listenersOf(graph, host.resource).flatMap(({ params }) => textsAt(params, 'port'));
     const rules = rulesOf(graph, host).filter(({ range }) => isPublicRange(range));
     const isClosed = knownSubnetsOf(graph, host).some((subnet) => addressGap(graph, host, subnet));
-    if (host.publicAddress === false || isClosed || listeners.length + rules.length === 0) return [];
+    const groups = groupsOf(graph, host);
+    const isOpenToIpv6 = groups.some(
+      (group) => group && graph.users(group).some(({ params }) => JSON.stringify(params).includes('::/0')),
+    );
+    // The rules of a group that exists already are not known, and a load balancer may have no group.
+    const mayAdmit = listeners.length > 0 && (groups.length === 0 || groups.includes(undefined));
+    if (host.publicAddress === false || isClosed || !(rules.length > 0 || isOpenToIpv6 || mayAdmit)) return [];
     return [
       { from: INTERNET, to, kind: 'traffic', label: listed(listeners.length > 0 ? listeners : rules.map(portsOf)) },
     ];

@@ -77,6 +77,8 @@ const CARRIERS: TypeName[] = [
 ];
 /** A resource's own policy names its callers, and not what it calls. */
 const NAMES_CALLERS = /policy|permission|set-(queue|topic)-attributes|create-tags/;
+/** What these name is data that they hold. */
+const STORES = /^(secretsmanager|ssm|s3|s3api|dynamodb|sqs|sns|ecr) /;
 /** What these name sets them off. */
 const WATCHERS: TypeName[] = ['alarm', 'rule'];
 const NEVER_USED: TypeName[] = ['internet gateway', 'NAT gateway', 'alarm', 'rule', 'schedule', 'trail'];
@@ -123,7 +125,7 @@ function uses(components: Components): Link[] {
     const component = components.changedBy(change);
     const type = graph.madeBy(change)?.type;
     if (component?.role !== 'main' || NAMES_CALLERS.test(change.title)) return [];
-    if (change.title === 'events put-targets') return [];
+    if (change.title === 'events put-targets' || STORES.test(change.title)) return [];
     const isApp = type !== undefined && [...APPS, 'state machine'].includes(type);
     return [...namedBy(components, [change], isApp)]
       .filter((resource) => !NEVER_USED.includes(resource.type))
@@ -133,7 +135,7 @@ function uses(components: Components): Link[] {
         (other): Link =>
           type && WATCHERS.includes(type)
             ? { from: other, to: component, kind: 'trigger' }
-            : { from: component, to: other, kind: 'uses' },
+            : { from: component, to: other, kind: change.title.startsWith('cloudfront ') ? 'traffic' : 'uses' },
       );
   });
 }
