@@ -33,3 +33,5 @@ export function shorten(text: string, width: number, fontSize: number): string {
   }
   return '…';
 }
+
+export const distance = (a: Point, b: Point): number => Math.abs(a.x - b.x) + Math.abs(a.y - b.y);

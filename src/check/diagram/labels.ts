@@ -41,3 +41,6 @@ export const costOf = ({ monthly }: Box): string => (monthly ? `${dollars(monthl
 
 export const tooLarge = ({ boxes }: Diagram): string =>
   `With ${boxes.filter(({ status }) => status).length} different resources, this plan is too large to draw.`;
+
+/** A review says what would happen, and the board what did. */
+export type Tense = 'planned' | 'ran';

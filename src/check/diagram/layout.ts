@@ -1,6 +1,7 @@
 import { groupBy } from '../../base/group-by.ts';
 import type { Connection } from '../../providers/architecture.ts';
-import { arrange, type Block, blockOf, pack, stack } from './blocks.ts';
+import { arrange } from './arrange.ts';
+import { type Block, blockOf, pack, stack } from './blocks.ts';
 import { GRID, type Rect, textWidth } from './geometry.ts';
 import { costOf, shortNameOf } from './labels.ts';
 import type { Box, Diagram } from './model.ts';
@@ -16,8 +17,7 @@ const [CARD, SMALL_CARD, OUTSIDE] = [
 ];
 export const HEADER_FONT = 12;
 
-export const headerOf = (box: Box): string =>
-  [box.type, shortNameOf(box), box.detail, costOf(box)].filter(Boolean).join('  ');
+const headerOf = (box: Box): string => [box.type, shortNameOf(box), box.detail, costOf(box)].filter(Boolean).join('  ');
 
 /** With room for its sign. */
 export const headerWidth = (box: Box): number => Math.ceil((textWidth(headerOf(box), HEADER_FONT) + 40) / 20) * 20;

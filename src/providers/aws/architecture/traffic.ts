@@ -72,7 +72,7 @@ function betweenHosts(components: Components): Link[] {
     return rulesOf(graph, host).flatMap((rule) => {
       const group = graph.peek('security group', rule.groupId);
       // The members of a group that admits itself would each get an arrow to every other.
-      if (!group || (own.includes(group) && APPS.includes(host.resource.type))) return [];
+      if (!group || (own.includes(group) && [...APPS, 'load balancer'].includes(host.resource.type))) return [];
       return callers
         .filter((caller) => groupsOf(graph, caller).includes(group))
         .map(

@@ -127,16 +127,19 @@ function uses(components: Components): Link[] {
     if (component?.role !== 'main' || NAMES_CALLERS.test(change.title)) return [];
     if (change.title === 'events put-targets' || STORES.test(change.title)) return [];
     const isApp = type !== undefined && [...APPS, 'state machine'].includes(type);
-    return [...namedBy(components, [change], isApp)]
-      .filter((resource) => !NEVER_USED.includes(resource.type))
-      .map((resource) => components.of(resource))
-      .filter((other) => other?.role === 'main')
-      .map(
-        (other): Link =>
-          type && WATCHERS.includes(type)
-            ? { from: other, to: component, kind: 'trigger' }
-            : { from: component, to: other, kind: change.title.startsWith('cloudfront ') ? 'traffic' : 'uses' },
-      );
+    return (
+      [...namedBy(components, [change], isApp)]
+        // An app that names a distribution is only told its own address.
+        .filter((resource) => !NEVER_USED.includes(resource.type) && !(isApp && resource.type === 'distribution'))
+        .map((resource) => components.of(resource))
+        .filter((other) => other?.role === 'main')
+        .map(
+          (other): Link =>
+            type && WATCHERS.includes(type)
+              ? { from: other, to: component, kind: 'trigger' }
+              : { from: component, to: other, kind: change.title.startsWith('cloudfront ') ? 'traffic' : 'uses' },
+        )
+    );
   });
 }
 
