@@ -1,8 +1,10 @@
+import { Argument, type Command } from 'commander';
+
 // Each script asks `clanker __complete`, so it never goes out of date.
 
 export const COMPLETE_COMMAND = '__complete';
 
-export const SCRIPTS = {
+const SCRIPTS = {
   // Written for bash 3.2, which macOS has.
   bash: {
     setUp: 'eval "$(clanker completion bash)"                                # ~/.bashrc',
@@ -73,3 +75,17 @@ complete -c clanker -f -k -a '(__clanker_complete)'
 `,
   },
 };
+
+export function addCompletion(program: Command): void {
+  program
+    .command('completion')
+    .description('print the script that completes commands in your shell')
+    .addArgument(new Argument('<shell>').choices(Object.keys(SCRIPTS)))
+    .addHelpText(
+      'after',
+      `\nAdd one of these to your shell's start-up file:\n${Object.values(SCRIPTS)
+        .map(({ setUp }) => `  ${setUp}`)
+        .join('\n')}`,
+    )
+    .action((shell: keyof typeof SCRIPTS) => void process.stdout.write(SCRIPTS[shell].text));
+}

@@ -1,6 +1,5 @@
-import { Argument, type Command, type Option } from 'commander';
+import type { Command, Option } from 'commander';
 import { PRESETS } from '../llm/presets.ts';
-import { SCRIPTS } from './completion-scripts.ts';
 
 type Candidate = [word: string, description: string];
 
@@ -8,20 +7,6 @@ type Candidate = [word: string, description: string];
 const FILES: Candidate = [':files', ''];
 const TAKES_FILE = /^(file|dir|repo|place)$/;
 const MOST_RUNS = 20;
-
-export function addCompletion(program: Command): void {
-  program
-    .command('completion')
-    .description('print the script that completes commands in your shell')
-    .addArgument(new Argument('<shell>').choices(Object.keys(SCRIPTS)))
-    .addHelpText(
-      'after',
-      `\nAdd one of these to your shell's start-up file:\n${Object.values(SCRIPTS)
-        .map(({ setUp }) => `  ${setUp}`)
-        .join('\n')}`,
-    )
-    .action((shell: keyof typeof SCRIPTS) => void process.stdout.write(SCRIPTS[shell].text));
-}
 
 /** Prints what may complete a command line, a word and a description to a line. The last of `words` is being typed. */
 export async function printCompletions(words: string[], program: Command): Promise<void> {

@@ -2,7 +2,6 @@ import { CommanderError } from 'commander';
 import { EXIT } from '../base/errors.ts';
 import { UNSUPPORTED_CODE } from './clanker-usage.ts';
 import { translateWords } from './clanker-words.ts';
-import { printCompletions } from './completion.ts';
 import { COMPLETE_COMMAND } from './completion-scripts.ts';
 import { buildProgram } from './program.ts';
 
@@ -13,7 +12,7 @@ try {
   const program = buildProgram();
   const words = process.argv.slice(2);
   // A line that is still being typed is not one for commander to parse.
-  if (words[0] === COMPLETE_COMMAND) await printCompletions(words.slice(1), program);
+  if (words[0] === COMPLETE_COMMAND) await (await import('./completion.ts')).printCompletions(words.slice(1), program);
   else await program.parseAsync(translateWords(words, program), { from: 'user' });
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { addAsk, addPlanAndApply } from './ask-usage.ts';
 import { addClankerUsage } from './clanker-usage.ts';
-import { addCompletion } from './completion.ts';
+import { addCompletion } from './completion-scripts.ts';
 import { addApps, addDeploy } from './deploy-usage.ts';
 import {
   collect,
