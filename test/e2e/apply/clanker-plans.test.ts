@@ -64,7 +64,7 @@ test('the end says what was made, and outputs go to stdout', async () => {
   const w = await world();
   const { stdout, stderr } = await w.startApply({ ...example('sqs-dlq'), outputs: { alerts: '<TOPIC_ARN>' } });
   expect(stdout).toBe(`alerts = arn:aws:sns:us-east-1:${w.account}:orders-dlq-alerts`);
-  expect(stderr).toMatch(/Made\n {2}sqs create-queue orders-dlq DLQ_URL=http/);
+  expect(stderr).toMatch(/Resources .*\n {2}sqs queue +orders-dlq\n/);
   expect(stderr).toContain('Done: 5 steps');
   expect(stderr).not.toContain('\x1b');
 });
