@@ -29,14 +29,14 @@ export const scrubText = (text: string): string =>
     );
 
 // Any value under one of these may be a secret, whatever it is called.
-const SETTINGS = /^(environment(Variables)?|env|Variables|UserData|appSettings)$/i;
+export const HOLDS_SETTINGS = /^(environment(Variables)?|env|Variables|UserData|appSettings)$/i;
 
 export function scrub(value: Json): Json {
   if (typeof value === 'string') return scrubText(value);
   if (Array.isArray(value)) return value.map(scrub);
   return isObject(value)
     ? mapValues(value, (item, key) =>
-        SETTINGS.test(key) && (typeof item === 'object' || /data/i.test(key)) ? namesOnly(item) : scrub(item),
+        HOLDS_SETTINGS.test(key) && (typeof item === 'object' || /data/i.test(key)) ? namesOnly(item) : scrub(item),
       )
     : value;
 }

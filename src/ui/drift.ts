@@ -3,6 +3,7 @@ import type { Context } from '../app/context.ts';
 import { connectToRun } from '../app/rollback.ts';
 import { mayNameSecret } from '../base/credentials.ts';
 import type { Host } from '../base/events.ts';
+import { HOLDS_SETTINGS } from '../base/scrub.ts';
 import { system } from '../base/system/index.ts';
 import { driftOf } from '../changes/drift.ts';
 import { describeDrift, detailsOfDrift, hasDrifted } from '../changes/drift-text.ts';
@@ -12,8 +13,6 @@ import type { OpenRun } from './open-runs.ts';
 
 /** Nobody is watching the terminal, so a question there gets no answer. */
 const QUIET: Host = { notify: () => undefined, confirm: async () => false };
-
-const HOLDS_SETTINGS = /^(environment(Variables)?|env|Variables|UserData|appSettings)$/i;
 
 /** A colleague's new value was never marked as a secret, so the place where it stands has to tell. */
 const mayBeSecret = ({ path }: Drift['differences'][number]): boolean =>

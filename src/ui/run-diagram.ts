@@ -1,5 +1,5 @@
 import { groupBy } from '../base/group-by.ts';
-import { buildDiagram, type Status } from '../check/diagram/model.ts';
+import { BY_EFFECT, buildDiagram, type Status } from '../check/diagram/model.ts';
 import { diagramAsFigure } from '../check/diagram/svg.ts';
 import { costView } from '../check/review/cost.ts';
 import { bindPlain } from '../plan/bind.ts';
@@ -9,7 +9,6 @@ import type { DiagramView } from './api.ts';
 import type { OpenRun } from './open-runs.ts';
 import { type SentStep, sentSteps } from './run-steps.ts';
 
-const BY_EFFECT = { create: 'create', change: 'update', destroy: 'delete', read: 'none' } as const;
 /** A shorter value, such as a port, is no id. */
 const SHORTEST_ID = 8;
 

@@ -35,7 +35,7 @@ export interface DiagramSource {
   redact(text: string): string;
 }
 
-const BY_EFFECT = { create: 'create', change: 'update', destroy: 'delete', read: 'none' } as const;
+export const BY_EFFECT = { create: 'create', change: 'update', destroy: 'delete', read: 'none' } as const;
 
 /** Of the statuses of a resource's steps, the first of these that is among them wins. */
 const URGENT: Status[] = ['failed', 'running', 'conflict'];
